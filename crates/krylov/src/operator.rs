@@ -1,0 +1,17 @@
+/// A square linear map, known by its products. Every `FnMut(&[f64], &mut [f64])` is one.
+pub trait Operator {
+    /// Overwrites `y` with `A x`.
+    fn apply(&mut self, x: &[f64], y: &mut [f64]);
+
+    /// Replaces each of this process's partial sums by its total over all processes.
+    ///
+    /// The default does nothing, which is right when slices hold whole vectors. When each process
+    /// holds a part of every vector, make this an all-reduce: the solvers need no other exchange.
+    fn sum_across_parts(&mut self, _partial_sums: &mut [f64]) {}
+}
+
+impl<F: FnMut(&[f64], &mut [f64])> Operator for F {
+    fn apply(&mut self, x: &[f64], y: &mut [f64]) {
+        self(x, y);
+    }
+}

@@ -1,0 +1,13 @@
+#![doc = include_str!("../README.md")]
+
+mod jacobian;
+mod matrix;
+mod pose;
+mod quaternion;
+mod vector;
+
+pub use jacobian::{dexp, dexpinv};
+pub use matrix::Mat3;
+pub use pose::Pose;
+pub use quaternion::UnitQuaternion;
+pub use vector::Vec3;
