@@ -1,0 +1,87 @@
+//! What a blob mobility is: the matrix M that maps forces on blobs to their velocities, and the
+//! thermal noise of covariance M.
+//!
+//! A [`Mobility`] is planned once, bound to positions, and then applied many times. Here and in
+//! every physics crate, the blob radius and the viscosity are 1.
+
+mod domain;
+mod key;
+mod noise;
+
+pub use domain::Domain;
+pub use key::{Key, Purpose};
+pub use noise::{ApproximateRoot, Draw, LanczosNoise};
+
+use multiblob_dense::Cholesky;
+use multiblob_lie::Vec3;
+use ndarray::ArrayViewMut2;
+
+/// A hydrodynamic method in a domain, with its workspace.
+pub trait Mobility: Send {
+    /// Binds the blob positions.
+    fn at(&mut self, positions: &[Vec3]) -> &mut dyn BoundMobility;
+
+    /// Binds one side of a finite difference, a tiny step from the positions last given to
+    /// [`at`](Self::at). A method that makes discrete choices, such as the nodes of a stencil, must
+    /// keep them, or the difference would measure their jumps.
+    fn near(&mut self, positions: &[Vec3]) -> &mut dyn BoundMobility {
+        self.at(positions)
+    }
+
+    /// Writes the lower triangle of the M that these blobs would have alone in an unbounded fluid.
+    /// It serves to precondition.
+    fn free_space_block(&self, positions: &[Vec3], block: ArrayViewMut2<f64>);
+}
+
+/// M at given positions. Every slice has one entry per blob.
+pub trait BoundMobility {
+    /// Overwrites `velocities` with `M forces`.
+    fn apply(&mut self, forces: &[Vec3], velocities: &mut [Vec3]);
+
+    /// Overwrites `velocities` with `G W`, where `G Gᵀ = M` and W is standard normal. Returns the
+    /// number of products that it took.
+    ///
+    /// The method chooses G and the space that W lives in, so a grid method can draw a thermal flow
+    /// and average it. A method that iterates preconditions with `root`; others ignore it.
+    fn noise(
+        &mut self,
+        draw: Draw,
+        root: &mut dyn ApproximateRoot,
+        velocities: &mut [Vec3],
+    ) -> Result<usize, SolverError>;
+
+    /// The Cholesky factor of M, if the method holds one. Solves are then direct.
+    fn factor(&mut self) -> Result<Option<&Cholesky>, SolverError> {
+        Ok(None)
+    }
+}
+
+/// When GMRES and Lanczos stop.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Accuracy {
+    /// The relative error to reach.
+    pub tolerance: f64,
+    /// More iterations than this are an error.
+    pub max_iterations: usize,
+}
+
+/// Why a solve or a noise draw failed.
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum SolverError {
+    /// The Lanczos iteration failed.
+    #[error("the thermal noise (Lanczos) did not converge: {0}")]
+    Noise(multiblob_krylov::Error),
+    /// GMRES failed.
+    #[error("the mobility solve (GMRES) did not converge: {0}")]
+    Solve(multiblob_krylov::Error),
+    /// A Cholesky factorisation failed.
+    #[error("the blob mobility is singular, as it is when two blobs coincide")]
+    Singular,
+}
+
+impl From<multiblob_dense::NotPositiveDefinite> for SolverError {
+    fn from(_: multiblob_dense::NotPositiveDefinite) -> Self {
+        Self::Singular
+    }
+}

@@ -1,0 +1,74 @@
+//! Noise for a mobility that is known by its products: G W = L (L⁻¹ M L⁻ᵀ)^½ W, by Lanczos.
+
+use bytemuck::{cast_slice, cast_slice_mut};
+use multiblob_krylov::Lanczos;
+use multiblob_lie::Vec3;
+
+use crate::{Accuracy, Key, Purpose, SolverError};
+
+/// Which W a noise uses.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Draw {
+    /// A new one.
+    Fresh(Key),
+    /// That of the last fresh draw, with a G that is one smooth function of the positions.
+    Again,
+}
+
+/// A factor L, cheap to apply, with L Lᵀ close to M. Each method works in place.
+pub trait ApproximateRoot {
+    /// v ← L v.
+    fn multiply(&mut self, vector: &mut [Vec3]);
+    /// v ← L⁻¹ v.
+    fn solve(&mut self, vector: &mut [Vec3]);
+    /// v ← L⁻ᵀ v.
+    fn solve_transposed(&mut self, vector: &mut [Vec3]);
+}
+
+/// The state that a matrix-free method needs for [`BoundMobility::noise`](crate::BoundMobility::noise).
+pub struct LanczosNoise {
+    lanczos: Lanczos,
+    normal: Vec<f64>,
+    /// Kept from the fresh draw: with another count, G would jump by the solver's error.
+    iterations: usize,
+    forces: Vec<Vec3>,
+}
+
+impl LanczosNoise {
+    /// Noise of this accuracy.
+    pub fn new(accuracy: Accuracy) -> Self {
+        let lanczos = Lanczos::new(accuracy.tolerance).with_max_iterations(accuracy.max_iterations);
+        Self { lanczos, normal: Vec::new(), iterations: 0, forces: Vec::new() }
+    }
+
+    /// Writes G W for the M that `product` applies, and returns the number of products.
+    pub fn sample(
+        &mut self,
+        draw: Draw,
+        mut product: impl FnMut(&[Vec3], &mut [Vec3]),
+        root: &mut dyn ApproximateRoot,
+        velocities: &mut [Vec3],
+    ) -> Result<usize, SolverError> {
+        self.forces.resize(velocities.len(), Vec3::ZERO);
+        self.normal.resize(3 * velocities.len(), 0.0);
+        let mut preconditioned = |x: &[f64], y: &mut [f64]| {
+            self.forces.copy_from_slice(cast_slice(x));
+            root.solve_transposed(&mut self.forces);
+            product(&self.forces, cast_slice_mut(y));
+            root.solve(cast_slice_mut(y));
+        };
+        let result = cast_slice_mut(velocities);
+        let reached = match draw {
+            Draw::Fresh(key) => {
+                key.fill_normal(Purpose::Thermal, &mut self.normal);
+                let reached = self.lanczos.sqrt(&mut preconditioned, &self.normal, result);
+                reached.inspect(|reached| self.iterations = reached.iterations)
+            }
+            Draw::Again => {
+                self.lanczos.sqrt_fixed(&mut preconditioned, &self.normal, result, self.iterations)
+            }
+        };
+        root.multiply(velocities);
+        reached.map(|reached| reached.iterations).map_err(SolverError::Noise)
+    }
+}

@@ -1,0 +1,73 @@
+use bytemuck::cast_slice_mut;
+use multiblob_dense::Cholesky;
+use multiblob_lie::Vec3;
+use multiblob_mobility::{ApproximateRoot, BoundMobility, Draw, Mobility, Purpose, SolverError};
+use ndarray::ArrayViewMut2;
+
+use crate::Kernel;
+
+/// RPY with a Cholesky factor of M: cubic time, and noise and solves that are exact.
+pub struct DenseRpy(Bound);
+
+struct Bound {
+    kernel: Kernel,
+    factor: Cholesky,
+    /// Products need no factor, so it is made on first use.
+    factorised: bool,
+    normal: Vec<Vec3>,
+}
+
+impl DenseRpy {
+    /// The mobility of `kernel`.
+    pub fn new(kernel: Kernel) -> Self {
+        Self(Bound { kernel, factor: Cholesky::default(), factorised: false, normal: Vec::new() })
+    }
+}
+
+impl Mobility for DenseRpy {
+    fn at(&mut self, positions: &[Vec3]) -> &mut dyn BoundMobility {
+        self.0.kernel.bind(positions);
+        self.0.factorised = false;
+        &mut self.0
+    }
+
+    fn free_space_block(&self, positions: &[Vec3], block: ArrayViewMut2<f64>) {
+        self.0.kernel.free_space_block(positions, block);
+    }
+}
+
+impl Bound {
+    fn cholesky(&mut self) -> Result<&Cholesky, SolverError> {
+        if !self.factorised {
+            self.factor
+                .refactorise(3 * self.kernel.blobs(), |matrix| self.kernel.assemble(matrix))?;
+            self.factorised = true;
+        }
+        Ok(&self.factor)
+    }
+}
+
+impl BoundMobility for Bound {
+    fn apply(&mut self, forces: &[Vec3], velocities: &mut [Vec3]) {
+        self.kernel.apply(forces, velocities);
+    }
+
+    fn noise(
+        &mut self,
+        draw: Draw,
+        _: &mut dyn ApproximateRoot,
+        velocities: &mut [Vec3],
+    ) -> Result<usize, SolverError> {
+        self.normal.resize(self.kernel.blobs(), Vec3::ZERO);
+        if let Draw::Fresh(key) = draw {
+            key.fill_normal(Purpose::Thermal, cast_slice_mut(&mut self.normal));
+        }
+        velocities.copy_from_slice(&self.normal);
+        self.cholesky()?.multiply_lower(cast_slice_mut(velocities));
+        Ok(0)
+    }
+
+    fn factor(&mut self) -> Result<Option<&Cholesky>, SolverError> {
+        self.cholesky().map(Some)
+    }
+}

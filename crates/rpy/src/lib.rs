@@ -1,0 +1,18 @@
+//! The Rotne-Prager-Yamakawa mobility, in free space and above a no-slip wall.
+//!
+//! [`PairwiseRpy`] is matrix-free. [`DenseRpy`] also factorises M, which is faster for few blobs.
+
+mod assembly;
+mod block;
+mod dense;
+mod kernel;
+mod lanes;
+mod packet;
+mod pairwise;
+mod path;
+mod product;
+
+pub use dense::DenseRpy;
+pub use kernel::Kernel;
+pub use pairwise::PairwiseRpy;
+pub use path::VectorPath;

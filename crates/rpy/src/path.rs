@@ -1,0 +1,79 @@
+//! The choice of vector instructions, made at run time.
+
+use crate::lanes::Isa;
+
+/// A set of vector instructions that this processor has.
+///
+/// Paths agree to rounding. Results are the same bit for bit only on one path.
+#[derive(Clone, Copy, Debug)]
+pub struct VectorPath(Token);
+
+#[derive(Clone, Copy, Debug)]
+enum Token {
+    #[cfg(target_arch = "x86_64")]
+    Avx512(pulp::x86::V4),
+    #[cfg(target_arch = "x86_64")]
+    Avx2(pulp::x86::V3),
+    #[cfg(target_arch = "aarch64")]
+    Neon(pulp::aarch64::Neon),
+    Scalar,
+}
+
+/// Work that is compiled once for each path. `run` and all that it calls must be
+/// `#[inline(always)]`, or they are compiled without the path's instructions.
+pub(crate) trait Job {
+    fn run<S: Isa>(self, isa: S);
+}
+
+impl VectorPath {
+    /// The paths that this processor has, fastest first.
+    pub fn available() -> impl Iterator<Item = Self> {
+        let tokens = [
+            #[cfg(target_arch = "x86_64")]
+            pulp::x86::V4::try_new().map(Token::Avx512),
+            #[cfg(target_arch = "x86_64")]
+            pulp::x86::V3::try_new().map(Token::Avx2),
+            #[cfg(target_arch = "aarch64")]
+            pulp::aarch64::Neon::try_new().map(Token::Neon),
+            Some(Token::Scalar),
+        ];
+        tokens.into_iter().flatten().map(Self)
+    }
+
+    /// The fastest path.
+    pub fn best() -> Self {
+        Self::available().next().unwrap_or(Self(Token::Scalar))
+    }
+
+    /// `avx512`, `avx2`, `neon` or `scalar`.
+    pub fn name(self) -> &'static str {
+        match self.0 {
+            #[cfg(target_arch = "x86_64")]
+            Token::Avx512(_) => "avx512",
+            #[cfg(target_arch = "x86_64")]
+            Token::Avx2(_) => "avx2",
+            #[cfg(target_arch = "aarch64")]
+            Token::Neon(_) => "neon",
+            Token::Scalar => "scalar",
+        }
+    }
+
+    pub(crate) fn run(self, job: impl Job) {
+        match self.0 {
+            #[cfg(target_arch = "x86_64")]
+            Token::Avx512(isa) => run_on(isa, job),
+            #[cfg(target_arch = "x86_64")]
+            Token::Avx2(isa) => run_on(isa, job),
+            #[cfg(target_arch = "aarch64")]
+            Token::Neon(isa) => run_on(isa, job),
+            Token::Scalar => run_on(pulp::Scalar, job),
+        }
+    }
+}
+
+fn run_on<S: Isa>(isa: S, job: impl Job) {
+    isa.vectorize(
+        #[inline(always)]
+        || job.run(isa),
+    );
+}
