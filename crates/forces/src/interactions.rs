@@ -1,0 +1,76 @@
+use multiblob_lie::Vec3;
+use multiblob_mobility::Domain;
+use multiblob_rigid::BodyVector;
+
+use crate::spring::central_force;
+use crate::{PairPotential, Spring, WallPotential};
+
+/// Everything that acts on the bodies, other than the fluid.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Interactions {
+    /// Where the walls are.
+    pub domain: Domain,
+    /// A constant force on every blob.
+    pub gravity: Vec3,
+    /// Potentials between each blob and each wall.
+    pub walls: Vec<WallPotential>,
+    /// Potentials between blobs of different bodies.
+    pub pairs: Vec<PairPotential>,
+    /// Springs between tracking points.
+    pub springs: Vec<Spring>,
+    /// By group of bodies, a constant force on the tracking point and a constant torque. It may be
+    /// empty. The force has the energy −F·r, and the torque has none.
+    pub constant_loads: Vec<BodyVector>,
+}
+
+impl Interactions {
+    /// Nothing but the walls of `domain`.
+    pub fn new(domain: Domain) -> Self {
+        let (walls, pairs, springs, constant_loads) = Default::default();
+        Self { domain, gravity: Vec3::ZERO, walls, pairs, springs, constant_loads }
+    }
+
+    /// The distance from a wall that every blob centre must exceed.
+    pub fn floor(&self) -> f64 {
+        self.walls.iter().map(|wall| wall.floor()).fold(0.0, f64::max)
+    }
+
+    /// Whether blobs at these positions are in the fluid, and have a finite energy with the walls.
+    pub fn admits(&self, positions: &[Vec3]) -> bool {
+        let floor = self.floor();
+        positions.iter().all(|&position| self.domain.clearance(position) > floor)
+    }
+
+    /// The largest cut-off, if there is a pair potential.
+    pub fn pair_range(&self) -> Option<f64> {
+        self.pairs.iter().map(PairPotential::cutoff).reduce(f64::max)
+    }
+
+    /// The constant load on each body of a group, about its tracking point.
+    pub fn constant_load(&self, group: usize) -> BodyVector {
+        self.constant_loads.get(group).copied().unwrap_or_default()
+    }
+
+    /// The energy of one blob with gravity and the walls, and the force on it.
+    #[inline]
+    pub fn external(&self, position: Vec3) -> (f64, Vec3) {
+        let (mut energy, mut force) = (-self.gravity.dot(position), self.gravity);
+        for (height, normal) in self.domain.walls(position) {
+            for (term, slope) in self.walls.iter().map(|wall| wall.evaluate(height)) {
+                energy += term;
+                force -= slope * normal;
+            }
+        }
+        (energy, force)
+    }
+
+    /// The energy of two blobs, and the force on the one at `separation` from the other.
+    #[inline]
+    pub fn pair(&self, separation: Vec3) -> (f64, Vec3) {
+        let distance = separation.norm();
+        let terms = self.pairs.iter().map(|pair| pair.evaluate(distance));
+        let (energy, slope) = terms.fold((0.0, 0.0), |sum, term| (sum.0 + term.0, sum.1 + term.1));
+        (energy, central_force(separation, distance, slope))
+    }
+}

@@ -1,0 +1,17 @@
+//! Potentials, each of which gives its energy and its force from one formula. Lengths are in blob radii.
+//!
+//! [`Interactions`] says what acts. A [`ForceField`] evaluates it for a whole configuration.
+
+mod cells;
+mod field;
+mod interactions;
+mod pair;
+mod spring;
+mod wall;
+
+pub use cells::CellList;
+pub use field::ForceField;
+pub use interactions::Interactions;
+pub use pair::{Gaussian, PairLaw, PairPotential};
+pub use spring::Spring;
+pub use wall::WallPotential;

@@ -1,0 +1,123 @@
+//! The generalised drift-correcting scheme (Westwood, Delmotte and Keaveny, J. Comput. Phys., 2022):
+//!
+//! ```text
+//! 𝒱(x) = P(x) s G(x) W
+//! ν    = 1 + (Δt/2) ∂·𝒱(x)
+//! x_m  = x + (Δt/2) 𝒱(x)
+//! V    = ν solve(x_m; s G(x_m) W, F)
+//! ```
+
+use multiblob_lie::Vec3;
+use multiblob_mobility::{Draw, Key, SolverError};
+use multiblob_rigid::{BodyVector, Configuration, Solver};
+
+use crate::difference::{DELTA, RandomDirection, scalings};
+use crate::system::{per_blob, per_body};
+use crate::{Interruption, Scheme, System};
+
+/// How ∂·𝒱 is found.
+pub enum Divergence {
+    /// One difference, and so one noise, for each coordinate of each body.
+    EachCoordinate,
+    /// (S⁻¹W̃)·[𝒱(x + δ S W̃) − 𝒱(x)]/δ, which is right in the mean.
+    RandomDirection,
+}
+
+pub struct Gdc {
+    divergence: Divergence,
+    thermal: Vec<Vec3>,
+    /// 𝒱(x).
+    projected: Vec<BodyVector>,
+    direction: RandomDirection,
+    displaced: Configuration,
+    midpoint: Configuration,
+}
+
+impl Gdc {
+    pub fn new(x: &Configuration, divergence: Divergence) -> Self {
+        Self {
+            divergence,
+            thermal: per_blob(x),
+            projected: per_body(x),
+            direction: RandomDirection::new(x),
+            displaced: x.clone(),
+            midpoint: x.clone(),
+        }
+    }
+
+    fn divergence_by_coordinate(
+        &mut self,
+        solver: &mut Solver,
+        x: &Configuration,
+        s: f64,
+    ) -> Result<f64, SolverError> {
+        let mut sum = 0.0;
+        for (body, &pose) in x.poses().iter().enumerate() {
+            self.displaced.set_pose(body, pose);
+        }
+        for (body, &pose) in x.poses().iter().enumerate() {
+            for component in 0..6 {
+                let (motion, dual) = scalings(x, body, BodyVector::unit(component));
+                self.displaced
+                    .set_pose(body, pose.moved(DELTA * motion.linear, DELTA * motion.angular));
+                solver.near(&self.displaced).noise(Draw::Again, s, &mut self.thermal)?;
+                sum += dual.dot(self.change(body));
+            }
+            self.displaced.set_pose(body, pose);
+        }
+        Ok(sum / DELTA)
+    }
+
+    fn divergence_at_random(
+        &mut self,
+        solver: &mut Solver,
+        x: &Configuration,
+        s: f64,
+        key: Key,
+    ) -> Result<f64, SolverError> {
+        self.direction.draw(x, key);
+        self.displaced.displace(x, DELTA, &self.direction.motion);
+        solver.near(&self.displaced).noise(Draw::Again, s, &mut self.thermal)?;
+        let terms =
+            self.direction.dual.iter().enumerate().map(|(body, dual)| dual.dot(self.change(body)));
+        Ok(terms.sum::<f64>() / DELTA)
+    }
+
+    /// One body's 𝒱 at the displaced configuration, less that at x.
+    fn change(&self, body: usize) -> BodyVector {
+        self.displaced.nearest_motion(body, &self.thermal) - self.projected[body]
+    }
+}
+
+impl Scheme for Gdc {
+    fn step(
+        &mut self,
+        system: &mut System,
+        x: &Configuration,
+        dt: f64,
+        key: Key,
+        velocity: &mut [BodyVector],
+    ) -> Result<f64, Interruption> {
+        let s = system.noise_scale(dt);
+        system.solver.at(x).noise(Draw::Fresh(key), s, &mut self.thermal)?;
+        x.project(&self.thermal, &mut self.projected);
+        system.advance(x, 0.5 * dt, &self.projected, &mut self.midpoint)?;
+
+        let divergence = match self.divergence {
+            Divergence::EachCoordinate => {
+                self.divergence_by_coordinate(&mut system.solver, x, s)?
+            }
+            Divergence::RandomDirection => {
+                self.divergence_at_random(&mut system.solver, x, s, key)?
+            }
+        };
+        let nu = 1.0 + 0.5 * dt * divergence;
+
+        system.loads(&self.midpoint, velocity)?;
+        let mut there = system.solver.at(&self.midpoint);
+        there.noise(Draw::Again, s, &mut self.thermal)?;
+        there.solve(&mut self.thermal, velocity)?;
+        velocity.iter_mut().for_each(|motion| *motion = nu * *motion);
+        Ok(nu)
+    }
+}

@@ -1,0 +1,75 @@
+//! gDC's midpoint without ν. Since N = (N Kᵀ M⁻¹)(M Pᵀ), the product rule splits the drift in two.
+//! The midpoint supplies the derivative of the first factor, and a random difference that of the second:
+//!
+//! ```text
+//! v  = s G(x) W
+//! x± = x ± (δ/2) S W̃
+//! b  = (kT/δ) [M(x₊) P(x₊)ᵀ − M(x₋) P(x₋)ᵀ] S⁻¹W̃
+//! V  = solve(x + (Δt/2) P(x) v;  v + b, F)
+//! ```
+
+use multiblob_lie::Vec3;
+use multiblob_mobility::{Draw, Key};
+use multiblob_rigid::{BodyVector, Configuration};
+
+use crate::difference::{DELTA, RandomDirection, add_scaled};
+use crate::system::per_blob;
+use crate::{Interruption, Scheme, System};
+
+pub struct ProjectedMidpoint {
+    /// v, and then v + b.
+    thermal: Vec<Vec3>,
+    direction: RandomDirection,
+    probe_forces: Vec<Vec3>,
+    probe_velocities: Vec<Vec3>,
+    displaced: Configuration,
+    midpoint: Configuration,
+}
+
+impl ProjectedMidpoint {
+    pub fn new(x: &Configuration) -> Self {
+        Self {
+            thermal: per_blob(x),
+            direction: RandomDirection::new(x),
+            probe_forces: per_blob(x),
+            probe_velocities: per_blob(x),
+            displaced: x.clone(),
+            midpoint: x.clone(),
+        }
+    }
+}
+
+impl Scheme for ProjectedMidpoint {
+    fn step(
+        &mut self,
+        system: &mut System,
+        x: &Configuration,
+        dt: f64,
+        key: Key,
+        velocity: &mut [BodyVector],
+    ) -> Result<f64, Interruption> {
+        let s = system.noise_scale(dt);
+        system.solver.at(x).noise(Draw::Fresh(key), s, &mut self.thermal)?;
+        x.project(&self.thermal, velocity);
+        system.advance(x, 0.5 * dt, velocity, &mut self.midpoint)?;
+
+        self.direction.draw(x, key);
+        for side in [1.0, -1.0] {
+            self.displaced.displace(x, side * 0.5 * DELTA, &self.direction.motion);
+            self.displaced.distribute(&self.direction.dual, &mut self.probe_forces);
+            system
+                .solver
+                .near(&self.displaced)
+                .apply(&self.probe_forces, &mut self.probe_velocities);
+            add_scaled(
+                &mut self.thermal,
+                side * system.kt / DELTA,
+                self.probe_velocities.iter().copied(),
+            );
+        }
+
+        system.loads(&self.midpoint, velocity)?;
+        system.solver.at(&self.midpoint).solve(&mut self.thermal, velocity)?;
+        Ok(1.0)
+    }
+}

@@ -1,0 +1,98 @@
+use multiblob_mobility::{Key, SolverError};
+use multiblob_rigid::{BodyVector, Configuration};
+
+use crate::System;
+use crate::euler_maruyama::EulerMaruyama;
+use crate::gdc::{Divergence, Gdc};
+use crate::projected_midpoint::ProjectedMidpoint;
+
+/// A rule for one time step, with its workspace.
+pub trait Scheme: Send {
+    /// Writes the `velocity` with which the step ends at `x + dt × velocity`. Returns gDC's factor ν,
+    /// which the velocity includes, or 1 for a scheme without one.
+    fn step(
+        &mut self,
+        system: &mut System,
+        x: &Configuration,
+        dt: f64,
+        key: Key,
+        velocity: &mut [BodyVector],
+    ) -> Result<f64, Interruption>;
+}
+
+/// Why a step gave no velocity.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Interruption {
+    /// The step was too long for this body, and shorter ones may do.
+    BadStep(usize, Fault),
+    /// The solver failed.
+    Solver(SolverError),
+}
+
+impl From<SolverError> for Interruption {
+    fn from(error: SolverError) -> Self {
+        Self::Solver(error)
+    }
+}
+
+/// What a body did to make a step bad.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Fault {
+    /// A blob centre passed a wall, or the point where a wall's energy becomes infinite.
+    #[error("enters the wall")]
+    Wall,
+    /// A blob moved too far.
+    #[error("moves further than max_move")]
+    TooFar,
+    /// The energy or a force overflowed.
+    #[error("feels an infinite force")]
+    InfiniteForce,
+}
+
+/// The schemes, by name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SchemeKind {
+    /// A midpoint and a random difference. It has no factor that all bodies share.
+    ProjectedMidpoint,
+    /// The generalised drift-correcting scheme, with a finite-difference divergence.
+    GdcFd,
+    /// The generalised drift-correcting scheme, with a random finite difference.
+    GdcRfd,
+    /// No drift. It does not sample the equilibrium, and serves as a control.
+    EulerMaruyama,
+}
+
+impl SchemeKind {
+    /// Every scheme, the default first.
+    pub const ALL: &[Self] =
+        &[Self::ProjectedMidpoint, Self::GdcFd, Self::GdcRfd, Self::EulerMaruyama];
+
+    /// The name in scenarios.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::ProjectedMidpoint => "projected-midpoint",
+            Self::GdcFd => "gdc-fd",
+            Self::GdcRfd => "gdc-rfd",
+            Self::EulerMaruyama => "euler-maruyama",
+        }
+    }
+
+    /// Whether steps carry the factor ν.
+    pub fn has_nu(self) -> bool {
+        matches!(self, Self::GdcFd | Self::GdcRfd)
+    }
+
+    /// The scheme, with a workspace for the bodies of `x` at the temperature of `system`.
+    pub fn build(self, system: &System, x: &Configuration) -> Box<dyn Scheme> {
+        match self {
+            Self::EulerMaruyama => Box::new(EulerMaruyama::new(x)),
+            // Without noise these are Euler's method, and their differences are zero.
+            _ if system.kt == 0.0 => Box::new(EulerMaruyama::new(x)),
+            Self::ProjectedMidpoint => Box::new(ProjectedMidpoint::new(x)),
+            Self::GdcFd => Box::new(Gdc::new(x, Divergence::EachCoordinate)),
+            Self::GdcRfd => Box::new(Gdc::new(x, Divergence::RandomDirection)),
+        }
+    }
+}

@@ -1,0 +1,163 @@
+//! Whole steps. A bad one is discarded, and its interval covered by two half steps with fresh noise.
+
+use multiblob_mobility::{Key, SolverError};
+use multiblob_rigid::{BodyVector, Configuration, Cost};
+
+use crate::system::per_body;
+use crate::{Fault, Interruption, Scheme, System};
+
+const MAX_DEPTH: u32 = 60;
+
+/// A step that needs halving everywhere would take 2⁶⁰ pieces within the limit on depth.
+const MAX_DISCARDS: u32 = 20_000;
+
+/// Why a whole step could not be taken.
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum StepError {
+    /// The solver failed.
+    #[error(transparent)]
+    Solver(#[from] SolverError),
+    /// Halving did not help.
+    #[error(
+        "body {body} still {fault} after {depth} nested halvings of the step, and {discards} in all"
+    )]
+    Halving {
+        /// The body at fault in the last attempt.
+        body: usize,
+        /// What it did.
+        fault: Fault,
+        /// The depth of the last attempt.
+        depth: u32,
+        /// The attempts discarded before it.
+        discards: u32,
+    },
+}
+
+/// The signs of a time step that is too long.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Health {
+    steps: u64,
+    halved_steps: u64,
+    /// The sums of ν − 1 and its square, each piece of a step weighted by its share.
+    nu_moments: [f64; 2],
+}
+
+impl Health {
+    /// The whole steps taken.
+    pub fn steps(self) -> u64 {
+        self.steps
+    }
+
+    /// The whole steps that were halved at least once.
+    pub fn halved_steps(self) -> u64 {
+        self.halved_steps
+    }
+
+    /// The standard deviation of ν. Diffusion is too fast by a factor of about 1 + its square.
+    pub fn nu_sd(self) -> f64 {
+        let [mean, square] = self.nu_moments.map(|sum| sum / self.steps.max(1) as f64);
+        (square - mean * mean).max(0.0).sqrt()
+    }
+
+    /// The health of two runs together.
+    #[must_use]
+    pub fn merged(self, other: Self) -> Self {
+        Self {
+            steps: self.steps + other.steps,
+            halved_steps: self.halved_steps + other.halved_steps,
+            nu_moments: [0, 1].map(|i| self.nu_moments[i] + other.nu_moments[i]),
+        }
+    }
+}
+
+/// One trajectory, advanced by a scheme.
+pub struct Stepper {
+    system: System,
+    scheme: Box<dyn Scheme>,
+    dt: f64,
+    key: Key,
+    x: Configuration,
+    trial: Configuration,
+    velocity: Vec<BodyVector>,
+    health: Health,
+}
+
+impl Stepper {
+    /// Starts at `x`, with the seed and replica of `key`.
+    pub fn new(
+        system: System,
+        scheme: Box<dyn Scheme>,
+        x: Configuration,
+        dt: f64,
+        key: Key,
+    ) -> Self {
+        let (trial, velocity) = (x.clone(), per_body(&x));
+        Self { system, scheme, dt, key, x, trial, velocity, health: Health::default() }
+    }
+
+    /// Advances by one whole step. After an error, the configuration is that before the step.
+    pub fn step(&mut self) -> Result<(), StepError> {
+        let key = self.key.at_step(self.health.steps);
+        if !self.attempt(key, &mut 0)? {
+            let before = (self.x.clone(), self.health);
+            self.halve(key, &mut 1).inspect_err(|_| (self.x, self.health) = before)?;
+            self.health.halved_steps += 1;
+        }
+        self.health.steps += 1;
+        Ok(())
+    }
+
+    /// The current configuration.
+    pub fn configuration(&self) -> &Configuration {
+        &self.x
+    }
+
+    /// The counts of steps, and the spread of ν.
+    pub fn health(&self) -> Health {
+        self.health
+    }
+
+    /// The solver's work so far, that on discarded steps included.
+    pub fn cost(&self) -> Cost {
+        self.system.cost()
+    }
+
+    fn halve(&mut self, key: Key, discards: &mut u32) -> Result<(), StepError> {
+        for half in key.halves() {
+            if !self.attempt(half, discards)? {
+                self.halve(half, discards)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes the piece of a step that `key` names, and returns false if it was discarded.
+    fn attempt(&mut self, key: Key, discards: &mut u32) -> Result<bool, StepError> {
+        let depth = key.depth();
+        let share = 1.0 / (1_u64 << depth) as f64;
+        let dt = share * self.dt;
+        let outcome =
+            self.scheme.step(&mut self.system, &self.x, dt, key, &mut self.velocity).and_then(
+                |nu| self.system.advance(&self.x, dt, &self.velocity, &mut self.trial).map(|()| nu),
+            );
+        match outcome {
+            Ok(nu) => {
+                std::mem::swap(&mut self.x, &mut self.trial);
+                self.health.nu_moments[0] += share * (nu - 1.0);
+                self.health.nu_moments[1] += share * (nu - 1.0).powi(2);
+                Ok(true)
+            }
+            Err(Interruption::Solver(error)) => Err(error.into()),
+            Err(Interruption::BadStep(body, fault))
+                if depth == MAX_DEPTH || *discards == MAX_DISCARDS =>
+            {
+                Err(StepError::Halving { body, fault, depth, discards: *discards })
+            }
+            Err(Interruption::BadStep(..)) => {
+                *discards += 1;
+                Ok(false)
+            }
+        }
+    }
+}

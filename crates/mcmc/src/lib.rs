@@ -1,0 +1,5 @@
+//! Starting poses for rigid bodies. This crate knows no hydrodynamics.
+
+mod placement;
+
+pub use placement::{NoRoom, Start, place};

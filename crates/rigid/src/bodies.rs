@@ -1,0 +1,69 @@
+use std::ops::Range;
+
+use crate::Shape;
+
+/// Which bodies there are: groups of copies of a shape. Bodies and blobs are numbered in that order.
+#[derive(Clone, Debug)]
+pub struct Bodies {
+    groups: Vec<(Shape, Range<usize>)>,
+    group_of: Vec<usize>,
+    /// Each body's first blob, and then the number of blobs.
+    first_blob: Vec<usize>,
+}
+
+impl Bodies {
+    /// The bodies of these shapes, each with its number of copies.
+    pub fn new(groups: impl IntoIterator<Item = (Shape, usize)>) -> Self {
+        let mut bodies = Self { groups: Vec::new(), group_of: Vec::new(), first_blob: vec![0] };
+        for (shape, copies) in groups {
+            let first = bodies.count();
+            for _ in 0..copies {
+                bodies.first_blob.push(bodies.blob_count() + shape.arms().len());
+                bodies.group_of.push(bodies.groups.len());
+            }
+            bodies.groups.push((shape, first..first + copies));
+        }
+        bodies
+    }
+
+    /// The number of bodies.
+    pub fn count(&self) -> usize {
+        self.group_of.len()
+    }
+
+    /// The number of blobs.
+    pub fn blob_count(&self) -> usize {
+        self.first_blob[self.count()]
+    }
+
+    /// The number of independent rigid motions, which is the rank of K.
+    pub fn mode_count(&self) -> usize {
+        self.groups().map(|(shape, bodies)| shape.rank() * bodies.len()).sum()
+    }
+
+    /// Each group's shape and bodies.
+    pub fn groups(&self) -> impl Iterator<Item = (&Shape, Range<usize>)> {
+        self.groups.iter().map(|(shape, bodies)| (shape, bodies.clone()))
+    }
+
+    /// The group that a body belongs to.
+    pub fn group_of(&self, body: usize) -> usize {
+        self.group_of[body]
+    }
+
+    /// A body's shape.
+    #[inline]
+    pub fn shape(&self, body: usize) -> &Shape {
+        &self.groups[self.group_of[body]].0
+    }
+
+    /// A body's blobs.
+    #[inline]
+    pub fn blobs(&self, body: usize) -> Range<usize> {
+        self.first_blob[body]..self.first_blob[body + 1]
+    }
+
+    pub(crate) fn blobs_of_all(&self, bodies: Range<usize>) -> Range<usize> {
+        self.first_blob[bodies.start]..self.first_blob[bodies.end]
+    }
+}

@@ -1,0 +1,72 @@
+//! The mobility problem solved directly, given M = L Lᵀ. With Y = L⁻¹ K and y = L⁻¹ w,
+//!
+//! ```text
+//! V = (YᵀY)⁻¹ (F + Yᵀ y),   Lᵀ λ = Y V − y
+//! ```
+//!
+//! K has a column for each motion that moves a blob, and none for the others. That makes the inverse
+//! a pseudo-inverse, and drops any load that the blobs cannot carry.
+
+use bytemuck::cast_slice_mut;
+use multiblob_dense::{Cholesky, NotPositiveDefinite};
+use multiblob_lie::Vec3;
+use ndarray::{aview_mut1, aview1};
+
+use crate::BodyVector;
+
+#[derive(Default)]
+pub struct Elimination {
+    /// The columns of Y, back to back.
+    columns: Vec<f64>,
+    resistance: Cholesky,
+}
+
+/// A column of K.
+pub struct Mode<'a> {
+    pub motion: BodyVector,
+    pub first_blob: usize,
+    pub arms: &'a [Vec3],
+}
+
+impl Elimination {
+    pub fn rebuild<'a>(
+        &mut self,
+        factor: &Cholesky,
+        blobs: usize,
+        modes: impl Iterator<Item = Mode<'a>>,
+    ) -> Result<(), NotPositiveDefinite> {
+        let size = 3 * blobs;
+        self.columns.clear();
+        for Mode { motion, first_blob, arms } in modes {
+            let start = self.columns.len();
+            self.columns.resize(start + size, 0.0);
+            let column: &mut [Vec3] = cast_slice_mut(&mut self.columns[start..]);
+            for (entry, &arm) in column[first_blob..].iter_mut().zip(arms) {
+                *entry = motion.velocity_at(arm);
+            }
+        }
+        factor.solve_lower(&mut self.columns);
+
+        let columns = || self.columns.chunks_exact(size).map(aview1).enumerate();
+        self.resistance.refactorise(columns().len(), |mut gram| {
+            for (j, right) in columns() {
+                for (i, left) in columns().skip(j) {
+                    gram[[i, j]] = left.dot(&right);
+                }
+            }
+        })
+    }
+
+    /// Turns `weights` from F into V, both by mode, and `whitened` from y into Lᵀ λ.
+    pub fn solve(&self, whitened: &mut [f64], weights: &mut [f64]) {
+        let columns = self.columns.chunks_exact(whitened.len()).map(aview1);
+        for (weight, column) in weights.iter_mut().zip(columns.clone()) {
+            *weight += column.dot(&aview1(whitened));
+        }
+        self.resistance.solve(weights);
+        whitened.iter_mut().for_each(|entry| *entry = -*entry);
+        for (&weight, column) in weights.iter().zip(columns) {
+            aview_mut1(whitened).scaled_add(weight, &column);
+        }
+    }
+}

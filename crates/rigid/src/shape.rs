@@ -1,0 +1,172 @@
+//! A body's blobs in its own frame, and the rigid motions that can move them.
+
+use multiblob_dense::Cholesky;
+use multiblob_lie::{Mat3, Pose, Vec3};
+use ndarray::Array2;
+
+use crate::BodyVector;
+
+/// Blobs nearer than this are the same blob, and make M singular.
+pub const COINCIDENT: f64 = 1e-6;
+
+/// A shape this near a line is put on it. Rounding would otherwise give it an enormous spin mobility.
+const STRAIGHT: f64 = 1e-3;
+
+/// Why blobs do not make a shape.
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ShapeError {
+    /// There is no blob.
+    #[error("the shape has no blobs; give at least one")]
+    Empty,
+    /// Two blobs, counted from 0, are at one place.
+    #[error("blobs {0} and {1} of the shape (counting from 0) coincide; remove one of them")]
+    Coincident(usize, usize),
+    /// A single blob cannot turn, so no other point moves with it in a defined way.
+    #[error(
+        "a single blob must be at the shape's origin, its tracking point; write it as [0, 0, 0]"
+    )]
+    TrackingPointOffBlob,
+    /// A straight chain cannot spin, so no point off its line moves with it in a defined way.
+    #[error(
+        "the blobs lie on a line that misses the shape's origin, its tracking point, by {0:.3} blob \
+         radii; shift them so that the line passes through [0, 0, 0]"
+    )]
+    TrackingPointOffLine(f64),
+    /// The spin about the long axis is lost in rounding.
+    #[error("the shape is too slender to tell from a line; put its blobs exactly on one")]
+    NearlyStraight,
+}
+
+/// Blobs that move as one. The origin of their coordinates is the tracking point.
+#[derive(Clone, Debug)]
+pub struct Shape {
+    arms: Vec<Vec3>,
+    tracking_point: Vec3,
+    spin_axes: Vec<Vec3>,
+    /// The pseudo-inverse of the rotational block of KᵀK.
+    inverse_inertia: Mat3,
+    length: f64,
+}
+
+impl Shape {
+    /// The shape with these finite blob centres.
+    pub fn new(centres: &[Vec3]) -> Result<Self, ShapeError> {
+        if centres.is_empty() {
+            return Err(ShapeError::Empty);
+        }
+        let centroid = centres.iter().copied().sum::<Vec3>() / centres.len() as f64;
+        let mut arms: Vec<Vec3> = centres.iter().map(|&centre| centre - centroid).collect();
+        let mut tracking_point = -centroid;
+        let mut spin_axes = vec![Vec3::X, Vec3::Y, Vec3::Z];
+
+        if arms.len() == 1 {
+            if tracking_point.norm() > STRAIGHT {
+                return Err(ShapeError::TrackingPointOffBlob);
+            }
+            (tracking_point, spin_axes) = (Vec3::ZERO, Vec::new());
+        } else if let Some(line) = common_line(&arms) {
+            let miss = tracking_point.cross(line).norm();
+            if miss > STRAIGHT {
+                return Err(ShapeError::TrackingPointOffLine(miss));
+            }
+            for point in arms.iter_mut().chain([&mut tracking_point]) {
+                *point = point.dot(line) * line;
+            }
+            let across = line.cross(if line.x.abs() < 0.5 { Vec3::X } else { Vec3::Y });
+            spin_axes = vec![across / across.norm(), line.cross(across) / across.norm()];
+        }
+
+        let length = largest_separation(&arms)?.max(2.0);
+        let inverse_inertia = inverse_inertia(&arms, &spin_axes)?;
+        Ok(Self { arms, tracking_point, spin_axes, inverse_inertia, length })
+    }
+
+    /// The blob centres, from the centroid.
+    pub fn arms(&self) -> &[Vec3] {
+        &self.arms
+    }
+
+    /// The tracking point, from the centroid.
+    pub fn tracking_point(&self) -> Vec3 {
+        self.tracking_point
+    }
+
+    /// The largest distance between two blob centres, and at least 2.
+    pub fn length(&self) -> f64 {
+        self.length
+    }
+
+    /// The rank of K: 3 for a single blob, 5 for a straight chain, and 6 otherwise.
+    pub fn rank(&self) -> usize {
+        3 + self.spin_axes.len()
+    }
+
+    /// A rough rotational mobility about the easiest axis, that of blobs that do not interact.
+    pub fn free_draining_spin_mobility(&self) -> f64 {
+        let largest_at_most = (self.inverse_inertia * self.inverse_inertia).trace().sqrt();
+        largest_at_most / (6.0 * std::f64::consts::PI)
+    }
+
+    /// The pose of the centroid, from that of the tracking point.
+    pub fn centroid_pose(&self, tracked: Pose) -> Pose {
+        Pose::new(tracked.transform(-self.tracking_point), tracked.orientation)
+    }
+
+    pub(crate) fn inverse_inertia(&self) -> Mat3 {
+        self.inverse_inertia
+    }
+
+    /// An orthonormal basis of the motions that move a blob, for a body turned by `rotation`.
+    pub(crate) fn modes(&self, rotation: Mat3) -> impl Iterator<Item = BodyVector> {
+        let translations = [Vec3::X, Vec3::Y, Vec3::Z].into_iter();
+        let zero = BodyVector::ZERO;
+        translations.map(move |axis| BodyVector { linear: rotation * axis, ..zero }).chain(
+            self.spin_axes.iter().map(move |&axis| BodyVector { angular: rotation * axis, ..zero }),
+        )
+    }
+}
+
+/// The direction of the best-fitting line through the centroid, if every blob is near it.
+fn common_line(arms: &[Vec3]) -> Option<Vec3> {
+    let mut line = arms.iter().copied().max_by(|a, b| a.norm().total_cmp(&b.norm()))?;
+    // Power iteration, which converges at once for a shape that is nearly straight.
+    for _ in 0..3 {
+        line = arms.iter().map(|&arm| arm.dot(line) * arm).sum();
+        line = line / line.norm();
+    }
+    arms.iter().all(|arm| arm.cross(line).norm() <= STRAIGHT).then_some(line)
+}
+
+fn largest_separation(arms: &[Vec3]) -> Result<f64, ShapeError> {
+    let mut largest: f64 = 0.0;
+    for (j, &later) in arms.iter().enumerate() {
+        for (i, &earlier) in arms[..j].iter().enumerate() {
+            let squared = (later - earlier).norm_squared();
+            if squared < COINCIDENT * COINCIDENT {
+                return Err(ShapeError::Coincident(i, j));
+            }
+            largest = largest.max(squared);
+        }
+    }
+    Ok(largest.sqrt())
+}
+
+fn inverse_inertia(arms: &[Vec3], axes: &[Vec3]) -> Result<Mat3, ShapeError> {
+    if axes.is_empty() {
+        return Ok(Mat3::ZERO);
+    }
+    let inertia = Array2::from_shape_fn((axes.len(), axes.len()), |(i, j)| {
+        arms.iter().map(|&arm| axes[i].cross(arm).dot(axes[j].cross(arm))).sum()
+    });
+    let factor = Cholesky::new(inertia.view()).map_err(|_| ShapeError::NearlyStraight)?;
+    let mut inverse = Mat3::ZERO;
+    for (j, &axis) in axes.iter().enumerate() {
+        let mut column = vec![0.0; axes.len()];
+        column[j] = 1.0;
+        factor.solve(&mut column);
+        inverse = inverse
+            + Mat3::outer(axes.iter().zip(column).map(|(&e, weight)| weight * e).sum(), axis);
+    }
+    Ok(inverse)
+}
