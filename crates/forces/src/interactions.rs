@@ -55,7 +55,14 @@ impl Interactions {
     /// The energy of one blob with gravity and the walls, and the force on it.
     #[inline]
     pub fn external(&self, position: Vec3) -> (f64, Vec3) {
-        let (mut energy, mut force) = (-self.gravity.dot(position), self.gravity);
+        let (energy, force) = self.with_walls(position);
+        (energy - self.gravity.dot(position), force + self.gravity)
+    }
+
+    /// The energy of one blob with the walls, and their force on it.
+    #[inline]
+    pub fn with_walls(&self, position: Vec3) -> (f64, Vec3) {
+        let (mut energy, mut force) = (0.0, Vec3::ZERO);
         for (height, normal) in self.domain.walls(position) {
             for (term, slope) in self.walls.iter().map(|wall| wall.evaluate(height)) {
                 energy += term;

@@ -24,8 +24,9 @@ pub enum PairLaw {
 }
 
 impl PairLaw {
-    /// The distance by which every term has fallen to 1e-5 of its size at contact, or at its centre.
-    fn default_cutoff(&self) -> f64 {
+    /// 2 + 11.5 ranges, and at least 3.4 widths past each Gaussian's centre. By then every term has
+    /// fallen to 1e-5 of its size at contact, or at its centre.
+    pub fn default_cutoff(&self) -> f64 {
         let (range, gaussians) = match self {
             Self::SoftSphere { range, gaussians, .. } => (range, &gaussians[..]),
             Self::Yukawa { range, .. } => (range, &[][..]),
@@ -66,9 +67,8 @@ pub struct PairPotential {
 }
 
 impl PairPotential {
-    /// The default cut-off is 2 + 11.5 ranges, and at least 3.4 widths past each Gaussian's centre.
-    pub fn new(law: PairLaw, cutoff: Option<f64>) -> Self {
-        let cutoff = cutoff.unwrap_or_else(|| law.default_cutoff());
+    /// The law, ended at a positive `cutoff`.
+    pub fn new(law: PairLaw, cutoff: f64) -> Self {
         Self { shift: law.evaluate(cutoff).0, law, cutoff }
     }
 

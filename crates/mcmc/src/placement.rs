@@ -1,12 +1,17 @@
 //! Random sequential placement: each body is tried at uniform poses until it overlaps nothing.
 
-use multiblob_forces::CellList;
+use multiblob_forces::{CellList, Interactions};
 use multiblob_lie::{Pose, UnitQuaternion, Vec3};
-use multiblob_mobility::{Domain, Key, Purpose};
+use multiblob_mobility::{Key, Purpose};
 use multiblob_rigid::{Bodies, Shape};
 use rand::RngExt;
 
 const ATTEMPTS: usize = 20_000;
+
+/// The first attempts also keep each blob's energy with the walls under this many kT. Among many
+/// bodies, one would otherwise graze a singular potential, and the first step be halved many times.
+const CAREFUL_ATTEMPTS: usize = 1000;
+const CAREFUL_WALL_ENERGY: f64 = 2.0;
 
 /// Where the bodies of a group start. Poses and regions locate tracking points.
 #[derive(Clone, Debug, PartialEq)]
@@ -34,20 +39,17 @@ pub struct NoRoom {
 pub fn place(
     bodies: &Bodies,
     starts: &[Start],
-    domain: Domain,
+    interactions: &Interactions,
+    kt: f64,
     key: Key,
 ) -> Result<Vec<Pose>, NoRoom> {
     let mut poses = vec![Pose::default(); bodies.count()];
     let mut occupied = CellList::new(2.0);
-    let mut positions = Vec::new();
-
     for ((shape, members), start) in bodies.groups().zip(starts) {
         let Start::At(given) = start else { continue };
-        poses[members.clone()].copy_from_slice(given);
-        for body in members {
-            positions.clear();
-            positions.extend(blob_positions(shape, poses[body]));
-            occupied.insert(body, &positions);
+        for (body, &pose) in members.zip(given) {
+            poses[body] = pose;
+            occupied.insert(body, &blob_positions(shape, pose).collect::<Vec<_>>());
         }
     }
 
@@ -55,21 +57,22 @@ pub fn place(
     for (group, ((shape, members), start)) in bodies.groups().zip(starts).enumerate() {
         let &Start::Within([low, high]) = start else { continue };
         for (placed, body) in members.enumerate() {
-            let is_free = |position: Vec3| {
-                let mut free = domain.clearance(position) > 1.0;
-                occupied.for_each_near(body, position, |_, _| free = false);
-                free
+            let attempt = |attempt: usize| {
+                let offset = (high - low).to_array().map(|side| side * generator.random::<f64>());
+                let pose =
+                    Pose::new(low + Vec3::from(offset), UnitQuaternion::random(&mut generator));
+                let careful = attempt < CAREFUL_ATTEMPTS && kt > 0.0;
+                let is_free = |position: Vec3| {
+                    let mut free = interactions.domain.clearance(position) > 1.0
+                        && !(careful
+                            && interactions.with_walls(position).0 > CAREFUL_WALL_ENERGY * kt);
+                    occupied.for_each_near(body, position, |_, _| free = false);
+                    free
+                };
+                blob_positions(shape, pose).all(is_free).then_some(pose)
             };
-            let mut candidates = (0..ATTEMPTS).map(|_| {
-                let sides = (high - low).to_array().map(|side| side * generator.random::<f64>());
-                Pose::new(low + Vec3::from(sides), UnitQuaternion::random(&mut generator))
-            });
-            poses[body] = candidates
-                .find(|&pose| blob_positions(shape, pose).all(is_free))
-                .ok_or(NoRoom { group, placed })?;
-            positions.clear();
-            positions.extend(blob_positions(shape, poses[body]));
-            occupied.insert(body, &positions);
+            poses[body] = (0..ATTEMPTS).find_map(attempt).ok_or(NoRoom { group, placed })?;
+            occupied.insert(body, &blob_positions(shape, poses[body]).collect::<Vec<_>>());
         }
     }
     Ok(poses)

@@ -1,0 +1,156 @@
+//! Typed values out of a document, each checked as it is read.
+
+use super::{Node, Value};
+use crate::table::LARGEST;
+use crate::{InputError, Located, Place, unknown_name};
+
+/// The members of a TOML table.
+pub struct Table<'a> {
+    entries: &'a [(String, Node)],
+    pub place: &'a Place,
+}
+
+impl<'a> Table<'a> {
+    /// Refuses any key but these.
+    pub(crate) fn allow(self, known: &[&str]) -> Result<Self, InputError> {
+        match self.entries.iter().find(|(key, _)| !known.contains(&key.as_str())) {
+            Some((key, node)) => {
+                Err(node.place.error(unknown_name("key", key, known.iter().copied())))
+            }
+            None => Ok(self),
+        }
+    }
+
+    pub(crate) fn get(&self, key: &str) -> Option<&'a Node> {
+        self.entries.iter().find(|(name, _)| name == key).map(|(_, node)| node)
+    }
+
+    pub(crate) fn required(&self, key: &str) -> Result<&'a Node, InputError> {
+        self.get(key).ok_or_else(|| {
+            self.place.error(format!("`{key}` is missing; add it, since it has no default"))
+        })
+    }
+
+    pub(crate) fn optional<T>(
+        &self,
+        key: &str,
+        read: impl FnOnce(&'a Node) -> Result<T, InputError>,
+    ) -> Result<Option<T>, InputError> {
+        self.get(key).map(read).transpose()
+    }
+}
+
+impl Node {
+    pub(crate) fn table(&self) -> Result<Table<'_>, InputError> {
+        match &self.value {
+            Value::Table(entries) => Ok(Table { entries, place: &self.place }),
+            _ => Err(self.expected("a table, with its name in single brackets")),
+        }
+    }
+
+    /// Reads each entry of a list. `what` describes the list.
+    pub(crate) fn list<T>(
+        &self,
+        what: &str,
+        read: impl FnMut(&Self) -> Result<T, InputError>,
+    ) -> Result<Vec<T>, InputError> {
+        match &self.value {
+            Value::List(items) => items.iter().map(read).collect(),
+            _ => Err(self.expected(what)),
+        }
+    }
+
+    /// Reads a list of exactly N entries.
+    pub(crate) fn array<T, const N: usize>(
+        &self,
+        what: &str,
+        read: impl FnMut(&Self) -> Result<T, InputError>,
+    ) -> Result<[T; N], InputError> {
+        self.list(what, read)?.try_into().map_err(|_| self.expected(what))
+    }
+
+    pub(crate) fn vector(&self) -> Result<[f64; 3], InputError> {
+        self.array("three numbers, [x, y, z]", Self::number)
+    }
+
+    pub(crate) fn number(&self) -> Result<f64, InputError> {
+        self.number_where("a finite number, at most 1e30 in size", |_| true)
+    }
+
+    pub(crate) fn positive(&self) -> Result<f64, InputError> {
+        self.number_where("a finite positive number, from 1e-30 to 1e30", |value| {
+            value >= 1.0 / LARGEST
+        })
+    }
+
+    pub(crate) fn non_negative(&self) -> Result<f64, InputError> {
+        let what = "zero or a finite positive number, from 1e-30 to 1e30";
+        self.number_where(what, |value| value == 0.0 || value >= 1.0 / LARGEST)
+    }
+
+    pub(crate) fn number_where(
+        &self,
+        what: &str,
+        valid: impl Fn(f64) -> bool,
+    ) -> Result<f64, InputError> {
+        let value = match self.value {
+            Value::Integer(value) => value as f64,
+            Value::Float(value) => value,
+            _ => f64::NAN,
+        };
+        if value.abs() <= LARGEST && valid(value) { Ok(value) } else { Err(self.expected(what)) }
+    }
+
+    /// A whole number, which may be written as 1e6.
+    pub(crate) fn count(&self, least: u64, most: u64) -> Result<u64, InputError> {
+        let value = match self.value {
+            Value::Integer(value) => u64::try_from(value).ok(),
+            Value::Float(value) if value.fract() == 0.0 && (0.0..9e15).contains(&value) => {
+                Some(value as u64)
+            }
+            _ => None,
+        };
+        value
+            .filter(|value| (least..=most).contains(value))
+            .ok_or_else(|| self.expected(&format!("a whole number from {least} to {most}")))
+    }
+
+    pub(crate) fn text(&self) -> Result<&str, InputError> {
+        match &self.value {
+            Value::Text(text) if text.contains('\u{fffd}') => {
+                Err(self.place.error("this text is in a legacy encoding; save the file as UTF-8"))
+            }
+            Value::Text(text) if !text.is_empty() && !text.contains(char::is_control) => Ok(text),
+            _ => Err(self.expected("text in quotes, on one line (in paths, write / for \\)")),
+        }
+    }
+
+    /// The one of `choices` that this text names.
+    pub(crate) fn choice<T: Copy>(
+        &self,
+        what: &str,
+        choices: &[(&str, T)],
+    ) -> Result<T, InputError> {
+        let given = self.text()?;
+        let found = choices.iter().find(|(name, _)| *name == given).map(|&(_, choice)| choice);
+        found.ok_or_else(|| {
+            self.place.error(unknown_name(what, given, choices.iter().map(|(name, _)| *name)))
+        })
+    }
+
+    pub(crate) fn locate<T>(&self, value: T) -> Located<T> {
+        Located { value, place: self.place.clone() }
+    }
+
+    pub(crate) fn expected(&self, what: &str) -> InputError {
+        let found = match &self.value {
+            Value::Integer(value) => value.to_string(),
+            Value::Float(value) => format!("{value:?}"),
+            Value::Text(text) => format!("the text {text:?}"),
+            Value::List(items) => format!("a list of {}", items.len()),
+            Value::Table(_) => "a table".to_owned(),
+            Value::Unused(name) => (*name).to_owned(),
+        };
+        self.place.error(format!("found {found}, but this must be {what}"))
+    }
+}

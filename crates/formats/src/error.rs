@@ -1,0 +1,90 @@
+//! Errors that say where the input is wrong.
+
+use std::fmt;
+use std::sync::Arc;
+
+/// Where a value came from: a file or an option, and the line and the key if it has them.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Place {
+    origin: Arc<str>,
+    line: Option<usize>,
+    key: Option<Arc<str>>,
+}
+
+impl Place {
+    /// A whole file, or an option on the command line.
+    pub fn new(origin: impl fmt::Display) -> Self {
+        Self { origin: origin.to_string().into(), line: None, key: None }
+    }
+
+    /// An error here. The message says what is wrong and how to mend it.
+    pub fn error(&self, message: impl Into<String>) -> InputError {
+        InputError { place: self.clone(), message: message.into() }
+    }
+
+    pub(crate) fn at_line(&self, line: usize) -> Self {
+        Self { line: Some(line), ..self.clone() }
+    }
+
+    pub(crate) fn member(&self, name: &str) -> Self {
+        let key = self.key.as_ref().map_or_else(|| name.to_owned(), |key| format!("{key}.{name}"));
+        Self { key: Some(key.into()), ..self.clone() }
+    }
+
+    pub(crate) fn element(&self, index: usize) -> Self {
+        Self { key: self.key.as_ref().map(|key| format!("{key}[{index}]").into()), ..self.clone() }
+    }
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&self.origin)?;
+        if let Some(line) = self.line {
+            write!(f, ", line {line}")?;
+        }
+        self.key.iter().try_for_each(|key| write!(f, ": {key}"))
+    }
+}
+
+/// Input that cannot be used.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("{place}: {message}")]
+pub struct InputError {
+    place: Place,
+    message: String,
+}
+
+/// A value and where it came from, for checks that come after reading.
+#[derive(Clone, Debug, serde::Serialize)]
+#[serde(transparent)]
+pub struct Located<T> {
+    /// The value.
+    pub value: T,
+    /// Its source.
+    #[serde(skip)]
+    pub place: Place,
+}
+
+/// The message for a `name` that is not among the `known` ones. It suggests the nearest.
+pub fn unknown_name<'a>(
+    what: &str,
+    name: &str,
+    known: impl Iterator<Item = &'a str> + Clone,
+) -> String {
+    let lower: String = name.to_lowercase().chars().take(64).collect();
+    let likeness = |candidate: &str| {
+        let candidate = candidate.to_lowercase();
+        let contained =
+            lower.len() > 2 && (candidate.contains(&lower) || lower.starts_with(&candidate));
+        strsim::normalized_damerau_levenshtein(&lower, &candidate)
+            + if contained { 0.5 } else { 0.0 }
+    };
+    let nearest = known.clone().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+    let choices = known.collect::<Vec<_>>().join(", ");
+    match nearest.filter(|nearest| likeness(nearest) >= 0.5) {
+        Some(nearest) => {
+            format!("unknown {what} `{name}`; did you mean `{nearest}`? The choices are: {choices}")
+        }
+        None => format!("unknown {what} `{name}`. The choices are: {choices}"),
+    }
+}

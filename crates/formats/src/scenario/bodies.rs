@@ -1,0 +1,200 @@
+//! `[[bodies]]`, and the shape and pose files that it names.
+
+use std::path::Path;
+
+use multiblob_rigid::BuiltInShape;
+use serde::Serialize;
+
+use crate::document::{Node, Table, Value};
+use crate::{InputError, Located, table, text, unknown_name};
+
+const MAX_COPIES: u64 = 100_000_000;
+
+/// A radius column agrees with `blob_radius` if they share five digits.
+const RADIUS_TOLERANCE: f64 = 1e-5;
+
+/// Copies of one shape.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct BodyGroup {
+    /// Unique among the groups.
+    pub name: String,
+    pub shape: Located<ShapeSource>,
+    #[serde(flatten)]
+    pub placement: Located<Placement>,
+    pub force: Option<[f64; 3]>,
+    pub torque: Option<Located<[f64; 3]>>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+#[serde(untagged)]
+pub enum ShapeSource {
+    /// A name that [`BuiltInShape`] knows.
+    BuiltIn(String),
+    Blobs(Vec<Located<[f64; 3]>>),
+}
+
+#[derive(Clone, Debug, Serialize)]
+#[serde(untagged)]
+pub enum Placement {
+    /// The quaternions are as written: not zero, and not yet normalised.
+    Given {
+        poses: Vec<Located<[f64; 7]>>,
+    },
+    Random {
+        count: u64,
+        region: Option<[[f64; 3]; 2]>,
+    },
+}
+
+impl Placement {
+    /// The number of bodies.
+    pub fn count(&self) -> usize {
+        match self {
+            Self::Given { poses } => poses.len(),
+            Self::Random { count, .. } => *count as usize,
+        }
+    }
+}
+
+pub(super) fn read_all(
+    node: &Node,
+    folder: &Path,
+    blob_radius: f64,
+) -> Result<Vec<BodyGroup>, InputError> {
+    let what = "one or more tables, each headed [[bodies]]";
+    let mut groups = node.list(what, |group| read(group, folder, blob_radius))?;
+    if groups.is_empty() {
+        return Err(node.expected(what));
+    }
+    // Names are the trajectory's particle types, which must differ. Given ones are kept first.
+    let mut taken = std::collections::HashSet::new();
+    for (group, given) in &groups {
+        if let Some(place) = given.as_ref().filter(|_| !taken.insert(group.name.clone())) {
+            return Err(place.error(format!(
+                "another group is already named `{}`; choose a new name",
+                group.name
+            )));
+        }
+    }
+    for (group, _) in groups.iter_mut().filter(|(_, given)| given.is_none()) {
+        let stem = group.name.clone();
+        let mut copy = 1;
+        while !taken.insert(group.name.clone()) {
+            copy += 1;
+            group.name = format!("{stem}-{copy}");
+        }
+    }
+    Ok(groups.into_iter().map(|(group, _)| group).collect())
+}
+
+/// A group, and the place of its name if it has one.
+fn read(
+    node: &Node,
+    folder: &Path,
+    blob_radius: f64,
+) -> Result<(BodyGroup, Option<crate::Place>), InputError> {
+    let table =
+        node.table()?.allow(&["name", "shape", "poses", "count", "region", "force", "torque"])?;
+    let shape = table.required("shape")?;
+    let shape_name = shape.text().ok().and_then(|text| Path::new(text).file_stem()?.to_str());
+    let group = BodyGroup {
+        name: table.optional("name", Node::text)?.or(shape_name).unwrap_or("body").to_owned(),
+        shape: shape.locate(read_shape(shape, folder, blob_radius)?),
+        placement: read_placement(&table, folder)?,
+        force: table.optional("force", Node::vector)?,
+        torque: table.optional("torque", |torque| Ok(torque.locate(torque.vector()?)))?,
+    };
+    Ok((group, table.get("name").map(|name| name.place.clone())))
+}
+
+fn read_shape(node: &Node, folder: &Path, blob_radius: f64) -> Result<ShapeSource, InputError> {
+    if let Value::Text(name) = &node.value {
+        if BuiltInShape::named(name).is_some() {
+            return Ok(ShapeSource::BuiltIn(name.clone()));
+        }
+        if !name.contains(['.', '/', '\\']) && !folder.join(name).is_file() {
+            return Err(node
+                .place
+                .error(unknown_name("shape", name, BuiltInShape::names()) + ", or a file"));
+        }
+    }
+    let blob = |Located { value, place }: Located<Vec<f64>>| {
+        match value[..] {
+        [.., radius] if value.len() == 4 && (radius / blob_radius - 1.0).abs() > RADIUS_TOLERANCE => Err(place.error(format!(
+            "this blob's radius is {radius}, but fluid.blob_radius is {blob_radius}, and all blobs have that \
+             radius; make them agree, or remove the fourth column"
+        ))),
+        [x, y, z] | [x, y, z, _] => Ok(Located { value: [x, y, z], place }),
+        _ => Err(wrong_width(&place, value.len(), "a blob is x y z, with an optional radius")),
+    }
+    };
+    let rows = rows(node, folder, "a built-in name, a file, or a list of blobs, [[x, y, z], …]")?;
+    rows.into_iter().map(blob).collect::<Result<_, _>>().map(ShapeSource::Blobs)
+}
+
+fn read_placement(table: &Table, folder: &Path) -> Result<Located<Placement>, InputError> {
+    match (table.get("poses"), table.get("count"), table.get("region")) {
+        (Some(poses), None, None) => {
+            let rows =
+                rows(poses, folder, "a file, or a list of poses, [[x, y, z, q0, q1, q2, q3], …]")?;
+            Ok(poses.locate(Placement::Given {
+                poses: rows.into_iter().map(pose).collect::<Result<_, _>>()?,
+            }))
+        }
+        (None, Some(count), region) => {
+            let placement = Placement::Random {
+                count: count.count(1, MAX_COPIES)?,
+                region: region.map(read_region).transpose()?,
+            };
+            Ok(region.unwrap_or(count).locate(placement))
+        }
+        (None, None, _) => Err(table.place.error("`poses` or `count` is missing; add one of them")),
+        (Some(_), Some(extra), _) | (Some(_), _, Some(extra)) => Err(extra
+            .place
+            .error("this is for random placement, but `poses` is given too; remove one of them")),
+    }
+}
+
+fn pose(Located { value, place }: Located<Vec<f64>>) -> Result<Located<[f64; 7]>, InputError> {
+    match <[f64; 7]>::try_from(&value[..]) {
+        Ok([_, _, _, 0.0, 0.0, 0.0, 0.0]) => {
+            Err(place.error("the quaternion is zero; write 1 0 0 0 for no rotation"))
+        }
+        Ok(value) => Ok(Located { value, place }),
+        Err(_) => Err(wrong_width(&place, value.len(), "a pose is x y z q0 q1 q2 q3")),
+    }
+}
+
+fn read_region(node: &Node) -> Result<[[f64; 3]; 2], InputError> {
+    let [low, high] = node.array("two corners, [[x, y, z], [x, y, z]]", Node::vector)?;
+    if low.iter().zip(high).any(|(&low, high)| low > high) {
+        return Err(node.place.error(
+            "a coordinate of the first corner exceeds the second's; put the lowest corner first",
+        ));
+    }
+    Ok([low, high])
+}
+
+/// One or more rows of numbers, given in place or in a file.
+fn rows(node: &Node, folder: &Path, what: &str) -> Result<Vec<Located<Vec<f64>>>, InputError> {
+    match &node.value {
+        Value::Text(_) => {
+            let path = folder.join(node.text()?);
+            let text = text::read(&path).map_err(|error| {
+                let path = path.display();
+                node.place.error(format!(
+                    "cannot read {path}: {error}; give its path from the scenario's folder"
+                ))
+            })?;
+            table::rows(&path, &text)
+        }
+        Value::List(rows) if rows.is_empty() => Err(node.expected(what)),
+        _ => node.list(what, |row| Ok(row.locate(row.list(what, Node::number)?))),
+    }
+}
+
+fn wrong_width(place: &crate::Place, found: usize, layout: &str) -> InputError {
+    let hint = if found == 1 { " (only .vertex and .clones files start with a count)" } else { "" };
+    place.error(format!("this row has {found} numbers, but {layout}{hint}; correct the row"))
+}

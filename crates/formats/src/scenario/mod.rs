@@ -1,0 +1,81 @@
+//! The scenario file. Fields are named after its keys, which `docs/scenario.md` describes.
+#![allow(missing_docs, reason = "the scenario reference describes each key")]
+
+mod bodies;
+mod forces;
+mod settings;
+
+pub use bodies::{BodyGroup, Placement, ShapeSource};
+pub use forces::{Force, Gaussian};
+pub use settings::{Domain, Fluid, Method, Precision, Run, Sample, Solver};
+
+use std::path::Path;
+
+use serde::Serialize;
+
+use crate::document::{self, Node};
+use crate::{InputError, Located, Place, text};
+
+/// A scenario whose values are each valid, with the files that it names read in.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Scenario {
+    #[serde(skip)]
+    pub place: Place,
+    pub seed: Option<u64>,
+    pub fluid: Fluid,
+    pub domain: Domain,
+    pub bodies: Vec<BodyGroup>,
+    pub forces: Vec<Located<Force>>,
+    pub run: Option<Run>,
+    pub sample: Option<Sample>,
+    pub solver: Solver,
+}
+
+impl Scenario {
+    /// Reads a file, and applies `overrides` such as `run.dt=0.2`.
+    pub fn load(path: &Path, overrides: &[&str]) -> Result<Self, InputError> {
+        let place = Place::new(path.display());
+        let text = text::read(path).map_err(|error| {
+            place.error(format!("cannot read the scenario: {error}; check its path"))
+        })?;
+        Self::parse(&text, &place, path.parent().unwrap_or(Path::new("")), overrides)
+    }
+
+    /// Reads text from `place`. Paths in it are relative to `folder`.
+    pub fn parse(
+        text: &str,
+        place: &Place,
+        folder: &Path,
+        overrides: &[&str],
+    ) -> Result<Self, InputError> {
+        let mut root = document::parse(text, place)?;
+        overrides.iter().try_for_each(|assignment| root.set(assignment))?;
+        Self::read(&root, folder)
+    }
+
+    /// The scenario as TOML that needs no other file, and reads back to the same bits.
+    pub fn to_toml(&self) -> String {
+        document::to_toml(self)
+    }
+
+    fn read(root: &Node, folder: &Path) -> Result<Self, InputError> {
+        let root = root
+            .table()?
+            .allow(&["seed", "fluid", "domain", "bodies", "forces", "run", "sample", "solver"])?;
+        let fluid = Fluid::read(root.required("fluid")?)?;
+        let forces =
+            |node: &Node| node.list("a list of tables, each headed [[forces]]", Force::read);
+        Ok(Self {
+            place: root.place.clone(),
+            seed: root.optional("seed", |seed| seed.count(0, i64::MAX as u64))?,
+            domain: Domain::read(root.required("domain")?)?,
+            bodies: bodies::read_all(root.required("bodies")?, folder, fluid.blob_radius)?,
+            forces: root.optional("forces", forces)?.unwrap_or_default(),
+            run: root.optional("run", Run::read)?,
+            sample: root.optional("sample", Sample::read)?,
+            solver: root.optional("solver", Solver::read)?.unwrap_or_default(),
+            fluid,
+        })
+    }
+}

@@ -1,0 +1,164 @@
+//! The tables that appear once.
+
+use multiblob_integrators::SchemeKind;
+use serde::{Serialize, Serializer};
+
+use crate::document::Node;
+use crate::{InputError, Located};
+
+const MAX_STEPS: u64 = 1_000_000_000_000;
+const MAX_REPLICAS: u64 = 100_000;
+
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Fluid {
+    pub viscosity: f64,
+    #[serde(rename = "kT")]
+    pub kt: f64,
+    pub blob_radius: f64,
+}
+
+impl Fluid {
+    pub(super) fn read(node: &Node) -> Result<Self, InputError> {
+        let table = node.table()?.allow(&["viscosity", "kT", "blob_radius"])?;
+        Ok(Self {
+            viscosity: table.required("viscosity")?.positive()?,
+            kt: table.required("kT")?.non_negative()?,
+            blob_radius: table.required("blob_radius")?.positive()?,
+        })
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[serde(tag = "kind", rename_all = "kebab-case")]
+pub enum Domain {
+    Unbounded,
+    Wall,
+}
+
+impl Domain {
+    pub(super) fn read(node: &Node) -> Result<Self, InputError> {
+        let kinds = [("unbounded", Self::Unbounded), ("wall", Self::Wall)];
+        // The kind first, since it decides which keys make sense.
+        node.table()?.optional("kind", |kind| kind.choice("domain", &kinds))?;
+        node.table()?.allow(&["kind"])?.required("kind")?.choice("domain", &kinds)
+    }
+}
+
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Run {
+    #[serde(serialize_with = "scheme_name")]
+    pub scheme: SchemeKind,
+    pub dt: f64,
+    pub steps: u64,
+    pub save_every: u64,
+    pub replicas: u64,
+    pub max_move: Option<f64>,
+}
+
+impl Run {
+    pub(super) fn read(node: &Node) -> Result<Self, InputError> {
+        let table = node.table()?.allow(&[
+            "scheme",
+            "dt",
+            "steps",
+            "save_every",
+            "replicas",
+            "max_move",
+        ])?;
+        let schemes: Vec<_> =
+            SchemeKind::ALL.iter().map(|&scheme| (scheme.name(), scheme)).collect();
+        Ok(Self {
+            scheme: table
+                .optional("scheme", |name| name.choice("scheme", &schemes))?
+                .unwrap_or(SchemeKind::ProjectedMidpoint),
+            dt: table.required("dt")?.positive()?,
+            steps: table.required("steps")?.count(0, MAX_STEPS)?,
+            save_every: table
+                .optional("save_every", |every| every.count(1, MAX_STEPS))?
+                .unwrap_or(1),
+            replicas: table
+                .optional("replicas", |replicas| replicas.count(1, MAX_REPLICAS))?
+                .unwrap_or(1),
+            max_move: table.optional("max_move", Node::positive)?,
+        })
+    }
+}
+
+fn scheme_name<S: Serializer>(scheme: &SchemeKind, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_str(scheme.name())
+}
+
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Sample {
+    pub sweeps: u64,
+    pub burn_in: Option<u64>,
+    pub save_every: u64,
+}
+
+impl Sample {
+    pub(super) fn read(node: &Node) -> Result<Self, InputError> {
+        let table = node.table()?.allow(&["sweeps", "burn_in", "save_every"])?;
+        Ok(Self {
+            sweeps: table.required("sweeps")?.count(1, MAX_STEPS)?,
+            burn_in: table.optional("burn_in", |sweeps| sweeps.count(0, MAX_STEPS))?,
+            save_every: table
+                .optional("save_every", |every| every.count(1, MAX_STEPS))?
+                .unwrap_or(1),
+        })
+    }
+}
+
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Solver {
+    /// The default depends on the command.
+    pub tolerance: Option<f64>,
+    pub max_iterations: Option<u64>,
+    pub precision: Precision,
+    pub method: Method,
+    pub simd: Option<Located<String>>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Precision {
+    #[default]
+    Double,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Method {
+    #[default]
+    Auto,
+    Dense,
+    Iterative,
+}
+
+impl Solver {
+    pub(super) fn read(node: &Node) -> Result<Self, InputError> {
+        let table =
+            node.table()?.allow(&["tolerance", "max_iterations", "precision", "method", "simd"])?;
+        let tolerance = |node: &Node| {
+            let what = "a number below 1 and at least 1e-15, past which no solver can converge in double precision";
+            node.number_where(what, |tolerance| (1e-15..1.0).contains(&tolerance))
+        };
+        let methods =
+            [("auto", Method::Auto), ("dense", Method::Dense), ("iterative", Method::Iterative)];
+        let precisions = [("double", Precision::Double)];
+        Ok(Self {
+            tolerance: table.optional("tolerance", tolerance)?,
+            max_iterations: table.optional("max_iterations", |most| most.count(1, 100_000))?,
+            precision: table
+                .optional("precision", |name| name.choice("precision", &precisions))?
+                .unwrap_or_default(),
+            method: table
+                .optional("method", |name| name.choice("method", &methods))?
+                .unwrap_or_default(),
+            simd: table.optional("simd", |name| Ok(name.locate(name.text()?.to_owned())))?,
+        })
+    }
+}

@@ -1,0 +1,113 @@
+//! The `multiblob` command. Results go to standard output, and all else to standard error.
+
+mod arguments;
+mod progress;
+mod report;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::Parser;
+use multiblob::{Error, Existing, Scenario};
+use serde_json::json;
+
+use arguments::{Arguments, Command};
+use progress::with_progress;
+
+const FAILED: u8 = 1;
+const BAD_INPUT: u8 = 2;
+
+fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let threads = arguments.threads.map_or(0, usize::from);
+    let pool = match rayon::ThreadPoolBuilder::new().num_threads(threads).build() {
+        Ok(pool) => pool,
+        Err(error) => {
+            return fail(
+                FAILED,
+                format_args!("cannot start the threads: {error}; lower --threads"),
+            );
+        }
+    };
+    match pool.install(|| execute(&arguments)) {
+        Ok(output) => match io::stdout().write_all(output.as_bytes()) {
+            // A reader such as `head` may close the pipe when it has seen enough.
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+                fail(FAILED, format_args!("cannot print the result: {error}"))
+            }
+            _ => ExitCode::SUCCESS,
+        },
+        Err(error) => fail(if error.is_bad_input() { BAD_INPUT } else { FAILED }, error),
+    }
+}
+
+fn execute(arguments: &Arguments) -> Result<String, Error> {
+    let json = arguments.json;
+    Ok(match &arguments.command {
+        Command::Example { name: None } => {
+            let names: Vec<_> = multiblob::examples().map(|(name, _)| name).collect();
+            show(json, &json!({ "examples": names }), |_| report::examples())
+        }
+        Command::Example { name: Some(name) } => {
+            let text = Scenario::example_text(name)?;
+            show(json, &json!({ "name": name, "scenario": text }), |_| text.to_owned())
+        }
+        Command::Check(source) => {
+            let overview = multiblob::check(&source.load()?)?;
+            warn(&overview.warnings);
+            show(json, &overview, report::overview)
+        }
+        Command::Run { source, out, overwrite } => {
+            let scenario = source.load()?;
+            warn(&scenario.warnings());
+            let existing = if *overwrite { Existing::Overwrite } else { Existing::Refuse };
+            let summary = with_progress("steps", |progress| {
+                multiblob::run(&scenario, out, existing, progress)
+            })?;
+            warn(&summary.warnings);
+            show(json, &summary, |summary| report::summary(summary, out))
+        }
+        Command::Mobility(source) => {
+            let scenario = source.load()?;
+            show(
+                json,
+                &with_progress("solves", |progress| multiblob::mobility(&scenario, progress))?,
+                report::mobility,
+            )
+        }
+        Command::Velocities(source) => {
+            show(json, &multiblob::velocities(&source.load()?)?, report::velocities)
+        }
+        Command::Bench(source) => {
+            let scenario = source.load()?;
+            warn(&scenario.warnings());
+            show(json, &multiblob::bench(&scenario)?, report::timing)
+        }
+    })
+}
+
+fn show<T: serde::Serialize>(
+    json: bool,
+    result: &T,
+    for_people: impl FnOnce(&T) -> String,
+) -> String {
+    if json {
+        serde_json::to_string(result).expect("results are plain data") + "\n"
+    } else {
+        for_people(result)
+    }
+}
+
+fn warn(warnings: &[String]) {
+    warnings.iter().for_each(|warning| tell(format_args!("warning: {warning}")));
+}
+
+fn fail(status: u8, error: impl std::fmt::Display) -> ExitCode {
+    tell(format_args!("error: {error}"));
+    ExitCode::from(status)
+}
+
+/// Unlike `eprintln!`, this lets a run go on when its terminal has gone.
+fn tell(line: std::fmt::Arguments) {
+    let _ = writeln!(io::stderr(), "{line}");
+}

@@ -1,0 +1,41 @@
+//! A bar on a terminal, and a line for each tenth of the work in a log.
+
+use std::io::{IsTerminal, stderr};
+use std::sync::OnceLock;
+
+use indicatif::{ProgressBar, ProgressStyle};
+use multiblob::Progress;
+
+use crate::report::duration;
+
+/// Work that ends sooner leaves nothing in a log.
+const QUIET_SECONDS: f64 = 1.0;
+
+pub fn with_progress<T>(unit: &str, work: impl FnOnce(Progress) -> T) -> T {
+    let (on_terminal, bar) = (stderr().is_terminal(), OnceLock::new());
+    let result = work(&|done, total| {
+        let bar = bar.get_or_init(|| {
+            let template =
+                format!("{{wide_bar}} {{pos}}/{{len}} {unit}, {{elapsed}} so far, {{eta}} left ");
+            ProgressBar::new(total)
+                .with_style(ProgressStyle::with_template(&template).expect("the template is valid"))
+        });
+        if on_terminal {
+            bar.inc(1);
+        } else if done < total && 10 * done / total > 10 * (done - 1) / total {
+            let elapsed = bar.elapsed().as_secs_f64();
+            if elapsed > QUIET_SECONDS {
+                let left = elapsed * (total - done) as f64 / done as f64;
+                crate::tell(format_args!(
+                    "{done}/{total} {unit}, {} so far, {} left",
+                    duration(elapsed),
+                    duration(left)
+                ));
+            }
+        }
+    });
+    if let Some(bar) = bar.get() {
+        bar.finish_and_clear();
+    }
+    result
+}

@@ -1,0 +1,144 @@
+//! Results as text for people.
+
+use std::path::Path;
+
+use multiblob::{BodyMobility, Overview, Summary, Timing, Velocities};
+
+pub fn examples() -> String {
+    let headline =
+        |text: &'static str| text.lines().next().unwrap_or_default().trim_start_matches("# ");
+    multiblob::examples().map(|(name, text)| field(name, headline(text))).collect()
+}
+
+pub fn overview(overview: &Overview) -> String {
+    [
+        Some("The scenario is valid.\n".to_owned()),
+        Some(field("bodies", overview.bodies)),
+        Some(field("blobs", overview.blobs)),
+        Some(field(
+            "volume fraction",
+            format!("{} in the box around the blobs", number(overview.volume_fraction)),
+        )),
+        overview.diffusion_time.map(|tau| field("tau_D", number(tau))),
+        overview.dt_over_diffusion_time.map(|ratio| field("dt / tau_D", number(ratio))),
+        Some(field("method", overview.method)),
+        Some(field(
+            "memory",
+            format!("about {} for each running replica", bytes(overview.memory_bytes)),
+        )),
+        overview.trajectory_bytes.map(|size| field("trajectory", format!("about {}", bytes(size)))),
+    ]
+    .into_iter()
+    .flatten()
+    .collect()
+}
+
+pub fn summary(summary: &Summary, folder: &Path) -> String {
+    let several = summary.replicas > 1;
+    let trajectory = folder.join(if several { "trajectory-*.gsd" } else { "trajectory.gsd" });
+    [
+        Some(format!("Ran {} steps in {}.\n", summary.steps, duration(summary.wall_seconds))),
+        several.then(|| field("replicas", summary.replicas)),
+        Some(field("time reached", number(summary.time))),
+        Some(field("scheme", summary.scheme)),
+        Some(field("seed", summary.seed)),
+        Some(field("halved steps", summary.halved_steps)),
+        summary.nu_sd.map(|spread| field("sd(nu)", number(spread))),
+        Some(field("method", method(summary.method, summary.products_per_step))),
+        Some(field("trajectory", trajectory.display())),
+    ]
+    .into_iter()
+    .flatten()
+    .collect()
+}
+
+pub fn mobility(result: &BodyMobility) -> String {
+    let mut text = "Mobility about the tracking points, in the lab frame. Each body has the rows\n\
+                    vx vy vz wx wy wz, and the columns Fx Fy Fz Tx Ty Tz.\n"
+        .to_owned();
+    text.extend(result.mobility.iter().map(|row| columns(row) + "\n"));
+    if let Some(body) = &result.single_body {
+        // Rounding leaves a trace of order 1e-16 in coordinates that are zero.
+        let tidy = |c: f64| number(if c.abs() < 1e-9 * body.hydrodynamic_radius { 0.0 } else { c });
+        text += "\n";
+        text += &field("translational diffusion", number(body.translational_diffusion));
+        text += &field("rotational diffusion", number(body.rotational_diffusion));
+        text += &field("hydrodynamic radius", number(body.hydrodynamic_radius));
+        text += &field(
+            "centre of mobility",
+            format!("[{}] in the shape's frame", body.centre_of_mobility.map(tidy).join(", ")),
+        );
+    }
+    text
+}
+
+pub fn velocities(result: &Velocities) -> String {
+    let table = |names: [&str; 6], rows: &[[f64; 6]]| {
+        let header: String = names.iter().map(|name| format!("{name:>14}")).collect();
+        let rows: String = rows
+            .iter()
+            .enumerate()
+            .map(|(body, row)| format!("{body:>6}{}\n", columns(row)))
+            .collect();
+        format!("  body{header}\n{rows}\n")
+    };
+    table(["Fx", "Fy", "Fz", "Tx", "Ty", "Tz"], &result.forces)
+        + &table(["vx", "vy", "vz", "wx", "wy", "wz"], &result.velocities)
+        + &field("energy", number(result.energy))
+        + &field("iterations", result.iterations)
+}
+
+pub fn timing(timing: &Timing) -> String {
+    field("blobs", timing.blobs)
+        + &field("threads", timing.threads)
+        + &field("vector path", timing.simd)
+        + &field("method", method(timing.method, timing.products_per_step))
+        + &field("one product", duration(timing.product_seconds))
+        + &field("one step", duration(timing.step_seconds))
+        + &field("the whole run", format!("about {}", duration(timing.run_seconds)))
+}
+
+pub fn duration(seconds: f64) -> String {
+    in_units(
+        seconds,
+        &[(86_400.0, "days"), (3600.0, "h"), (60.0, "min"), (1.0, "s"), (1e-3, "ms"), (1e-6, "us")],
+    )
+}
+
+fn bytes(count: u64) -> String {
+    in_units(count as f64, &[(1e12, "TB"), (1e9, "GB"), (1e6, "MB"), (1e3, "kB")])
+}
+
+fn in_units(value: f64, largest_first: &[(f64, &str)]) -> String {
+    let (size, name) = largest_first
+        .iter()
+        .find(|(size, _)| value >= *size)
+        .unwrap_or(&largest_first[largest_first.len() - 1]);
+    format!("{:.1} {name}", value / size)
+}
+
+fn method(name: &str, products_per_step: f64) -> String {
+    if name == "dense" {
+        name.to_owned()
+    } else {
+        format!("{name}, {products_per_step:.1} products a step")
+    }
+}
+
+fn field(name: &str, value: impl std::fmt::Display) -> String {
+    format!("  {name:<25}{value}\n")
+}
+
+/// Five significant digits, without trailing zeros.
+fn number(value: f64) -> String {
+    let rounded: f64 = format!("{value:.4e}").parse().unwrap_or(value);
+    if rounded == 0.0 || (1e-3..1e7).contains(&rounded.abs()) {
+        format!("{}", rounded + 0.0)
+    } else {
+        format!("{rounded:e}")
+    }
+}
+
+fn columns(values: &[f64]) -> String {
+    values.iter().map(|value| format!("{:>14.5e}", value + 0.0)).collect()
+}

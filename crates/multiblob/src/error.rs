@@ -1,0 +1,73 @@
+use std::io;
+use std::path::{Path, PathBuf};
+
+use multiblob_formats::InputError;
+use multiblob_integrators::{Fault, StepError};
+use multiblob_mobility::SolverError;
+
+/// Bad input, or a computation that failed. The message says where, and what to change.
+#[derive(Debug, thiserror::Error)]
+#[error(transparent)]
+pub struct Error(Kind);
+
+#[derive(Debug, thiserror::Error)]
+enum Kind {
+    #[error(transparent)]
+    Input(InputError),
+    #[error("{0}; {remedy}", remedy = solver_remedy(.0))]
+    Solver(SolverError),
+    #[error("step {step} of replica {replica} failed: {cause}; {remedy}", remedy = step_remedy(.cause))]
+    Step { replica: u64, step: u64, cause: StepError },
+    #[error("cannot write {path}: {cause}; check the folder's permissions and free space")]
+    Write { path: PathBuf, cause: io::Error },
+}
+
+impl Error {
+    /// Whether the scenario or an option is at fault, as opposed to a run that failed on the way.
+    pub fn is_bad_input(&self) -> bool {
+        matches!(self.0, Kind::Input(_))
+    }
+
+    pub(crate) fn step(replica: u64, step: u64, cause: StepError) -> Self {
+        Self(Kind::Step { replica, step, cause })
+    }
+
+    pub(crate) fn writing(path: &Path) -> impl Fn(io::Error) -> Self {
+        move |cause| Self(Kind::Write { path: path.to_owned(), cause })
+    }
+}
+
+#[doc(hidden)]
+impl From<InputError> for Error {
+    fn from(error: InputError) -> Self {
+        Self(Kind::Input(error))
+    }
+}
+
+#[doc(hidden)]
+impl From<SolverError> for Error {
+    fn from(error: SolverError) -> Self {
+        Self(Kind::Solver(error))
+    }
+}
+
+fn solver_remedy(error: &SolverError) -> &'static str {
+    match error {
+        SolverError::Singular => {
+            "move the blobs apart and out of the wall, or add a repulsion that keeps them so"
+        }
+        _ => {
+            "raise solver.max_iterations or solver.tolerance, and check that no blobs nearly coincide"
+        }
+    }
+}
+
+fn step_remedy(error: &StepError) -> &'static str {
+    match error {
+        StepError::Solver(error) => solver_remedy(error),
+        StepError::Halving { fault: Fault::TooFar, .. } => {
+            "lower run.dt, weaken the forces, or raise run.max_move"
+        }
+        _ => "lower run.dt, and check that no force drives a body into a wall or into another body",
+    }
+}

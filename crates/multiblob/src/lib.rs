@@ -1,0 +1,43 @@
+//! Brownian dynamics of rigid particles of any shape in a viscous fluid.
+//!
+//! A [`Scenario`] describes a system. [`run`] writes its trajectory to a folder, as the command does,
+//! and a [`Simulation`] hands over each step instead. All values are in the scenario's units, and
+//! refer to the bodies' tracking points. Work is spread over the current `rayon` thread pool.
+//!
+//! ```
+//! use multiblob::{Scenario, Simulation};
+//!
+//! let scenario = Scenario::example("boomerang", &["run.dt=0.2"])?;
+//! let mut simulation = Simulation::new(&scenario, 0)?;
+//! for _ in 0..100 {
+//!     simulation.step()?;
+//! }
+//! let [_, _, height, ..] = simulation.poses()[0];
+//! assert!(height > 1.0 && simulation.time() == 20.0);
+//! # Ok::<(), multiblob::Error>(())
+//! ```
+
+mod advice;
+mod body_mobility;
+mod error;
+mod folder;
+mod hydrodynamics;
+mod interactions;
+mod model;
+mod overview;
+mod run;
+mod scenario;
+mod simulation;
+mod timing;
+mod units;
+mod velocities;
+
+pub use body_mobility::{BodyMobility, SingleBody, mobility};
+pub use error::Error;
+pub use folder::Existing;
+pub use overview::{Overview, check};
+pub use run::{Progress, Summary, run};
+pub use scenario::{Scenario, examples};
+pub use simulation::Simulation;
+pub use timing::{Timing, bench};
+pub use velocities::{Velocities, velocities};

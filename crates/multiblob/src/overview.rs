@@ -1,0 +1,60 @@
+use serde::Serialize;
+
+use crate::hydrodynamics::{Hydrodynamics, Task};
+use crate::units::diffusion_time;
+use crate::{Error, Scenario};
+
+/// The size of a valid scenario.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Overview {
+    /// The number of bodies.
+    pub bodies: usize,
+    /// The number of blobs.
+    pub blobs: usize,
+    /// The blobs' summed volume over that of the smallest box around them at the start.
+    pub volume_fraction: f64,
+    /// τ_D = 6πηa³/kT, unless kT is zero.
+    pub diffusion_time: Option<f64>,
+    /// Δt/τ_D, if there is a time step and a τ_D.
+    pub dt_over_diffusion_time: Option<f64>,
+    /// `dense` or `iterative`, for a run.
+    pub method: &'static str,
+    /// An estimate of the memory for each replica that is running.
+    pub memory_bytes: u64,
+    /// An estimate of the size of all trajectories, if there is a run.
+    pub trajectory_bytes: Option<u64>,
+    /// What a user should know before running it.
+    pub warnings: Vec<String>,
+}
+
+/// Makes the checks that come before a run, those of the starting poses included.
+pub fn check(scenario: &Scenario) -> Result<Overview, Error> {
+    let model = scenario.model();
+    let hydrodynamics = Hydrodynamics::choose(model, Task::Dynamics)?;
+    let x = model.start(0)?;
+    let (bodies, blobs, run) =
+        (model.bodies.count(), model.bodies.blob_count(), model.file.run.as_ref());
+
+    let side = |axis: usize| {
+        let coordinates = x.positions().iter().map(|position| position.to_array()[axis]);
+        coordinates.clone().fold(f64::MIN, f64::max) - coordinates.fold(f64::MAX, f64::min) + 2.0
+    };
+    let diffusion_time = diffusion_time(model.file.fluid);
+    // A body takes 96 bytes of a frame. The rest is mostly the index, with the copies that it outgrew.
+    let frame_bytes = 96.0 * bodies as f64 + 800.0;
+    Ok(Overview {
+        bodies,
+        blobs,
+        volume_fraction: blobs as f64 * 4.0 * std::f64::consts::FRAC_PI_3
+            / (side(0) * side(1) * side(2)),
+        diffusion_time,
+        dt_over_diffusion_time: run.zip(diffusion_time).map(|(run, tau)| run.dt / tau),
+        method: hydrodynamics.method_name(),
+        memory_bytes: hydrodynamics.bytes(&model.bodies) as u64,
+        trajectory_bytes: run.map(|run| {
+            (frame_bytes * (run.replicas * (run.steps / run.save_every + 1)) as f64) as u64
+        }),
+        warnings: scenario.warnings(),
+    })
+}

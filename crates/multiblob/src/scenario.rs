@@ -1,0 +1,87 @@
+//! A scenario with its open choices made, and checked as a whole.
+
+use std::hash::{BuildHasher, RandomState};
+use std::path::Path;
+use std::sync::Arc;
+
+use multiblob_formats::{InputError, Place, scenario, unknown_name};
+
+use crate::Error;
+use crate::model::Model;
+
+const EXAMPLES: &[(&str, &str)] = &[
+    ("boomerang", include_str!("../scenarios/boomerang.toml")),
+    ("boomerang-suspension", include_str!("../scenarios/boomerang-suspension.toml")),
+];
+
+/// The name and the TOML text of each built-in scenario. Its first line is a comment that sums it up.
+pub fn examples() -> impl Iterator<Item = (&'static str, &'static str)> + Clone {
+    EXAMPLES.iter().copied()
+}
+
+/// A checked description of a system. It is cheap to clone.
+///
+/// Each constructor takes overrides such as `run.dt=0.2`, as the command's `--set` does.
+#[derive(Clone, Debug)]
+pub struct Scenario(Arc<Model>);
+
+impl Scenario {
+    /// Reads a TOML file.
+    pub fn load(path: impl AsRef<Path>, overrides: &[&str]) -> Result<Self, Error> {
+        Self::new(scenario::Scenario::load(path.as_ref(), overrides))
+    }
+
+    /// Reads TOML text. Paths in it are relative to the working directory.
+    pub fn parse(text: &str, overrides: &[&str]) -> Result<Self, Error> {
+        Self::new(scenario::Scenario::parse(
+            text,
+            &Place::new("scenario"),
+            Path::new(""),
+            overrides,
+        ))
+    }
+
+    /// One of the [`examples`].
+    pub fn example(name: &str, overrides: &[&str]) -> Result<Self, Error> {
+        let place = Place::new(format_args!("example {name}"));
+        Self::new(scenario::Scenario::parse(
+            Self::example_text(name)?,
+            &place,
+            Path::new(""),
+            overrides,
+        ))
+    }
+
+    /// The text of one of the [`examples`].
+    pub fn example_text(name: &str) -> Result<&'static str, Error> {
+        let unknown = || {
+            Place::new("example").error(unknown_name(
+                "name",
+                name,
+                examples().map(|(name, _)| name),
+            ))
+        };
+        Ok(examples().find(|&(known, _)| known == name).ok_or_else(unknown)?.1)
+    }
+
+    /// The seed that was given, or drawn for lack of one.
+    pub fn seed(&self) -> u64 {
+        self.0.seed
+    }
+
+    /// What a user should know before running the dynamics.
+    pub fn warnings(&self) -> Vec<String> {
+        crate::advice::before_run(&self.0)
+    }
+
+    pub(crate) fn model(&self) -> &Model {
+        &self.0
+    }
+
+    fn new(file: Result<scenario::Scenario, InputError>) -> Result<Self, Error> {
+        let mut file = file?;
+        // The standard library seeds its hashers from the system. 53 bits survive any JSON reader.
+        let seed = *file.seed.get_or_insert_with(|| RandomState::new().hash_one(0) >> 11);
+        Ok(Self(Arc::new(Model::new(file, seed)?)))
+    }
+}

@@ -1,0 +1,53 @@
+use multiblob_forces::ForceField;
+use multiblob_lie::Vec3;
+use multiblob_rigid::BodyVector;
+use serde::Serialize;
+
+use crate::hydrodynamics::{Hydrodynamics, Task};
+use crate::{Error, Scenario};
+
+/// The loads on the bodies, and the motion that they cause without noise.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Velocities {
+    /// Each body's velocity and angular velocity.
+    pub velocities: Vec<[f64; 6]>,
+    /// Each body's force and torque.
+    pub forces: Vec<[f64; 6]>,
+    /// The potential energy. A constant force F adds −F·r, and a constant torque nothing.
+    pub energy: f64,
+    /// The GMRES iterations, which are 0 for the dense method.
+    pub iterations: u64,
+    /// Where the bodies are.
+    pub poses: Vec<[f64; 7]>,
+}
+
+/// Solves for the velocities at the scenario's starting poses.
+pub fn velocities(scenario: &Scenario) -> Result<Velocities, Error> {
+    let model = scenario.model();
+    let hydrodynamics = Hydrodynamics::choose(model, Task::Velocities)?;
+    let (x, units) = (model.start(0)?, model.units);
+    let mut loads = vec![BodyVector::ZERO; model.bodies.count()];
+    let energy =
+        units.energy * ForceField::new(model.interactions.clone()).evaluate(&x, &mut loads);
+
+    let (mut solver, mut motions) = (hydrodynamics.solver(model)?, loads.clone());
+    solver.at(&x).solve(&mut vec![Vec3::ZERO; model.bodies.blob_count()], &mut motions)?;
+
+    let arms = || (0..model.bodies.count()).map(|body| x.tracking_arm(body));
+    Ok(Velocities {
+        velocities: motions
+            .iter()
+            .zip(arms())
+            .map(|(motion, arm)| units.motion_out(motion.motion_about(arm)))
+            .collect(),
+        forces: loads
+            .iter()
+            .zip(arms())
+            .map(|(load, arm)| units.load_out(load.load_about(arm)))
+            .collect(),
+        energy,
+        iterations: solver.cost().iterations,
+        poses: model.poses_out(&x),
+    })
+}
