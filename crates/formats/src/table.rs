@@ -13,9 +13,7 @@ pub fn rows(path: &Path, text: &str) -> Result<Vec<Located<Vec<f64>>>, InputErro
     let mut lines = text
         .lines()
         .zip(1..)
-        .map(|(line, number)| {
-            (line.split('#').next().unwrap_or_default().trim(), file.at_line(number))
-        })
+        .map(|(line, number)| (content(line), file.at_line(number)))
         .filter(|(line, _)| !line.is_empty());
 
     let counted = path
@@ -43,7 +41,8 @@ pub fn rows(path: &Path, text: &str) -> Result<Vec<Located<Vec<f64>>>, InputErro
 }
 
 fn count(line: &str, place: Place) -> Result<Located<usize>, InputError> {
-    let first = line.split(|c: char| c.is_whitespace() || c == ',').next().unwrap_or_default();
+    let first =
+        line.split(|c: char| c.is_whitespace() || c == ',' || c == ';').next().unwrap_or_default();
     match first.parse() {
         Ok(value) => Ok(Located { value, place }),
         Err(_) => Err(place.error(format!(
@@ -54,7 +53,9 @@ fn count(line: &str, place: Place) -> Result<Located<usize>, InputError> {
 }
 
 fn numbers(line: &str, place: &Place) -> Result<Vec<f64>, InputError> {
-    let number = |field: &str| match field.trim().replace(['d', 'D'], "e").parse::<f64>() {
+    let number =
+        |field: &str| {
+            match field.trim().trim_matches('"').replace(['d', 'D'], "e").parse::<f64>() {
         Ok(value) if value.abs() <= LARGEST => Ok(value),
         Ok(_) => Err(place
             .error(format!("`{}` is not a finite number up to 1e30; correct it", excerpt(field)))),
@@ -63,13 +64,28 @@ fn numbers(line: &str, place: &Place) -> Result<Vec<f64>, InputError> {
              commas, and start a header or a comment with #",
             excerpt(field)
         ))),
-    };
-    // Never both, so that decimal commas between spaces are an error and not twice the columns.
-    if line.contains(',') {
+    }
+        };
+    // One separator only, so that decimal commas between spaces are an error and not more columns.
+    if line.contains(';') {
+        line.split(';').map(|field| number(&field.replace(',', "."))).collect()
+    } else if line.contains(',') {
         line.split(',').map(number).collect()
     } else {
         line.split_whitespace().map(number).collect()
     }
+}
+
+/// A line without its comment, and without the empty cells that spreadsheets pad it with.
+fn content(line: &str) -> &str {
+    let (data, comment) = line.split_once('#').unwrap_or((line, ""));
+    // Taking a failed formula for a comment would drop its row unseen.
+    let failed = ["N/A", "DIV/0!", "VALUE!", "REF!", "NAME?", "NUM!", "NULL!"]
+        .iter()
+        .any(|error| comment.starts_with(error));
+    if failed { line } else { data }
+        .trim_start()
+        .trim_end_matches(|c: char| c.is_whitespace() || c == ',' || c == ';')
 }
 
 fn excerpt(field: &str) -> String {

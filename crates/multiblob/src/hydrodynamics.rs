@@ -12,6 +12,9 @@ use crate::model::Model;
 /// Configurations, workspaces, and two Krylov bases of about 30 vectors.
 pub const BYTES_PER_BLOB: f64 = 2500.0;
 
+/// Mostly the buffer for dense products.
+const FIXED_BYTES: f64 = 8e6;
+
 const MAX_ITERATIONS: u64 = 1000;
 
 /// What a solver is for, which decides its defaults.
@@ -41,10 +44,15 @@ impl Hydrodynamics {
             }),
             max_iterations: settings.max_iterations.unwrap_or(MAX_ITERATIONS) as usize,
         };
-        // Measured break-even points. The dense cost grows with the rigid motions as with the blobs.
+        // The dense method is exact, so it keeps systems up to a little past the measured break-even.
+        let dense_limit = match task {
+            Task::Dynamics => 110,
+            Task::Velocities => 300,
+            Task::Mobility => 3000,
+        };
         let size = 3 * model.bodies.blob_count() + model.bodies.mode_count();
         let dense = match settings.method {
-            Method::Auto => size <= if task == Task::Mobility { 3000 } else { 200 },
+            Method::Auto => size <= dense_limit,
             method => method == Method::Dense,
         };
         let path = match &settings.simd {
@@ -75,7 +83,7 @@ impl Hydrodynamics {
         let shapes: f64 = bodies.groups().map(|(shape, _)| matrix(3 * shape.arms().len())).sum();
         let whole =
             if self.dense { matrix(3 * bodies.blob_count() + bodies.mode_count()) } else { 0.0 };
-        BYTES_PER_BLOB * bodies.blob_count() as f64 + shapes + whole
+        FIXED_BYTES + BYTES_PER_BLOB * bodies.blob_count() as f64 + shapes + whole
     }
 
     pub fn solver(self, model: &Model) -> Result<Solver, Error> {

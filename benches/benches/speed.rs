@@ -1,0 +1,59 @@
+//! The pair product on each vector path, and a step of each example under each scheme.
+#![allow(missing_docs, reason = "criterion's macros define public functions")]
+
+use criterion::{Criterion, Throughput, criterion_group, criterion_main};
+use multiblob::{Scenario, Simulation};
+use multiblob_integrators::SchemeKind;
+use multiblob_lie::Vec3;
+use multiblob_mobility::{Accuracy, Mobility};
+use multiblob_rpy::{Kernel, PairwiseRpy, VectorPath};
+
+fn products(criterion: &mut Criterion) {
+    let mut group = criterion.benchmark_group("product");
+    for blobs in [3840, 15_360_u32] {
+        let position = |i: u32| {
+            2.5 * Vec3::new(f64::from(i % 64), f64::from(i / 64), 2.0 + f64::from(i).sin())
+        };
+        let positions: Vec<Vec3> = (0..blobs).map(position).collect();
+        let (forces, mut velocities) =
+            (vec![Vec3::new(0.3, -0.4, 0.5); positions.len()], positions.clone());
+        group.sample_size(10).throughput(Throughput::Elements(u64::from(blobs).pow(2)));
+        for path in VectorPath::available() {
+            for (domain, kernel) in
+                [("wall", Kernel::above_wall(path)), ("unbounded", Kernel::unbounded(path))]
+            {
+                let mut mobility =
+                    PairwiseRpy::new(kernel, Accuracy { tolerance: 1e-3, max_iterations: 100 });
+                let bound = mobility.at(&positions);
+                let name = format!("{domain}/{}/{blobs}", path.name());
+                group.bench_function(name, |bencher| {
+                    bencher.iter(|| bound.apply(&forces, &mut velocities))
+                });
+            }
+        }
+    }
+}
+
+fn steps(criterion: &mut Criterion) {
+    let mut group = criterion.benchmark_group("step");
+    group.sample_size(10);
+    for example in ["boomerang", "boomerang-suspension"] {
+        // For the suspension, gdc-fd would evaluate the noise 1,538 times a step.
+        for scheme in SchemeKind::ALL
+            .iter()
+            .filter(|&&scheme| example == "boomerang" || scheme != SchemeKind::GdcFd)
+        {
+            let scenario = Scenario::example(example, &[&format!("run.scheme={}", scheme.name())]);
+            let mut simulation = scenario
+                .and_then(|scenario| Simulation::new(&scenario, 0))
+                .expect("examples are valid");
+            let name = format!("{example}/{}", scheme.name());
+            group.bench_function(name, |bencher| {
+                bencher.iter(|| simulation.step().expect("examples run"))
+            });
+        }
+    }
+}
+
+criterion_group!(benches, products, steps);
+criterion_main!(benches);

@@ -1,0 +1,37 @@
+//! The docs' scenarios and commands, run as they are written.
+
+use crate::Desk;
+
+/// Saves each block that starts with a comment `# FILE`, and runs each `multiblob` line of the others.
+/// Returns the number of commands.
+fn follow(page: &str) -> usize {
+    let text = std::fs::read_to_string(format!("{}/../../docs/{page}", env!("CARGO_MANIFEST_DIR")))
+        .unwrap();
+    let (desk, mut commands) = (Desk::new(""), 0);
+    for block in text.split("```").skip(1).step_by(2) {
+        let (language, body) = block.split_once('\n').unwrap();
+        if language == "sh" {
+            for line in body.lines().filter_map(|line| line.strip_prefix("multiblob ")) {
+                let (arguments, target) = line
+                    .split_once(" > ")
+                    .map_or((line, None), |(left, right)| (left, Some(right)));
+                let printed = desk.succeed(arguments).stdout;
+                target.inspect(|name| desk.write(name, printed));
+                commands += 1;
+            }
+        } else if let Some(name) = body.lines().next().and_then(|line| line.strip_prefix("# ")) {
+            desk.write(name, body);
+        }
+    }
+    commands
+}
+
+#[test]
+fn the_tutorial_works() {
+    assert!(follow("tutorial.md") >= 6);
+}
+
+#[test]
+fn the_scenario_reference_works() {
+    assert!(follow("scenario.md") >= 1);
+}

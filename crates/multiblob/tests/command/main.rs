@@ -1,0 +1,93 @@
+//! The command, as a user meets it.
+#![allow(clippy::unwrap_used, reason = "a failure here is a failed test")]
+
+mod bad_input;
+mod documentation;
+mod files;
+mod outputs;
+
+use std::path::PathBuf;
+use std::process::Command;
+
+/// Two dumbbells above a wall. Tests name its lines by number.
+const SCENARIO: &str = r#"seed = 3
+[fluid]
+viscosity = 2.3
+kT = 0.7
+blob_radius = 0.37
+[domain]
+kind = "wall"
+[[bodies]]
+shape = [[-0.4, 0, 0], [0.4, 0, 0]]
+poses = [[0, 0, 2, 1, 0, 0, 0], [0, 3, 2, 1, 0, 0.5, 0]]
+[[forces]]
+kind = "wall-yukawa"
+strength = 2.5
+range = 0.2
+[run]
+dt = 0.05
+steps = 20
+"#;
+
+/// A scratch working directory that holds `s.toml`.
+struct Desk(tempfile::TempDir);
+
+struct Outcome {
+    status: Option<i32>,
+    stdout: String,
+    stderr: String,
+}
+
+impl Desk {
+    fn new(scenario: &str) -> Self {
+        let desk = Self(tempfile::tempdir().unwrap());
+        desk.write("s.toml", scenario);
+        desk
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        std::fs::write(self.path(name), content).unwrap();
+    }
+
+    fn read(&self, name: &str) -> Vec<u8> {
+        std::fs::read(self.path(name)).unwrap()
+    }
+
+    fn run(&self, arguments: &str) -> Outcome {
+        let output = Command::new(env!("CARGO_BIN_EXE_multiblob"))
+            .args(arguments.split_whitespace())
+            .current_dir(&self.0)
+            .output()
+            .unwrap();
+        let [stdout, stderr] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Outcome { status: output.status.code(), stdout, stderr }
+    }
+
+    fn succeed(&self, arguments: &str) -> Outcome {
+        let outcome = self.run(arguments);
+        assert_eq!(outcome.status, Some(0), "{arguments}: {}", outcome.stderr);
+        outcome
+    }
+
+    fn json(&self, arguments: &str) -> serde_json::Value {
+        serde_json::from_str(&self.succeed(&format!("{arguments} --json")).stdout).unwrap()
+    }
+
+    /// The command must end with `status`, print no result, and say each of `expected`.
+    fn fail(&self, arguments: &str, status: i32, expected: &[&str]) {
+        let Outcome { status: found, stdout, stderr } = self.run(arguments);
+        let as_expected = found == Some(status)
+            && stdout.is_empty()
+            && expected.iter().all(|part| stderr.contains(part));
+        assert!(
+            as_expected,
+            "{arguments} should end with {status} and say {expected:?}, but ended with {found:?}: {stderr}"
+        );
+    }
+}

@@ -1,0 +1,144 @@
+//! Energies against their documented formulas, and loads against the gradient of the energy.
+
+use multiblob::Velocities;
+use multiblob_lie::{Pose, UnitQuaternion, Vec3};
+use multiblob_rigid::BodyVector;
+use multiblob_tests::{A, relative_error, scenario};
+
+const SOFT_SPHERE: &str = "kind = 'soft-sphere'\nstrength = 1.9\nrange = 0.21\n\
+    gaussians = [{height = -0.8, centre = 1.0, width = 0.3}, {height = 0.4, centre = 2.6, width = 0.5}]";
+const YUKAWA: &str = "kind = 'yukawa'\nstrength = 3.1\nrange = 0.25";
+const WALL_YUKAWA: &str = "kind = 'wall-yukawa'\nstrength = 2.2\nrange = 0.4";
+const WALL_SOFT: &str = "kind = 'wall-soft'\nstrength = 1.3\nrange = 0.3";
+const WALL_HARMONIC: &str = "kind = 'wall-harmonic'\nstiffness = 5.5\ncutoff = 0.9";
+const GRAVITY: &str = "kind = 'gravity'\nper_blob = [0.2, -0.1, -0.6]";
+const SPRING: &str = "kind = 'spring'\nbodies = [1, 0]\nstiffness = 2.7\nlength = 0.6";
+
+fn evaluate(bodies: &str, force: &str) -> Velocities {
+    multiblob::velocities(&scenario("wall", &format!("{bodies}\n[[forces]]\n{force}"), &[]))
+        .unwrap()
+}
+
+fn soft_sphere(r: f64) -> f64 {
+    let gaussian = |r: f64, centre: f64, width: f64| (-((r - centre) / width).powi(2)).exp();
+    let smooth = |r: f64| {
+        1.9 * ((2.0 * A - r) / 0.21).exp() - 0.8 * gaussian(r, 1.0, 0.3)
+            + 0.4 * gaussian(r, 2.6, 0.5)
+    };
+    let slope = (smooth(2.0 * A + 1e-6) - smooth(2.0 * A - 1e-6)) / 2e-6;
+    let cutoff = 2.6 + 3.4 * 0.5;
+    smooth(r.clamp(2.0 * A, cutoff)) + slope * (r - 2.0 * A).min(0.0) - smooth(cutoff)
+}
+
+fn yukawa(r: f64, cutoff: f64) -> f64 {
+    let whole = |r: f64| 3.1 * A * (-r / 0.25).exp() / r;
+    whole(r.min(cutoff)) - whole(cutoff)
+}
+
+#[test]
+fn energies_follow_their_formulas() {
+    for (h, r) in [(0.2, 0.3), (0.5, 0.9), (0.8, 2.4), (1.7, 3.9), (1.0, 4.4)] {
+        let blobs = format!(
+            "[[bodies]]\nshape = 'blob'\nposes = [[0, 0, {h}, 1, 0, 0, 0], [{r}, 0, {h}, 1, 0, 0, 0]]"
+        );
+        let gap = h - A;
+        let mut cases = vec![
+            (GRAVITY.to_owned(), 1.2 * h - 0.2 * r),
+            (
+                WALL_SOFT.to_owned(),
+                2.0 * 1.3 * if gap > 0.0 { (-gap / 0.3).exp() } else { 1.0 - gap / 0.3 },
+            ),
+            (WALL_HARMONIC.to_owned(), 5.5 * (h - 0.9).min(0.0).powi(2)),
+            (SOFT_SPHERE.to_owned(), soft_sphere(r)),
+            (YUKAWA.to_owned(), yukawa(r, 2.0 * A + 11.5 * 0.25)),
+            (format!("{YUKAWA}\ncutoff = 1.1"), yukawa(r, 1.1)),
+            (SPRING.to_owned(), 0.5 * 2.7 * (r - 0.6_f64).powi(2)),
+        ];
+        cases.extend(
+            (gap > 0.0).then(|| (WALL_YUKAWA.to_owned(), 2.0 * 2.2 * A * (-gap / 0.4).exp() / gap)),
+        );
+        for (force, expected) in cases {
+            let energy = evaluate(&blobs, &force).energy;
+            assert!(
+                (energy - expected).abs() <= 1e-9 * expected.abs(),
+                "{force} at h = {h}, r = {r}: {energy}"
+            );
+        }
+    }
+}
+
+#[test]
+fn forces_and_torques_are_minus_the_gradient_of_the_energy() {
+    // No centroid is at its tracking point. Blobs overlap each other and, when low, the wall.
+    let shapes = [
+        "'boomerang'",
+        "[[0.2, 0, 0], [0.9, 0, 0], [1.7, 0, 0]]\nforce = [0.3, 0.7, -0.2]",
+        "'blob'",
+    ];
+    let tables = |poses: [Pose; 3]| -> String {
+        shapes
+            .iter()
+            .zip(poses)
+            .map(|(shape, pose)| {
+                format!("[[bodies]]\nshape = {shape}\nposes = [{:?}]\n", pose.to_array())
+            })
+            .collect()
+    };
+    for force in [GRAVITY, WALL_YUKAWA, WALL_SOFT, WALL_HARMONIC, SOFT_SPHERE, YUKAWA, SPRING] {
+        let lowest = if force == WALL_YUKAWA { 0.5 } else { 0.2 };
+        let poses = [
+            ([0.0, 0.0, lowest], [0.3, -0.2, 0.1]),
+            ([0.5, 0.4, lowest + 0.3], [0.2, -0.5, 0.9]),
+            ([1.5, -0.4, 0.8], [0.0; 3]),
+        ]
+        .map(|(position, turn)| Pose::new(position, UnitQuaternion::exp(turn)));
+        let descent = |coordinate: usize| {
+            let [after, before] = [1e-6, -1e-6].map(|step| {
+                let (mut moved, motion) = (poses, step * BodyVector::unit(coordinate % 6));
+                moved[coordinate / 6] = poses[coordinate / 6].moved(motion.linear, motion.angular);
+                evaluate(&tables(moved), force).energy
+            });
+            (before - after) / 2e-6
+        };
+        let expected: Vec<f64> = (0..18).map(descent).collect();
+        assert!(
+            relative_error(&evaluate(&tables(poses), force).forces.concat(), &expected) < 1e-7,
+            "{force}"
+        );
+    }
+}
+
+#[test]
+fn constant_loads_act_at_the_tracking_point() {
+    let tables = "[[bodies]]\nshape = 'boomerang'\nposes = [[1, 2, 4, 0.5, 0.1, 0.7, -0.3]]\nforce = [1, -2, 3]\ntorque = [0.4, 0.5, -0.6]";
+    let (scenario, load) = (scenario("wall", tables, &[]), [1.0, -2.0, 3.0, 0.4, 0.5, -0.6]);
+    let found = multiblob::velocities(&scenario).unwrap();
+    let rows = multiblob_tests::mobility(&scenario).mobility;
+    let expected: Vec<f64> =
+        rows.iter().map(|row| row.iter().zip(load).map(|(n, f)| n * f).sum()).collect();
+    assert!(
+        relative_error(&found.forces[0], &load) < 1e-14
+            && relative_error(&found.velocities[0], &expected) < 1e-12
+    );
+}
+
+#[test]
+fn cell_lists_find_every_pair_between_bodies_and_none_within() {
+    let arms = [Vec3::ZERO, Vec3::new(0.8, 0.0, 0.0)];
+    let bodies = format!(
+        "[[bodies]]\nshape = {:?}\ncount = 300\nregion = [[-11, -11, 0], [11, 11, 9]]",
+        arms.map(Vec3::to_array)
+    );
+    let found = evaluate(&bodies, &format!("{SOFT_SPHERE}\n[[forces]]\n{YUKAWA}\ncutoff = 1.1"));
+    let blobs: Vec<Vec3> = found
+        .poses
+        .iter()
+        .flat_map(|&pose| arms.map(|arm| Pose::from_array(pose).unwrap().transform(arm)))
+        .collect();
+    let pairs = (0..blobs.len()).flat_map(|i| (0..i / 2 * 2).map(move |j| (i, j)));
+    let expected: f64 = pairs
+        .map(|(i, j)| (blobs[i] - blobs[j]).norm())
+        .map(|r| soft_sphere(r) + yukawa(r, 1.1))
+        .sum();
+    assert!(relative_error(&[found.energy], &[expected]) < 1e-11);
+}

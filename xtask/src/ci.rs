@@ -1,0 +1,32 @@
+//! Everything that a change must pass, quickest first.
+
+use anyhow::Result;
+
+use crate::shell::{self, cargo, command};
+
+pub fn run() -> Result<()> {
+    let python = shell::python_with(".ci/requirements.txt")?;
+    shell::run(&mut cargo("fmt --all --check"))?;
+    for check in [
+        "-m ruff format --check",
+        "-m ruff check",
+        "-m mypy --strict --ignore-missing-imports benches",
+    ] {
+        shell::run(&mut command(&python, check))?;
+    }
+    for features in ["", "--all-features"] {
+        shell::run(&mut cargo(&format!(
+            "clippy --locked --all-targets {features} -- --deny warnings"
+        )))?;
+    }
+    shell::run(cargo("doc --no-deps").env("RUSTDOCFLAGS", "--deny warnings"))?;
+
+    shell::run(&mut cargo("test"))?;
+    shell::run(&mut cargo(
+        "run --release -p multiblob -- run --example boomerang --out target/boomerang --overwrite",
+    ))?;
+    shell::run(&mut command(&python, "tests/opens_in_gsd.py target/boomerang/trajectory.gsd"))?;
+    // OpenBLAS's own threads would only compete with those of the tests.
+    shell::run(cargo("test --features multiblob/lapack").env("OPENBLAS_NUM_THREADS", "1"))?;
+    crate::validate::run()
+}

@@ -1,0 +1,37 @@
+//! The workspace's checks, studies and benchmarks: `cargo xtask --help`.
+#![allow(clippy::print_stdout, clippy::print_stderr, reason = "this is a command")]
+
+mod bench;
+mod checklist;
+mod ci;
+mod shell;
+mod validate;
+
+use clap::Parser;
+
+/// The workspace's checks, studies and benchmarks.
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Run everything that a change must pass. Needs OpenBLAS and Python
+    Ci,
+    /// Run the statistical checks that are too long for `cargo test`
+    Validate,
+    /// Time the wall product beside PyStokes, and the examples' steps. Needs Python
+    Bench,
+}
+
+fn main() -> std::process::ExitCode {
+    let outcome = match Task::parse() {
+        Task::Ci => ci::run(),
+        Task::Validate => validate::run(),
+        Task::Bench => bench::run(),
+    };
+    match outcome {
+        Ok(()) => std::process::ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error:#}");
+            std::process::ExitCode::FAILURE
+        }
+    }
+}
