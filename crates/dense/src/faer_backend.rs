@@ -10,9 +10,11 @@ use faer::linalg::triangular_solve::{
 use faer::{MatMut, MatRef, Par};
 
 use crate::NotPositiveDefinite;
+use crate::small::{self, SmallCholesky};
 
 #[derive(Default)]
 pub struct Backend {
+    small: SmallCholesky,
     scratch: Vec<MaybeUninit<u8>>,
 }
 
@@ -22,6 +24,9 @@ impl Backend {
         size: usize,
         matrix: &mut [f64],
     ) -> Result<(), NotPositiveDefinite> {
+        if size <= small::LIMIT {
+            return self.small.factorise(size, matrix);
+        }
         let needed = cholesky_in_place_scratch::<f64>(size, Par::Seq, Default::default());
         self.scratch.resize(needed.unaligned_bytes_required(), MaybeUninit::uninit());
         let (matrix, stack) = (columns(size, matrix), MemStack::new(&mut self.scratch));

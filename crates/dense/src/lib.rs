@@ -3,6 +3,8 @@
 #[cfg_attr(not(feature = "lapack"), path = "faer_backend.rs")]
 #[cfg_attr(feature = "lapack", path = "lapack_backend.rs")]
 mod backend;
+#[cfg(not(feature = "lapack"))]
+mod small;
 
 use ndarray::{ArrayView2, ArrayViewMut2, ShapeBuilder};
 
