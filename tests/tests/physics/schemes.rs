@@ -21,7 +21,6 @@ fn assert_sharp(method: Method) {
             _ => 15_000,
         };
         let verdict = SharpTest::reference(domain).run(kind, method, pairs);
-        println!("{domain} {kind:?} {verdict:?}");
         assert!(verdict.passes(), "{domain} {kind:?}: {verdict:?}");
     }
 }

@@ -140,5 +140,11 @@ fn number(value: f64) -> String {
 }
 
 fn columns(values: &[f64]) -> String {
-    values.iter().map(|value| format!("{:>14.5e}", value + 0.0)).collect()
+    let column = |value: &f64| {
+        // Exponents of one width keep the points aligned.
+        let text = format!("{:.5e}", value + 0.0);
+        let (digits, exponent) = text.split_once('e').unwrap_or((&text, "0"));
+        format!("{digits:>10}e{:+03}", exponent.parse().unwrap_or(0))
+    };
+    values.iter().map(column).collect()
 }
