@@ -1,7 +1,6 @@
-//! The backend of the feature `lapack`.
+//! The backend of the feature `lapack`. Everything is column-major, or `ndarray-linalg` would copy it.
 
-use ndarray::{ArrayView2, ArrayViewMut2, ShapeBuilder};
-use ndarray_linalg::{CholeskyInplace, Diag, SolveTriangularInplace, UPLO};
+use ndarray_linalg::{Diag, Lapack, MatrixLayout, UPLO};
 
 use crate::NotPositiveDefinite;
 
@@ -9,37 +8,41 @@ use crate::NotPositiveDefinite;
 pub struct Backend {}
 
 impl Backend {
+    /// Also writes Lᵀ into the upper triangle, for [`solve_upper`].
     pub fn factorise(
         &mut self,
         size: usize,
         matrix: &mut [f64],
     ) -> Result<(), NotPositiveDefinite> {
-        columns(size, matrix)
-            .cholesky_inplace(UPLO::Lower)
-            .map(drop)
-            .map_err(|_| NotPositiveDefinite)
+        f64::cholesky(columns(size, matrix), UPLO::Lower, matrix)
+            .map_err(|_| NotPositiveDefinite)?;
+        for (i, j) in (0..size).flat_map(|i| (0..i).map(move |j| (i, j))) {
+            matrix[i * size + j] = matrix[j * size + i];
+        }
+        Ok(())
     }
 }
 
-pub fn solve_lower(size: usize, lower: &[f64], vectors: &mut [f64]) {
-    solve(square(size, lower), UPLO::Lower, vectors);
+pub fn solve_lower(size: usize, factor: &[f64], vectors: &mut [f64]) {
+    solve(size, factor, UPLO::Lower, vectors);
 }
 
-pub fn solve_upper(size: usize, lower: &[f64], vectors: &mut [f64]) {
-    solve(square(size, lower).reversed_axes(), UPLO::Upper, vectors);
+pub fn solve_upper(size: usize, factor: &[f64], vectors: &mut [f64]) {
+    solve(size, factor, UPLO::Upper, vectors);
 }
 
-fn solve(triangle: ArrayView2<f64>, side: UPLO, vectors: &mut [f64]) {
-    triangle
-        .solve_triangular_inplace(side, Diag::NonUnit, &mut columns(triangle.nrows(), vectors))
-        .expect("a Cholesky factor has a positive diagonal");
+fn solve(size: usize, factor: &[f64], triangle: UPLO, vectors: &mut [f64]) {
+    f64::solve_triangular(
+        columns(size, factor),
+        columns(size, vectors),
+        triangle,
+        Diag::NonUnit,
+        factor,
+        vectors,
+    )
+    .expect("a Cholesky factor has a positive diagonal");
 }
 
-fn square(size: usize, entries: &[f64]) -> ArrayView2<'_, f64> {
-    ArrayView2::from_shape((size, size).f(), entries).expect("the factor is square")
-}
-
-fn columns(size: usize, entries: &mut [f64]) -> ArrayViewMut2<'_, f64> {
-    ArrayViewMut2::from_shape((size, entries.len() / size).f(), entries)
-        .expect("they are whole vectors")
+fn columns(size: usize, entries: &[f64]) -> MatrixLayout {
+    MatrixLayout::F { col: (entries.len() / size) as i32, lda: size as i32 }
 }
