@@ -1,8 +1,8 @@
-//! The pair product on each vector path, and a step of each example under each scheme.
+//! The pair product on each vector path, a step of each example under each scheme, and Monte Carlo.
 #![allow(missing_docs, reason = "criterion's macros define public functions")]
 
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
-use multiblob::{Scenario, Simulation};
+use multiblob::{Sampler, Scenario, Simulation};
 use multiblob_integrators::SchemeKind;
 use multiblob_lie::Vec3;
 use multiblob_mobility::{Accuracy, Mobility};
@@ -55,5 +55,23 @@ fn steps(criterion: &mut Criterion) {
     }
 }
 
-criterion_group!(benches, products, steps);
+/// At one concentration, so that the time for each body should not depend on their number.
+fn sweeps(criterion: &mut Criterion) {
+    let mut group = criterion.benchmark_group("sweep");
+    for bodies in [256, 4096, 65_536_u32] {
+        let side = 3.0 * f64::from(bodies).sqrt();
+        let overrides = [
+            &format!("bodies.0.count={bodies}"),
+            &format!("bodies.0.region=[[0, 0, 1], [{side}, {side}, 4]]"),
+            "sample={sweeps=1, burn_in=0}",
+        ];
+        let scenario = Scenario::example("boomerang-suspension", &overrides);
+        let mut sampler =
+            scenario.and_then(|scenario| Sampler::new(&scenario, 0)).expect("examples are valid");
+        group.sample_size(10).throughput(Throughput::Elements(bodies.into()));
+        group.bench_function(bodies.to_string(), |bencher| bencher.iter(|| sampler.sweep()));
+    }
+}
+
+criterion_group!(benches, products, steps, sweeps);
 criterion_main!(benches);

@@ -1,6 +1,8 @@
 //! Measurements that the quick tests and the long studies share. They panic if the product fails.
 
+pub mod deterministic;
 pub mod diffusion;
+pub mod dumbbell;
 pub mod reference;
 pub mod rig;
 pub mod sharp;

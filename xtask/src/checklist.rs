@@ -14,6 +14,13 @@ impl Checklist {
         self.items.push((passed, description));
     }
 
+    pub fn to_markdown(&self) -> String {
+        let line = |(passed, description): &(bool, String)| {
+            format!("- {}: {description}", if *passed { "ok" } else { "**FAILED**" })
+        };
+        self.items.iter().map(line).collect::<Vec<_>>().join("\n")
+    }
+
     /// Prints the tally, and is an error if any check failed.
     pub fn finish(&self) -> Result<()> {
         let failed = self.items.iter().filter(|(passed, _)| !passed).count();

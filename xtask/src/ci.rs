@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 
+use crate::convergence;
 use crate::shell::{self, cargo, command};
 
 pub fn run() -> Result<()> {
@@ -28,5 +29,6 @@ pub fn run() -> Result<()> {
     shell::run(&mut command(&python, "tests/opens_in_gsd.py target/boomerang/trajectory.gsd"))?;
     // OpenBLAS's own threads would only compete with those of the tests.
     shell::run(cargo("test --features multiblob/lapack").env("OPENBLAS_NUM_THREADS", "1"))?;
-    crate::validate::run()
+    crate::validate::run()?;
+    convergence::run(convergence::Options { small: true, fresh: true, ..Default::default() })
 }

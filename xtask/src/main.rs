@@ -4,7 +4,11 @@
 mod bench;
 mod checklist;
 mod ci;
+mod convergence;
+mod plot;
+mod report;
 mod shell;
+mod store;
 mod validate;
 
 use clap::Parser;
@@ -17,6 +21,8 @@ enum Task {
     Ci,
     /// Run the statistical checks that are too long for `cargo test`
     Validate,
+    /// Compare the schemes with Monte Carlo and exact results, with tables and plots. Takes five minutes
+    Convergence(convergence::Options),
     /// Time the wall product beside PyStokes, and the examples' steps. Needs Python
     Bench,
 }
@@ -25,6 +31,7 @@ fn main() -> std::process::ExitCode {
     let outcome = match Task::parse() {
         Task::Ci => ci::run(),
         Task::Validate => validate::run(),
+        Task::Convergence(options) => convergence::run(options),
         Task::Bench => bench::run(),
     };
     match outcome {

@@ -1,5 +1,7 @@
 //! Neighbour search in constant time per blob. Only occupied cells are stored, so space needs no bounds.
 
+use std::collections::hash_map::Entry;
+
 use multiblob_lie::Vec3;
 use multiblob_rigid::Configuration;
 use rustc_hash::FxHashMap;
@@ -40,6 +42,18 @@ impl CellList {
                 .entry(cell)
                 .or_insert_with(|| self.spare.pop().unwrap_or_default())
                 .push((body, position));
+        }
+    }
+
+    /// Takes out a body whose blobs were inserted at these positions.
+    pub fn remove(&mut self, body: usize, positions: &[Vec3]) {
+        for &position in positions {
+            if let Entry::Occupied(mut cell) = self.cells.entry(self.cell(position)) {
+                cell.get_mut().retain(|&(owner, _)| owner != body);
+                if cell.get().is_empty() {
+                    self.spare.push(cell.remove());
+                }
+            }
         }
     }
 

@@ -51,8 +51,7 @@ impl ForceField {
         let mut energy = self.energies.iter().sum();
         for spring in &interactions.springs {
             let [first, second] = spring.bodies;
-            let (stored, force) =
-                spring.evaluate(x.tracked_pose(first).position - x.tracked_pose(second).position);
+            let (stored, force) = spring.evaluate(x);
             energy += stored;
             loads[first] += BodyVector::force_at(x.tracking_arm(first), force);
             loads[second] += BodyVector::force_at(x.tracking_arm(second), -force);
@@ -69,7 +68,7 @@ fn on_body(
     body: usize,
 ) -> (f64, BodyVector) {
     let constant = interactions.constant_load(x.bodies().group_of(body));
-    let mut energy = -constant.linear.dot(x.tracked_pose(body).position);
+    let mut energy = interactions.constant_force_energy(x, body);
     let mut load = constant.load_about(-x.tracking_arm(body));
     for (&position, &arm) in x.positions_of(body).iter().zip(x.arms_of(body)) {
         let (external, mut force) = interactions.external(position);

@@ -1,6 +1,6 @@
 use multiblob_lie::Vec3;
 use multiblob_mobility::Domain;
-use multiblob_rigid::BodyVector;
+use multiblob_rigid::{BodyVector, Configuration};
 
 use crate::spring::central_force;
 use crate::{PairPotential, Spring, WallPotential};
@@ -50,6 +50,11 @@ impl Interactions {
     /// The constant load on each body of a group, about its tracking point.
     pub fn constant_load(&self, group: usize) -> BodyVector {
         self.constant_loads.get(group).copied().unwrap_or_default()
+    }
+
+    /// The energy of a body's constant force.
+    pub fn constant_force_energy(&self, x: &Configuration, body: usize) -> f64 {
+        -self.constant_load(x.bodies().group_of(body)).linear.dot(x.tracked_pose(body).position)
     }
 
     /// The energy of one blob with gravity and the walls, and the force on it.

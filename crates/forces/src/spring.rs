@@ -1,4 +1,5 @@
 use multiblob_lie::Vec3;
+use multiblob_rigid::Configuration;
 
 /// The energy `stiffness (r − length)²/2` between the tracking points of two bodies.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -10,8 +11,10 @@ pub struct Spring {
 }
 
 impl Spring {
-    /// The energy, and the force on the end at `separation` from the other.
-    pub fn evaluate(self, separation: Vec3) -> (f64, Vec3) {
+    /// The energy, and the force on the first body.
+    pub fn evaluate(self, x: &Configuration) -> (f64, Vec3) {
+        let [first, second] = self.bodies.map(|body| x.tracked_pose(body).position);
+        let separation = first - second;
         let distance = separation.norm();
         let stretch = distance - self.length;
         (

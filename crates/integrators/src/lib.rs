@@ -4,12 +4,14 @@
 //! In the formulas, s = √(2kT/Δt), and `solve(x; w, F)` is the mobility problem at x.
 
 mod difference;
+mod em_traction;
 mod euler_maruyama;
 mod gdc;
 mod projected_midpoint;
 mod scheme;
 mod stepper;
 mod system;
+mod trapezoidal_slip;
 
 pub use scheme::{Fault, Interruption, Scheme, SchemeKind};
 pub use stepper::{Health, StepError, Stepper};

@@ -12,7 +12,7 @@ use multiblob_lie::Vec3;
 use multiblob_mobility::{Draw, Key};
 use multiblob_rigid::{BodyVector, Configuration};
 
-use crate::difference::{DELTA, RandomDirection, add_scaled};
+use crate::difference::{DELTA, Probe, RandomDirection};
 use crate::system::per_blob;
 use crate::{Interruption, Scheme, System};
 
@@ -20,9 +20,7 @@ pub struct ProjectedMidpoint {
     /// v, and then v + b.
     thermal: Vec<Vec3>,
     direction: RandomDirection,
-    probe_forces: Vec<Vec3>,
-    probe_velocities: Vec<Vec3>,
-    displaced: Configuration,
+    probe: Probe,
     midpoint: Configuration,
 }
 
@@ -31,9 +29,7 @@ impl ProjectedMidpoint {
         Self {
             thermal: per_blob(x),
             direction: RandomDirection::new(x),
-            probe_forces: per_blob(x),
-            probe_velocities: per_blob(x),
-            displaced: x.clone(),
+            probe: Probe::new(x),
             midpoint: x.clone(),
         }
     }
@@ -55,17 +51,9 @@ impl Scheme for ProjectedMidpoint {
 
         self.direction.draw(x, key);
         for side in [1.0, -1.0] {
-            self.displaced.displace(x, side * 0.5 * DELTA, &self.direction.motion);
-            self.displaced.distribute(&self.direction.dual, &mut self.probe_forces);
-            system
-                .solver
-                .near(&self.displaced)
-                .apply(&self.probe_forces, &mut self.probe_velocities);
-            add_scaled(
-                &mut self.thermal,
-                side * system.kt / DELTA,
-                self.probe_velocities.iter().copied(),
-            );
+            self.probe.displaced.displace(x, side * 0.5 * DELTA, &self.direction.motion);
+            self.probe.displaced.distribute(&self.direction.dual, &mut self.probe.forces);
+            self.probe.add_product(&mut system.solver, side * system.kt / DELTA, &mut self.thermal);
         }
 
         system.loads(&self.midpoint, velocity)?;

@@ -2,9 +2,11 @@ use multiblob_mobility::{Key, SolverError};
 use multiblob_rigid::{BodyVector, Configuration};
 
 use crate::System;
+use crate::em_traction::EmTraction;
 use crate::euler_maruyama::EulerMaruyama;
 use crate::gdc::{Divergence, Gdc};
 use crate::projected_midpoint::ProjectedMidpoint;
+use crate::trapezoidal_slip::TrapezoidalSlip;
 
 /// A rule for one time step, with its workspace.
 pub trait Scheme: Send {
@@ -60,14 +62,24 @@ pub enum SchemeKind {
     GdcFd,
     /// The generalised drift-correcting scheme, with a random finite difference.
     GdcRfd,
+    /// A predictor and a corrector, of second order at kT = 0. It takes three solves.
+    TrapezoidalSlip,
+    /// Euler-Maruyama with the drift from a second solve.
+    EmTraction,
     /// No drift. It does not sample the equilibrium, and serves as a control.
     EulerMaruyama,
 }
 
 impl SchemeKind {
     /// Every scheme, the default first.
-    pub const ALL: &[Self] =
-        &[Self::ProjectedMidpoint, Self::GdcFd, Self::GdcRfd, Self::EulerMaruyama];
+    pub const ALL: &[Self] = &[
+        Self::ProjectedMidpoint,
+        Self::GdcFd,
+        Self::GdcRfd,
+        Self::TrapezoidalSlip,
+        Self::EmTraction,
+        Self::EulerMaruyama,
+    ];
 
     /// The name in scenarios.
     pub fn name(self) -> &'static str {
@@ -75,6 +87,8 @@ impl SchemeKind {
             Self::ProjectedMidpoint => "projected-midpoint",
             Self::GdcFd => "gdc-fd",
             Self::GdcRfd => "gdc-rfd",
+            Self::TrapezoidalSlip => "trapezoidal-slip",
+            Self::EmTraction => "em-traction",
             Self::EulerMaruyama => "euler-maruyama",
         }
     }
@@ -88,9 +102,11 @@ impl SchemeKind {
     pub fn build(self, system: &System, x: &Configuration) -> Box<dyn Scheme> {
         match self {
             Self::EulerMaruyama => Box::new(EulerMaruyama::new(x)),
-            // Without noise these are Euler's method, and their differences are zero.
+            Self::TrapezoidalSlip => Box::new(TrapezoidalSlip::new(x)),
+            // Without noise the rest are Euler's method, and their differences are zero.
             _ if system.kt == 0.0 => Box::new(EulerMaruyama::new(x)),
             Self::ProjectedMidpoint => Box::new(ProjectedMidpoint::new(x)),
+            Self::EmTraction => Box::new(EmTraction::new(x)),
             Self::GdcFd => Box::new(Gdc::new(x, Divergence::EachCoordinate)),
             Self::GdcRfd => Box::new(Gdc::new(x, Divergence::RandomDirection)),
         }

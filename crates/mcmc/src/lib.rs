@@ -1,5 +1,12 @@
-//! Starting poses for rigid bodies. This crate knows no hydrodynamics.
+//! The Gibbs-Boltzmann distribution of rigid bodies by Monte Carlo, and their starting poses.
+//!
+//! This crate knows no hydrodynamics. It uses the same [`Interactions`](multiblob_forces::Interactions)
+//! as the dynamics, and so is a check on it.
 
+mod equilibrium;
+mod metropolis;
 mod placement;
 
+pub use equilibrium::{NoEquilibrium, check_force_balance, check_torques, count_clusters};
+pub use metropolis::{Acceptance, Metropolis};
 pub use placement::{NoRoom, Start, place};

@@ -17,10 +17,12 @@ const STREAM_LENGTH: usize = 6 * 1024;
 pub enum Purpose {
     /// W, the thermal noise.
     Thermal = 0,
-    /// W̃, the direction of a random finite difference.
+    /// W̃ or W′, the direction of a random finite difference.
     Difference = 1,
     /// The starting poses.
     Placement = 2,
+    /// The moves of Monte Carlo, whose sweeps count as steps.
+    MonteCarlo = 3,
 }
 
 /// A seed, a replica, a step, and a place in the tree of that step's halvings.

@@ -1,6 +1,8 @@
 //! Warnings about results that would look plausible and be wrong, and about needless cost.
 
+use multiblob_formats::scenario::{Run, Sample};
 use multiblob_integrators::{Health, SchemeKind};
+use multiblob_mcmc::{check_torques, count_clusters};
 
 use crate::model::Model;
 
@@ -9,45 +11,24 @@ const MAX_NU_SD: f64 = 0.3;
 /// In radians per step. Beyond it, rotations about different axes no longer add.
 const MAX_THERMAL_TURN: f64 = 0.5;
 const MAX_GDC_FD_BODIES: usize = 4;
+const MIN_ACCEPTANCE: f64 = 0.05;
 
 pub fn before_run(model: &Model) -> Vec<String> {
-    let mut warnings = Vec::new();
-    if let Some([low, high]) = model.default_region {
-        warnings.push(format!(
-            "`count` has no `region`, so bodies start in a dilute cube from {low:?} to {high:?}; give `region` to set the concentration"
-        ));
-    }
+    let mut warnings = Vec::from_iter(default_region(model));
     let Some(run) = &model.file.run else { return warnings };
-    if !run.steps.is_multiple_of(run.save_every) {
-        warnings.push(format!(
-            "the last {} steps come after the last frame; make run.steps a multiple of run.save_every",
-            run.steps % run.save_every
-        ));
-    }
-    if model.kt() == 0.0 {
-        return warnings;
-    }
-    if run.scheme == SchemeKind::EulerMaruyama {
-        warnings.push("euler-maruyama omits the thermal drift, so it does not sample the equilibrium; use it only as a control".to_owned());
-    }
-    let bodies = model.bodies.count();
-    if run.scheme == SchemeKind::GdcFd && bodies > MAX_GDC_FD_BODIES {
-        warnings.push(format!(
-            "gdc-fd evaluates the noise {} times a step for {bodies} bodies; projected-midpoint does so once",
-            6 * bodies + 2
-        ));
-    }
-    for (group, (shape, _)) in model.file.bodies.iter().zip(model.bodies.groups()) {
-        let turn = (2.0 * model.kt() * run.dt / model.units.time
-            * shape.free_draining_spin_mobility())
-        .sqrt();
-        if turn > MAX_THERMAL_TURN {
-            warnings.push(format!(
-                "`{}` may turn by {turn:.1} radians a step, too far for its rotation to be right; lower run.dt, \
-                 or if the shape is meant to be straight, put its blobs exactly on a line",
-                group.name
-            ));
+    warnings.extend(unsaved("run", "steps", run.steps, run.save_every));
+    if run.equilibrate_sweeps > 0 {
+        warnings.extend(dispersal(model));
+        if check_torques(&model.bodies, &model.interactions).is_err() {
+            warnings.push(
+                "run.equilibrate_sweeps leaves out the constant torques, which have no energy"
+                    .to_owned(),
+            );
         }
+    }
+    if model.kt() > 0.0 {
+        warnings.extend(costly_or_wrong_scheme(run.scheme, model.bodies.count()));
+        warnings.extend(large_turns(model, run));
     }
     warnings
 }
@@ -70,4 +51,58 @@ pub fn after_run(health: Health) -> Vec<String> {
         ));
     }
     warnings
+}
+
+pub fn after_sampling(model: &Model, sample: &Sample, acceptance: f64) -> Vec<String> {
+    let stuck = (acceptance < MIN_ACCEPTANCE).then(|| {
+        format!("only {:.1}% of the moves were taken, so samples hardly differ; raise sample.burn_in, which tunes them", 100.0 * acceptance)
+    });
+    let unsaved = unsaved("sample", "sweeps", sample.sweeps, sample.save_every);
+    [default_region(model), unsaved, dispersal(model), stuck].into_iter().flatten().collect()
+}
+
+fn default_region(model: &Model) -> Option<String> {
+    let [low, high] = model.default_region?;
+    Some(format!(
+        "`count` has no `region`, so bodies start in a dilute cube from {low:?} to {high:?}; give `region` to set the concentration"
+    ))
+}
+
+fn unsaved(table: &str, unit: &str, count: u64, save_every: u64) -> Option<String> {
+    let left = count % save_every;
+    (left > 0).then(|| format!("the last {left} {unit} come after the last frame; make {table}.{unit} a multiple of {table}.save_every"))
+}
+
+fn dispersal(model: &Model) -> Option<String> {
+    (count_clusters(&model.bodies, &model.interactions) > 1).then(|| {
+        "the domain is open, so Monte Carlo spreads the bodies without limit, and their starting concentration is lost; \
+         only single-body distributions, and those of bodies that springs join, have a meaning"
+            .to_owned()
+    })
+}
+
+fn costly_or_wrong_scheme(scheme: SchemeKind, bodies: usize) -> Option<String> {
+    match scheme {
+        SchemeKind::EulerMaruyama => {
+            Some("euler-maruyama omits the thermal drift, so it does not sample the equilibrium; use it only as a control".to_owned())
+        }
+        SchemeKind::GdcFd if bodies > MAX_GDC_FD_BODIES => Some(format!(
+            "gdc-fd evaluates the noise {} times a step for {bodies} bodies; projected-midpoint does so once",
+            6 * bodies + 2
+        )),
+        _ => None,
+    }
+}
+
+fn large_turns<'a>(model: &'a Model, run: &'a Run) -> impl Iterator<Item = String> + 'a {
+    model.file.bodies.iter().zip(model.bodies.groups()).filter_map(|(group, (shape, _))| {
+        let turn = (2.0 * model.kt() * run.dt / model.units.time * shape.free_draining_spin_mobility()).sqrt();
+        (turn > MAX_THERMAL_TURN).then(|| {
+            format!(
+                "`{}` may turn by {turn:.1} radians a step, too far for its rotation to be right; lower run.dt, \
+                 or if the shape is meant to be straight, put its blobs exactly on a line",
+                group.name
+            )
+        })
+    })
 }

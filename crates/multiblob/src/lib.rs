@@ -1,8 +1,9 @@
 //! Brownian dynamics of rigid particles of any shape in a viscous fluid.
 //!
 //! A [`Scenario`] describes a system. [`run`] writes its trajectory to a folder, as the command does,
-//! and a [`Simulation`] hands over each step instead. All values are in the scenario's units, and
-//! refer to the bodies' tracking points. Work is spread over the current `rayon` thread pool.
+//! and a [`Simulation`] hands over each step instead. [`sample`] and [`Sampler`] do the same for Monte
+//! Carlo. All values are in the scenario's units, and refer to the bodies' tracking points. Work is
+//! spread over the current `rayon` thread pool.
 //!
 //! ```
 //! use multiblob::{Scenario, Simulation};
@@ -25,9 +26,13 @@ mod hydrodynamics;
 mod interactions;
 mod model;
 mod overview;
+mod recording;
 mod run;
+mod sample;
+mod sampler;
 mod scenario;
 mod simulation;
+mod summary;
 mod timing;
 mod units;
 mod velocities;
@@ -36,8 +41,12 @@ pub use body_mobility::{BodyMobility, SingleBody, mobility};
 pub use error::Error;
 pub use folder::Existing;
 pub use overview::{Overview, check};
-pub use run::{Progress, Summary, run};
+pub use recording::Progress;
+pub use run::run;
+pub use sample::sample;
+pub use sampler::Sampler;
 pub use scenario::{Scenario, examples};
 pub use simulation::Simulation;
+pub use summary::Summary;
 pub use timing::{Timing, bench};
 pub use velocities::{Velocities, velocities};

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use multiblob_forces::{CellList, Interactions};
-use multiblob_formats::scenario::{self, BodyGroup, Placement, Run, ShapeSource};
+use multiblob_formats::scenario::{self, BodyGroup, Placement, Run, Sample, ShapeSource};
 use multiblob_formats::{InputError, Place};
 use multiblob_lie::{Pose, Vec3};
 use multiblob_mcmc::{Start, place};
@@ -71,6 +71,12 @@ impl Model {
     pub fn run_settings(&self) -> Result<&Run, InputError> {
         self.file.run.as_ref().ok_or_else(|| {
             self.file.place.error("the table [run] is missing; add it, with `dt` and `steps`")
+        })
+    }
+
+    pub fn sample_settings(&self) -> Result<&Sample, InputError> {
+        self.file.sample.as_ref().ok_or_else(|| {
+            self.file.place.error("the table [sample] is missing; add it, with `sweeps`")
         })
     }
 

@@ -32,6 +32,7 @@ pub struct Overview {
 pub fn check(scenario: &Scenario) -> Result<Overview, Error> {
     let model = scenario.model();
     let hydrodynamics = Hydrodynamics::choose(model, Task::Dynamics)?;
+    crate::sampler::check_equilibration(model)?;
     let x = model.start(0)?;
     let (bodies, blobs, run) =
         (model.bodies.count(), model.bodies.blob_count(), model.file.run.as_ref());

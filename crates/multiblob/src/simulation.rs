@@ -14,12 +14,13 @@ pub struct Simulation {
 }
 
 impl Simulation {
-    /// Starts a replica, counted from 0. It takes the same steps as that replica of [`run`](crate::run).
+    /// Starts a replica, counted from 0, and takes it through `run.equilibrate_sweeps`. It then takes the
+    /// same steps as that replica of [`run`](crate::run).
     pub fn new(scenario: &Scenario, replica: u64) -> Result<Self, Error> {
         let model = scenario.model();
         let (settings, units) = (model.run_settings()?, model.units);
         let hydrodynamics = Hydrodynamics::choose(model, Task::Dynamics)?;
-        let x = model.start(replica)?;
+        let x = crate::sampler::equilibrated(model, replica)?;
         let max_move = settings.max_move.unwrap_or(f64::INFINITY) / units.length;
         let forces = ForceField::new(model.interactions.clone());
         let system = System::new(hydrodynamics.solver(model)?, forces, model.kt(), max_move);

@@ -8,4 +8,5 @@ mod forces;
 mod halving;
 mod placement;
 mod reproducibility;
+mod sampling;
 mod schemes;

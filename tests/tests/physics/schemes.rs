@@ -4,6 +4,7 @@ use multiblob_integrators::SchemeKind::{self, *};
 use multiblob_mobility::Key;
 use multiblob_rigid::BodyVector;
 use multiblob_tests::BOUND;
+use multiblob_tests::deterministic::Errors;
 use multiblob_tests::reference::DOMAINS;
 use multiblob_tests::rig::{Method, Rig};
 use multiblob_tests::sharp::{SharpTest, drift_correcting};
@@ -18,6 +19,7 @@ fn assert_sharp(method: Method) {
         let pairs = match (kind, method) {
             (GdcRfd | GdcFd, Method::Dense) => 200_000,
             (GdcRfd, _) => 100_000,
+            (TrapezoidalSlip, _) => 60_000,
             _ => 15_000,
         };
         let verdict = SharpTest::reference(domain).run(kind, method, pairs);
@@ -56,6 +58,8 @@ fn each_scheme_makes_its_number_of_operator_calls() {
         (ProjectedMidpoint, [1, 1, 2]),
         (GdcFd, [14, 1, 0]),
         (GdcRfd, [3, 1, 0]),
+        (TrapezoidalSlip, [1, 3, 2]),
+        (EmTraction, [1, 2, 2]),
         (EulerMaruyama, [1, 1, 0]),
     ];
     assert_eq!(pinned.map(|(kind, _)| kind), SchemeKind::ALL);
@@ -81,5 +85,13 @@ fn each_scheme_makes_its_number_of_operator_calls() {
             in_noises == 5 * noises && iterative.iterations <= 3 * solves,
             "{kind:?}: {iterative:?}"
         );
+    }
+}
+
+#[test]
+fn without_noise_trapezoidal_slip_is_of_second_order_and_the_rest_of_first() {
+    for &kind in SchemeKind::ALL {
+        let (order, as_expected) = Errors::of(kind).order(kind);
+        assert!(as_expected, "{kind:?}: {order}");
     }
 }

@@ -3,11 +3,12 @@
 use multiblob_integrators::SchemeKind;
 use serde::{Serialize, Serializer};
 
-use crate::document::Node;
+use crate::document::{Node, Table};
 use crate::{InputError, Located};
 
 const MAX_STEPS: u64 = 1_000_000_000_000;
 const MAX_REPLICAS: u64 = 100_000;
+const MIN_DEFAULT_BURN_IN: u64 = 1000;
 
 #[derive(Clone, Copy, Debug, Serialize)]
 #[non_exhaustive]
@@ -55,6 +56,7 @@ pub struct Run {
     pub save_every: u64,
     pub replicas: u64,
     pub max_move: Option<f64>,
+    pub equilibrate_sweeps: u64,
 }
 
 impl Run {
@@ -66,6 +68,7 @@ impl Run {
             "save_every",
             "replicas",
             "max_move",
+            "equilibrate_sweeps",
         ])?;
         let schemes: Vec<_> =
             SchemeKind::ALL.iter().map(|&scheme| (scheme.name(), scheme)).collect();
@@ -75,15 +78,22 @@ impl Run {
                 .unwrap_or(SchemeKind::ProjectedMidpoint),
             dt: table.required("dt")?.positive()?,
             steps: table.required("steps")?.count(0, MAX_STEPS)?,
-            save_every: table
-                .optional("save_every", |every| every.count(1, MAX_STEPS))?
-                .unwrap_or(1),
-            replicas: table
-                .optional("replicas", |replicas| replicas.count(1, MAX_REPLICAS))?
-                .unwrap_or(1),
+            save_every: save_every(&table)?,
+            replicas: replicas(&table)?,
             max_move: table.optional("max_move", Node::positive)?,
+            equilibrate_sweeps: table
+                .optional("equilibrate_sweeps", |sweeps| sweeps.count(0, MAX_STEPS))?
+                .unwrap_or(0),
         })
     }
+}
+
+fn save_every(table: &Table) -> Result<u64, InputError> {
+    Ok(table.optional("save_every", |every| every.count(1, MAX_STEPS))?.unwrap_or(1))
+}
+
+fn replicas(table: &Table) -> Result<u64, InputError> {
+    Ok(table.optional("replicas", |replicas| replicas.count(1, MAX_REPLICAS))?.unwrap_or(1))
 }
 
 fn scheme_name<S: Serializer>(scheme: &SchemeKind, serializer: S) -> Result<S::Ok, S::Error> {
@@ -94,19 +104,22 @@ fn scheme_name<S: Serializer>(scheme: &SchemeKind, serializer: S) -> Result<S::O
 #[non_exhaustive]
 pub struct Sample {
     pub sweeps: u64,
-    pub burn_in: Option<u64>,
+    pub burn_in: u64,
     pub save_every: u64,
+    pub replicas: u64,
 }
 
 impl Sample {
     pub(super) fn read(node: &Node) -> Result<Self, InputError> {
-        let table = node.table()?.allow(&["sweeps", "burn_in", "save_every"])?;
+        let table = node.table()?.allow(&["sweeps", "burn_in", "save_every", "replicas"])?;
+        let sweeps = table.required("sweeps")?.count(1, MAX_STEPS)?;
         Ok(Self {
-            sweeps: table.required("sweeps")?.count(1, MAX_STEPS)?,
-            burn_in: table.optional("burn_in", |sweeps| sweeps.count(0, MAX_STEPS))?,
-            save_every: table
-                .optional("save_every", |every| every.count(1, MAX_STEPS))?
-                .unwrap_or(1),
+            sweeps,
+            burn_in: table
+                .optional("burn_in", |sweeps| sweeps.count(0, MAX_STEPS))?
+                .unwrap_or((sweeps / 10).max(MIN_DEFAULT_BURN_IN)),
+            save_every: save_every(&table)?,
+            replicas: replicas(&table)?,
         })
     }
 }

@@ -5,6 +5,7 @@ mod bad_input;
 mod documentation;
 mod files;
 mod outputs;
+mod sampling;
 
 use std::path::PathBuf;
 use std::process::Command;

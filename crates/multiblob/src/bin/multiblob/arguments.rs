@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, value_parser};
-use multiblob::{Error, Scenario};
+use multiblob::{Error, Existing, Scenario};
 
 /// Brownian dynamics of rigid particles of any shape in a viscous fluid.
 #[derive(Parser)]
@@ -29,22 +29,35 @@ pub enum Command {
     /// Validate a scenario and show its size
     Check(Source),
     /// Run the dynamics and write a trajectory
-    Run {
-        #[command(flatten)]
-        source: Source,
-        /// The folder for the results
-        #[arg(long, value_name = "DIR")]
-        out: PathBuf,
-        /// Start again in a folder that holds a run
-        #[arg(long)]
-        overwrite: bool,
-    },
+    Run(Job),
+    /// Sample the equilibrium by Monte Carlo, with the same outputs as a run
+    Sample(Job),
     /// Print the body mobility matrix, and for one body its diffusion coefficients
     Mobility(Source),
     /// Print forces, energy and velocities, without noise
     Velocities(Source),
     /// Time one product and one step, and estimate the whole run
     Bench(Source),
+}
+
+#[derive(Args)]
+pub struct Job {
+    #[command(flatten)]
+    pub source: Source,
+
+    /// The folder for the results
+    #[arg(long, value_name = "DIR")]
+    pub out: PathBuf,
+
+    /// Start again in a folder that holds a run
+    #[arg(long)]
+    overwrite: bool,
+}
+
+impl Job {
+    pub fn existing(&self) -> Existing {
+        if self.overwrite { Existing::Overwrite } else { Existing::Refuse }
+    }
 }
 
 #[derive(Args)]

@@ -8,7 +8,7 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 
 use clap::Parser;
-use multiblob::{Error, Existing, Scenario};
+use multiblob::{Error, Scenario};
 use serde_json::json;
 
 use arguments::{Arguments, Command};
@@ -57,15 +57,22 @@ fn execute(arguments: &Arguments) -> Result<String, Error> {
             warn(&overview.warnings);
             show(json, &overview, report::overview)
         }
-        Command::Run { source, out, overwrite } => {
-            let scenario = source.load()?;
+        Command::Run(job) => {
+            let scenario = job.source.load()?;
             warn(&scenario.warnings());
-            let existing = if *overwrite { Existing::Overwrite } else { Existing::Refuse };
             let summary = with_progress("steps", |progress| {
-                multiblob::run(&scenario, out, existing, progress)
+                multiblob::run(&scenario, &job.out, job.existing(), progress)
             })?;
             warn(&summary.warnings);
-            show(json, &summary, |summary| report::summary(summary, out))
+            show(json, &summary, |summary| report::summary(summary, &job.out))
+        }
+        Command::Sample(job) => {
+            let scenario = job.source.load()?;
+            let summary = with_progress("sweeps", |progress| {
+                multiblob::sample(&scenario, &job.out, job.existing(), progress)
+            })?;
+            warn(&summary.warnings);
+            show(json, &summary, |summary| report::summary(summary, &job.out))
         }
         Command::Mobility(source) => {
             let scenario = source.load()?;

@@ -34,17 +34,19 @@ pub fn overview(overview: &Overview) -> String {
 }
 
 pub fn summary(summary: &Summary, folder: &Path) -> String {
-    let several = summary.replicas > 1;
+    let (several, dynamics) = (summary.replicas > 1, summary.acceptance.is_none());
+    let unit = if dynamics { "steps" } else { "sweeps" };
     let trajectory = folder.join(if several { "trajectory-*.gsd" } else { "trajectory.gsd" });
     [
-        Some(format!("Ran {} steps in {}.\n", summary.steps, duration(summary.wall_seconds))),
+        Some(format!("Ran {} {unit} in {}.\n", summary.steps, duration(summary.wall_seconds))),
         several.then(|| field("replicas", summary.replicas)),
-        Some(field("time reached", number(summary.time))),
+        dynamics.then(|| field("time reached", number(summary.time))),
         Some(field("scheme", summary.scheme)),
         Some(field("seed", summary.seed)),
-        Some(field("halved steps", summary.halved_steps)),
+        dynamics.then(|| field("halved steps", summary.halved_steps)),
+        summary.acceptance.map(|share| field("acceptance", number(share))),
         summary.nu_sd.map(|spread| field("sd(nu)", number(spread))),
-        Some(field("method", method(summary.method, summary.products_per_step))),
+        summary.method.map(|name| field("method", method(name, summary.products_per_step))),
         Some(field("trajectory", trajectory.display())),
     ]
     .into_iter()

@@ -1,0 +1,96 @@
+//! Whether there is an equilibrium to sample.
+//!
+//! A direction in which the energy does not change, such as along a wall, is harmless: the other
+//! coordinates have their distribution all the same.
+
+use multiblob_forces::Interactions;
+use multiblob_lie::Vec3;
+use multiblob_mobility::Domain;
+use multiblob_rigid::Bodies;
+
+/// Why exp(−U/kT) does not describe the system. Each case names a body that shows it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum NoEquilibrium {
+    /// A torque that no energy gives.
+    #[error("a constant torque drives body {0} round for ever; remove the torque")]
+    Torque(usize),
+    /// A net force in an unbounded fluid.
+    #[error(
+        "gravity or a constant force pulls body {0} for ever, with no floor to stop it; add a wall, or remove the force"
+    )]
+    NoFloor(usize),
+    /// A net force along the wall.
+    #[error(
+        "gravity or a constant force drives body {0} along the wall for ever; point it straight at the wall"
+    )]
+    AlongWall(usize),
+    /// No net force towards the wall.
+    #[error(
+        "nothing holds body {0} near the wall, so its height has no distribution; add gravity towards the wall"
+    )]
+    Unheld(usize),
+}
+
+/// Refuses constant torques.
+pub fn check_torques(bodies: &Bodies, interactions: &Interactions) -> Result<(), NoEquilibrium> {
+    let driven =
+        |&body: &usize| interactions.constant_load(bodies.group_of(body)).angular != Vec3::ZERO;
+    (0..bodies.count()).find(driven).map_or(Ok(()), |body| Err(NoEquilibrium::Torque(body)))
+}
+
+/// Refuses constant forces that nothing balances. Bodies that springs join count as one.
+pub fn check_force_balance(
+    bodies: &Bodies,
+    interactions: &Interactions,
+) -> Result<(), NoEquilibrium> {
+    let leaders = cluster_leaders(bodies, interactions);
+    let mut sums = vec![(Vec3::ZERO, 0.0); bodies.count()];
+    for (body, &leader) in leaders.iter().enumerate() {
+        let weight = bodies.blobs(body).len() as f64 * interactions.gravity;
+        let applied = interactions.constant_load(bodies.group_of(body)).linear;
+        sums[leader].0 += weight + applied;
+        sums[leader].1 += weight.norm() + applied.norm();
+    }
+    for (body, (net, size)) in
+        sums.into_iter().enumerate().filter(|&(body, _)| leaders[body] == body)
+    {
+        // Forces that are meant to cancel may leave their rounding.
+        let slack = 1e-12 * size;
+        match interactions.domain {
+            Domain::Unbounded if net.norm() > slack => return Err(NoEquilibrium::NoFloor(body)),
+            Domain::Wall if net.x.hypot(net.y) > slack => {
+                return Err(NoEquilibrium::AlongWall(body));
+            }
+            Domain::Wall if net.z >= -slack => return Err(NoEquilibrium::Unheld(body)),
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
+/// The number of sets of bodies that no spring joins to each other. In an open domain, these drift apart.
+pub fn count_clusters(bodies: &Bodies, interactions: &Interactions) -> usize {
+    cluster_leaders(bodies, interactions)
+        .into_iter()
+        .enumerate()
+        .filter(|(body, leader)| body == leader)
+        .count()
+}
+
+/// For each body, the first body of its cluster.
+fn cluster_leaders(bodies: &Bodies, interactions: &Interactions) -> Vec<usize> {
+    fn leader_of(links: &mut [usize], mut body: usize) -> usize {
+        while links[body] != body {
+            links[body] = links[links[body]];
+            body = links[body];
+        }
+        body
+    }
+    let mut links: Vec<usize> = (0..bodies.count()).collect();
+    for spring in interactions.springs.iter().filter(|spring| spring.stiffness > 0.0) {
+        let [first, second] = spring.bodies.map(|body| leader_of(&mut links, body));
+        links[first.max(second)] = first.min(second);
+    }
+    (0..bodies.count()).map(|body| leader_of(&mut links, body)).collect()
+}

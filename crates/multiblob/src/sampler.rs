@@ -1,0 +1,117 @@
+//! One Monte Carlo chain, for its own sake or to start the dynamics.
+
+use multiblob_formats::InputError;
+use multiblob_mcmc::{Metropolis, NoEquilibrium, check_force_balance, check_torques};
+use multiblob_mobility::Key;
+use multiblob_rigid::Configuration;
+
+use crate::model::Model;
+use crate::{Error, Scenario};
+
+/// One replica's samples of the Gibbs-Boltzmann distribution, a sweep at a time.
+pub struct Sampler {
+    scenario: Scenario,
+    sweeps: u64,
+    pub(crate) chain: Metropolis,
+}
+
+impl Sampler {
+    /// Starts a replica, counted from 0, and takes it through `sample.burn_in`. It then gives the same
+    /// samples as that replica of [`sample`](crate::sample).
+    pub fn new(scenario: &Scenario, replica: u64) -> Result<Self, Error> {
+        Self::reporting(scenario, replica, &|| ())
+    }
+
+    pub(crate) fn reporting(
+        scenario: &Scenario,
+        replica: u64,
+        after_sweep: &dyn Fn(),
+    ) -> Result<Self, Error> {
+        let model = scenario.model();
+        check_sampling(model)?;
+        let chain = burnt_in(model, replica, model.sample_settings()?.burn_in, after_sweep)?;
+        Ok(Self { scenario: scenario.clone(), sweeps: 0, chain })
+    }
+
+    /// Offers every body a translation and a rotation.
+    pub fn sweep(&mut self) {
+        self.chain.sweep();
+        self.sweeps += 1;
+    }
+
+    /// The sweeps since burn-in.
+    pub fn sweeps(&self) -> u64 {
+        self.sweeps
+    }
+
+    /// Each body's `[x, y, z, q0, q1, q2, q3]`.
+    pub fn poses(&self) -> Vec<[f64; 7]> {
+        self.scenario.model().poses_out(self.chain.configuration())
+    }
+}
+
+/// A replica's start for the dynamics, after `run.equilibrate_sweeps`.
+pub(crate) fn equilibrated(model: &Model, replica: u64) -> Result<Configuration, InputError> {
+    check_equilibration(model)?;
+    match model.run_settings()?.equilibrate_sweeps {
+        0 => model.start(replica),
+        sweeps => Ok(burnt_in(model, replica, sweeps, &|| ())?.configuration().clone()),
+    }
+}
+
+pub(crate) fn check_sampling(model: &Model) -> Result<(), InputError> {
+    let refuse = |reason| refusal(model, "there is no equilibrium to sample", reason);
+    check_torques(&model.bodies, &model.interactions)
+        .and(check_force_balance(&model.bodies, &model.interactions))
+        .map_err(refuse)?;
+    check_temperature(model)
+}
+
+/// Constant torques have no energy, so a run may start from the equilibrium without them.
+pub(crate) fn check_equilibration(model: &Model) -> Result<(), InputError> {
+    if model.file.run.as_ref().is_none_or(|run| run.equilibrate_sweeps == 0) {
+        return Ok(());
+    }
+    let refuse = |reason| refusal(model, "run.equilibrate_sweeps needs an equilibrium", reason);
+    check_force_balance(&model.bodies, &model.interactions).map_err(refuse)?;
+    check_temperature(model)
+}
+
+fn check_temperature(model: &Model) -> Result<(), InputError> {
+    if model.kt() > 0.0 {
+        return Ok(());
+    }
+    Err(model
+        .file
+        .place
+        .error("Monte Carlo needs a temperature, but fluid.kT is 0; make it positive"))
+}
+
+fn refusal(model: &Model, problem: &str, reason: NoEquilibrium) -> InputError {
+    model.file.place.error(format!("{problem}: {reason}"))
+}
+
+/// Only the first half tunes, so that the second can undo the bias of tuning.
+fn burnt_in(
+    model: &Model,
+    replica: u64,
+    sweeps: u64,
+    after_sweep: &dyn Fn(),
+) -> Result<Metropolis, InputError> {
+    let mut chain = Metropolis::new(
+        model.interactions.clone(),
+        model.kt(),
+        model.start(replica)?,
+        Key::new(model.seed, replica),
+    );
+    for sweep in 0..sweeps {
+        if sweep < sweeps / 2 {
+            chain.tuning_sweep()
+        } else {
+            chain.sweep()
+        }
+        after_sweep();
+    }
+    chain.restart_count();
+    Ok(chain)
+}

@@ -1,0 +1,37 @@
+use serde::Serialize;
+
+/// The content of `summary.json`. For Monte Carlo, a step and a unit of time are both one sweep.
+#[derive(Clone, Debug, Default, Serialize)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The steps of each replica.
+    pub steps: u64,
+    /// The time that each replica reached.
+    pub time: f64,
+    /// The scheme's name, or `monte-carlo`.
+    pub scheme: &'static str,
+    /// The seed.
+    pub seed: u64,
+    /// The number of replicas.
+    pub replicas: u64,
+    /// The steps, over all replicas, that were halved at least once.
+    pub halved_steps: u64,
+    /// The mean number of products with M. The dense method factorises M, and needs few or none.
+    pub products_per_step: f64,
+    /// The standard deviation of gDC's factor ν.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub nu_sd: Option<f64>,
+    /// The share of Monte Carlo moves that were taken, after burn-in.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub acceptance: Option<f64>,
+    /// `dense` or `iterative`, for dynamics.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub method: Option<&'static str>,
+    /// The vector instructions used, for dynamics.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub simd: Option<&'static str>,
+    /// The time that it all took.
+    pub wall_seconds: f64,
+    /// Reasons to doubt the results.
+    pub warnings: Vec<String>,
+}

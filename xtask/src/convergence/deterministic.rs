@@ -1,0 +1,44 @@
+//! The order of each scheme at kT = 0.
+
+use anyhow::Result;
+use multiblob_integrators::SchemeKind::{self, GdcFd, TrapezoidalSlip};
+use multiblob_tests::deterministic::Errors;
+
+use super::points;
+use crate::plot::{Axis, Curve, Plot};
+use crate::report::Report;
+
+pub fn study(report: &mut Report) -> Result<()> {
+    report.section(
+        "Order without noise",
+        "A boomerang falls and is spun above a wall, at kT = 0. The error is that of its last position in blob radii, plus \
+         that of its orientation in radians. All schemes but trapezoidal-slip are then Euler's method, and share one line.",
+    );
+    let (mut orders, mut errors, mut curves) = (Vec::new(), Vec::new(), Vec::new());
+    for &kind in SchemeKind::ALL {
+        let measured = Errors::of(kind);
+        let (order, as_expected) = measured.order(kind);
+        report
+            .checklist
+            .check(as_expected, format!("order at kT = 0, {}: {order:.3}", kind.name()));
+        orders.push(vec![("scheme", kind.name().into()), ("order", order.into())]);
+        errors.extend(measured.0.iter().map(|&(dt, error)| {
+            vec![("scheme", kind.name().into()), ("dt", dt.into()), ("error", error.value.into())]
+        }));
+        if matches!(kind, GdcFd | TrapezoidalSlip) {
+            let name = if kind == GdcFd { "gDC and the rest" } else { kind.name() };
+            curves.push(Curve { name: name.to_owned(), style: points(kind), points: measured.0 });
+        }
+    }
+    report.table("deterministic-orders", &orders)?;
+    report.data("deterministic-errors", &errors)?;
+    report.plot(
+        "deterministic",
+        &Plot {
+            title: "Error at kT = 0".to_owned(),
+            x: Axis::Log("Δt"),
+            y: Axis::Log("error of the last pose"),
+            curves,
+        },
+    )
+}

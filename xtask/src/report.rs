@@ -1,0 +1,128 @@
+//! A study's folder: CSV tables, SVG plots, and a Markdown page that shows them with the verdicts.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use multiblob_analysis::Estimate;
+
+use crate::checklist::Checklist;
+use crate::plot::Plot;
+
+pub enum Cell {
+    Text(String),
+    Number(f64),
+    /// Two columns in CSV. It is empty if there is none.
+    Measured(Option<Estimate>),
+}
+
+impl From<&str> for Cell {
+    fn from(text: &str) -> Self {
+        Self::Text(text.to_owned())
+    }
+}
+
+impl From<f64> for Cell {
+    fn from(number: f64) -> Self {
+        Self::Number(number)
+    }
+}
+
+impl From<Estimate> for Cell {
+    fn from(estimate: Estimate) -> Self {
+        Self::Measured(Some(estimate))
+    }
+}
+
+/// Named cells. Every row of a table has the same names, and none holds a comma.
+pub type Row = Vec<(&'static str, Cell)>;
+
+pub struct Report {
+    folder: PathBuf,
+    page: String,
+    pub checklist: Checklist,
+}
+
+impl Report {
+    pub fn new(folder: &Path, title: &str) -> Self {
+        Self {
+            folder: folder.to_owned(),
+            page: format!("# {title}\n"),
+            checklist: Checklist::default(),
+        }
+    }
+
+    pub fn section(&mut self, heading: &str, text: &str) {
+        self.page += &format!("\n## {heading}\n\n{text}\n");
+    }
+
+    /// Writes `name.csv`, and shows the table.
+    pub fn table(&mut self, name: &str, rows: &[Row]) -> Result<()> {
+        let line = |cells: Vec<String>| format!("| {} |\n", cells.join(" | "));
+        let names: Vec<_> =
+            rows.iter().take(1).flatten().map(|(name, _)| name.to_string()).collect();
+        self.page += &format!("\n{}{}|\n", line(names.clone()), "|---".repeat(names.len()));
+        let shown = |(_, cell): &(_, Cell)| match cell {
+            Cell::Text(text) => text.clone(),
+            Cell::Number(number) if number.fract() == 0.0 => number.to_string(),
+            Cell::Number(number) => rounded(*number),
+            Cell::Measured(estimate) => {
+                estimate.map(|estimate| estimate.to_string()).unwrap_or_default()
+            }
+        };
+        self.page.extend(rows.iter().map(|row| line(row.iter().map(shown).collect())));
+        self.data(name, rows)
+    }
+
+    /// Writes `name.csv` only.
+    pub fn data(&self, name: &str, rows: &[Row]) -> Result<()> {
+        let header = |(name, cell): &(&str, Cell)| match cell {
+            Cell::Measured(_) => format!("{name},{name} standard error"),
+            _ => name.to_string(),
+        };
+        let value = |(_, cell): &(&str, Cell)| match cell {
+            Cell::Text(text) => text.clone(),
+            Cell::Number(number) => number.to_string(),
+            Cell::Measured(estimate) => estimate
+                .map_or(",".to_owned(), |Estimate { value, error }| format!("{value},{error}")),
+        };
+        let line = |row: &Row, text: &dyn Fn(&(&str, Cell)) -> String| {
+            row.iter().map(text).collect::<Vec<_>>().join(",") + "\n"
+        };
+        let lines = rows
+            .iter()
+            .take(1)
+            .map(|row| line(row, &header))
+            .chain(rows.iter().map(|row| line(row, &value)));
+        self.write(&format!("{name}.csv"), &lines.collect::<String>())
+    }
+
+    /// Writes `name.svg`, and shows it.
+    pub fn plot(&mut self, name: &str, plot: &Plot) -> Result<()> {
+        self.page += &format!("\n![{}]({name}.svg)\n", plot.title);
+        self.write(&format!("{name}.svg"), &plot.to_svg()?)
+    }
+
+    /// Writes `report.md`, and is an error if a check failed.
+    pub fn finish(mut self) -> Result<()> {
+        self.section("Checks", &self.checklist.to_markdown());
+        self.write("report.md", &self.page)?;
+        println!("The report is {}", self.folder.join("report.md").display());
+        self.checklist.finish()
+    }
+
+    fn write(&self, name: &str, text: &str) -> Result<()> {
+        let path = self.folder.join(name);
+        fs::write(&path, text).with_context(|| format!("cannot write {}", path.display()))
+    }
+}
+
+/// Three significant digits, without trailing zeros.
+pub fn rounded(number: f64) -> String {
+    let number: f64 = format!("{number:.2e}").parse().unwrap_or(number);
+    if number == 0.0 || (1e-4..1e5).contains(&number.abs()) {
+        number.to_string()
+    } else {
+        format!("{number:e}")
+    }
+}
