@@ -13,13 +13,32 @@ const RANGE: f64 = 1.0;
 
 /// The scenario, in the reference units. It has `[sample]`, and a `[run]` whose `dt` is to be overridden.
 pub fn dumbbell(overrides: &[&str]) -> Scenario {
+    let half = HALF_LENGTH * A;
+    on_soft_wall(
+        &format!(
+            "[[bodies]]\nshape = [[-{half}, 0, 0], [{half}, 0, 0]]\nposes = [[0, 0, {}, 1, 0, 0, 0]]",
+            3.0 * A
+        ),
+        overrides,
+    )
+}
+
+/// Its two blobs as bodies, high up, and joined by a spring so stiff that their equilibrium is the same.
+pub fn tethered_blobs() -> Scenario {
+    let (length, height) = (2.0 * HALF_LENGTH * A, 60.0 * A);
     let tables = format!(
-        "[[bodies]]\nshape = [[-{half}, 0, 0], [{half}, 0, 0]]\nposes = [[0, 0, {height}, 1, 0, 0, 0]]\n\
+        "[[bodies]]\nshape = 'blob'\nposes = [[0, 0, {height}, 1, 0, 0, 0], [{length}, 0, {height}, 1, 0, 0, 0]]\n\
+         [[forces]]\nkind = 'spring'\nbodies = [0, 1]\nstiffness = 1e7\nlength = {length}"
+    );
+    on_soft_wall(&tables, &[])
+}
+
+fn on_soft_wall(bodies: &str, overrides: &[&str]) -> Scenario {
+    let tables = format!(
+        "{bodies}\n\
          [[forces]]\nkind = 'gravity'\nper_blob = [0, 0, -{weight}]\n\
          [[forces]]\nkind = 'wall-soft'\nstrength = {strength}\nrange = {range}\n\
          [run]\ndt = 1\nsteps = 1\nequilibrate_sweeps = 500\n[sample]\nsweeps = 1",
-        half = HALF_LENGTH * A,
-        height = 3.0 * A,
         weight = WEIGHT_PER_BLOB * KT / A,
         strength = STRENGTH * KT,
         range = RANGE * A,
@@ -54,6 +73,7 @@ pub fn exact() -> [(f64, f64); 3] {
         .map(|[first, second]| (first / total, (second / total - (first / total).powi(2)).sqrt()))
 }
 
-fn observables(height: f64, sine_of_tilt: f64) -> [f64; 3] {
+/// The same as [`observe`], from the height in units of a and the sine of the tilt.
+pub fn observables(height: f64, sine_of_tilt: f64) -> [f64; 3] {
     [height - 2.0, (height - 2.0).powi(2), sine_of_tilt.powi(2)]
 }

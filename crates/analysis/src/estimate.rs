@@ -27,6 +27,9 @@ impl Estimate {
 /// The value and its error, to the error's second digit.
 impl fmt::Display for Estimate {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        if self.error > 0.0 && self.error < 1e-7 {
+            return f.pad(&format!("{:.4e} ± {:.1e}", self.value, self.error));
+        }
         let decimals = (1.0 - self.error.log10().floor()).clamp(0.0, 9.0) as usize;
         f.pad(&format!("{:.decimals$} ± {:.decimals$}", self.value, self.error))
     }

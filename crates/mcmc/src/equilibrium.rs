@@ -8,6 +8,8 @@ use multiblob_lie::Vec3;
 use multiblob_mobility::Domain;
 use multiblob_rigid::Bodies;
 
+use crate::clusters;
+
 /// Why exp(−U/kT) does not describe the system. Each case names a body that shows it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -44,19 +46,16 @@ pub fn check_force_balance(
     bodies: &Bodies,
     interactions: &Interactions,
 ) -> Result<(), NoEquilibrium> {
-    let leaders = cluster_leaders(bodies, interactions);
-    let mut sums = vec![(Vec3::ZERO, 0.0); bodies.count()];
-    for (body, &leader) in leaders.iter().enumerate() {
-        let weight = bodies.blobs(body).len() as f64 * interactions.gravity;
-        let applied = interactions.constant_load(bodies.group_of(body)).linear;
-        sums[leader].0 += weight + applied;
-        sums[leader].1 += weight.norm() + applied.norm();
-    }
-    for (body, (net, size)) in
-        sums.into_iter().enumerate().filter(|&(body, _)| leaders[body] == body)
-    {
+    for members in clusters(bodies, interactions) {
+        let forces = members.iter().flat_map(|&body| {
+            [
+                bodies.blobs(body).len() as f64 * interactions.gravity,
+                interactions.constant_load(bodies.group_of(body)).linear,
+            ]
+        });
         // Forces that are meant to cancel may leave their rounding.
-        let slack = 1e-12 * size;
+        let slack = 1e-12 * forces.clone().map(Vec3::norm).sum::<f64>();
+        let (net, body): (Vec3, _) = (forces.sum(), members[0]);
         match interactions.domain {
             Domain::Unbounded if net.norm() > slack => return Err(NoEquilibrium::NoFloor(body)),
             Domain::Wall if net.x.hypot(net.y) > slack => {
@@ -67,30 +66,4 @@ pub fn check_force_balance(
         }
     }
     Ok(())
-}
-
-/// The number of sets of bodies that no spring joins to each other. In an open domain, these drift apart.
-pub fn count_clusters(bodies: &Bodies, interactions: &Interactions) -> usize {
-    cluster_leaders(bodies, interactions)
-        .into_iter()
-        .enumerate()
-        .filter(|(body, leader)| body == leader)
-        .count()
-}
-
-/// For each body, the first body of its cluster.
-fn cluster_leaders(bodies: &Bodies, interactions: &Interactions) -> Vec<usize> {
-    fn leader_of(links: &mut [usize], mut body: usize) -> usize {
-        while links[body] != body {
-            links[body] = links[links[body]];
-            body = links[body];
-        }
-        body
-    }
-    let mut links: Vec<usize> = (0..bodies.count()).collect();
-    for spring in interactions.springs.iter().filter(|spring| spring.stiffness > 0.0) {
-        let [first, second] = spring.bodies.map(|body| leader_of(&mut links, body));
-        links[first.max(second)] = first.min(second);
-    }
-    (0..bodies.count()).map(|body| leader_of(&mut links, body)).collect()
 }

@@ -3,10 +3,12 @@
 //! This crate knows no hydrodynamics. It uses the same [`Interactions`](multiblob_forces::Interactions)
 //! as the dynamics, and so is a check on it.
 
+mod clusters;
 mod equilibrium;
 mod metropolis;
 mod placement;
 
-pub use equilibrium::{NoEquilibrium, check_force_balance, check_torques, count_clusters};
+pub use clusters::clusters;
+pub use equilibrium::{NoEquilibrium, check_force_balance, check_torques};
 pub use metropolis::{Acceptance, Metropolis};
 pub use placement::{NoRoom, Start, place};

@@ -1,14 +1,18 @@
 //! Metropolis sampling of exp(−U/kT). A sweep offers each body a translation, and then a rotation about
 //! its centroid. Both are uniform in a cube about zero, and so symmetric.
 //!
+//! Bodies that stiff springs join can hardly move alone, so each such cluster is also offered both as a whole.
+//!
 //! A move looks only at its body's springs and neighbouring cells, so its cost does not depend on the
 //! number of bodies.
 
 use multiblob_forces::{CellList, Interactions, Spring};
-use multiblob_lie::{Pose, Vec3};
+use multiblob_lie::{Pose, UnitQuaternion, Vec3};
 use multiblob_mobility::{Key, Purpose};
 use multiblob_rigid::Configuration;
-use rand::RngExt;
+use rand::{Rng, RngExt};
+
+use crate::clusters;
 
 /// Tuning steers each kind of move towards this acceptance.
 const TARGET: f64 = 0.4;
@@ -41,11 +45,18 @@ impl Acceptance {
     }
 }
 
-/// The translations or the rotations of one group of bodies.
+/// The translations or the rotations of one group of bodies, or of one cluster.
 #[derive(Clone, Copy)]
 struct MoveKind {
     size: f64,
     since_tuning: Acceptance,
+}
+
+/// Bodies that are moved as one: a single body, or a whole cluster.
+struct Mover {
+    members: Vec<usize>,
+    /// Its place among the kinds of moves.
+    kinds: usize,
 }
 
 /// One Markov chain.
@@ -56,23 +67,36 @@ pub struct Metropolis {
     x: Configuration,
     cells: Option<CellList>,
     springs_of: Vec<Vec<Spring>>,
+    movers: Vec<Mover>,
     kinds: Vec<[MoveKind; 2]>,
+    poses_before_move: Vec<Pose>,
     sweeps: u64,
     acceptance: Acceptance,
+    energy_change: f64,
 }
 
 impl Metropolis {
     /// Starts at `x`, which must have a finite energy, with a positive `kt`.
     pub fn new(interactions: Interactions, kt: f64, x: Configuration, key: Key) -> Self {
-        let mut cells =
-            interactions.pair_range().filter(|_| x.bodies().count() > 1).map(CellList::new);
+        let bodies = x.bodies();
+        let mut cells = interactions.pair_range().filter(|_| bodies.count() > 1).map(CellList::new);
         cells.iter_mut().for_each(|cells| cells.rebuild(&x));
-        let mut springs_of = vec![Vec::new(); x.bodies().count()];
+        let mut springs_of = vec![Vec::new(); bodies.count()];
         for &spring in &interactions.springs {
             spring.bodies.iter().for_each(|&body| springs_of[body].push(spring));
         }
+
+        let groups = bodies.groups().count();
+        let mut movers: Vec<_> = (0..bodies.count())
+            .map(|body| Mover { members: vec![body], kinds: bodies.group_of(body) })
+            .collect();
+        let joined =
+            clusters(bodies, &interactions).into_iter().filter(|members| members.len() > 1);
+        movers.extend(joined.zip(groups..).map(|(members, kinds)| Mover { members, kinds }));
         let kinds = FIRST_SIZES.map(|size| MoveKind { size, since_tuning: Acceptance::default() });
-        let kinds = vec![kinds; x.bodies().groups().count()];
+        let kinds = vec![kinds; groups + movers.len() - bodies.count()];
+
+        let (poses_before_move, sweeps, acceptance, energy_change) = Default::default();
         Self {
             interactions,
             kt,
@@ -80,10 +104,23 @@ impl Metropolis {
             x,
             cells,
             springs_of,
+            movers,
             kinds,
-            sweeps: 0,
-            acceptance: Acceptance::default(),
+            poses_before_move,
+            sweeps,
+            acceptance,
+            energy_change,
         }
+    }
+
+    /// A sweep that keeps the Gibbs-Boltzmann distribution. Its result is a sample whether or not any
+    /// move was taken.
+    pub fn sweep(&mut self) {
+        let mut generator = self.key.at_step(self.sweeps).generator(Purpose::MonteCarlo, 0);
+        self.sweeps += 1;
+        let movers = std::mem::take(&mut self.movers);
+        movers.iter().for_each(|mover| self.offer_moves(mover, &mut generator));
+        self.movers = movers;
     }
 
     /// A sweep that also adjusts the sizes of the moves. That biases the chain, so it is for burn-in only.
@@ -99,9 +136,9 @@ impl Metropolis {
         }
     }
 
-    /// Starts the count of moves again.
+    /// Starts the count of moves and the change of energy again.
     pub fn restart_count(&mut self) {
-        self.acceptance = Acceptance::default();
+        (self.acceptance, self.energy_change) = Default::default();
     }
 
     /// The current sample.
@@ -114,38 +151,59 @@ impl Metropolis {
         self.acceptance
     }
 
-    /// A sweep that keeps the Gibbs-Boltzmann distribution. Its result is a sample whether or not any
-    /// move was taken.
-    pub fn sweep(&mut self) {
-        let mut generator = self.key.at_step(self.sweeps).generator(Purpose::MonteCarlo, 0);
-        self.sweeps += 1;
-        for body in 0..self.x.bodies().count() {
-            let (group, turns) =
-                (self.x.bodies().group_of(body), self.x.bodies().shape(body).rank() > 3);
-            self.cells.iter_mut().for_each(|cells| cells.remove(body, self.x.positions_of(body)));
-            let mut energy = self.energy_of(body);
-            for kind in 0..=usize::from(turns) {
-                let step = self.kinds[group][kind].size
-                    * Vec3::from([(); 3].map(|()| 2.0 * generator.random::<f64>() - 1.0));
-                let pose = self.x.poses()[body];
-                let trial = if kind == 0 {
-                    Pose::new(pose.position + step, pose.orientation)
-                } else {
-                    pose.moved(Vec3::ZERO, step)
-                };
-                self.x.set_pose(body, trial);
-                let trial_energy = self.energy_of(body);
-                let accepted =
-                    generator.random::<f64>() < ((energy - trial_energy) / self.kt).exp();
-                if accepted {
-                    energy = trial_energy;
-                } else {
-                    self.x.set_pose(body, pose);
-                }
-                self.kinds[group][kind].since_tuning.count(accepted);
-                self.acceptance.count(accepted);
+    /// How much the counted moves have raised the energy.
+    pub fn energy_change(&self) -> f64 {
+        self.energy_change
+    }
+
+    fn offer_moves(&mut self, Mover { members, kinds }: &Mover, generator: &mut impl Rng) {
+        let turns = members.len() > 1 || self.x.bodies().shape(members[0]).rank() > 3;
+        // What the members feel from each other does not change, so it may be left out or counted twice.
+        if let Some(cells) = &mut self.cells {
+            members.iter().for_each(|&body| cells.remove(body, self.x.positions_of(body)));
+        }
+        let energy_of_all =
+            |chain: &Self| members.iter().map(|&body| chain.energy_of(body)).sum::<f64>();
+        let mut energy = energy_of_all(self);
+        for kind in 0..=usize::from(turns) {
+            let step = self.kinds[*kinds][kind].size
+                * Vec3::from([(); 3].map(|()| 2.0 * generator.random::<f64>() - 1.0));
+            self.displace(members, step, kind == 1);
+            let trial_energy = energy_of_all(self);
+            let accepted = generator.random::<f64>() < ((energy - trial_energy) / self.kt).exp();
+            if accepted {
+                self.energy_change += trial_energy - energy;
+                energy = trial_energy;
+            } else {
+                members
+                    .iter()
+                    .zip(&self.poses_before_move)
+                    .for_each(|(&body, &pose)| self.x.set_pose(body, pose));
             }
-            self.cells.iter_mut().for_each(|cells| cells.insert(body, self.x.positions_of(body)));
+            self.kinds[*kinds][kind].since_tuning.count(accepted);
+            self.acceptance.count(accepted);
+        }
+        if let Some(cells) = &mut self.cells {
+            members.iter().for_each(|&body| cells.insert(body, self.x.positions_of(body)));
+        }
+    }
+
+    /// Translates the members by `step`, or turns them by it about the mean of their centroids.
+    fn displace(&mut self, members: &[usize], step: Vec3, turn: bool) {
+        self.poses_before_move.clear();
+        self.poses_before_move.extend(members.iter().map(|&body| self.x.poses()[body]));
+        let pivot = self.poses_before_move.iter().map(|pose| pose.position).sum::<Vec3>()
+            / members.len() as f64;
+        for (&body, pose) in members.iter().zip(&self.poses_before_move) {
+            let moved = if turn {
+                Pose::new(
+                    pivot + UnitQuaternion::exp(step).rotate(pose.position - pivot),
+                    pose.orientation.turned(step),
+                )
+            } else {
+                Pose::new(pose.position + step, pose.orientation)
+            };
+            self.x.set_pose(body, moved);
         }
     }
 

@@ -1,8 +1,9 @@
 //! Warnings about results that would look plausible and be wrong, and about needless cost.
 
-use multiblob_formats::scenario::{Run, Sample};
+use multiblob_formats::Located;
+use multiblob_formats::scenario::{Force, Run};
 use multiblob_integrators::{Health, SchemeKind};
-use multiblob_mcmc::{check_torques, count_clusters};
+use multiblob_mcmc::{check_torques, clusters};
 
 use crate::model::Model;
 
@@ -11,10 +12,18 @@ const MAX_NU_SD: f64 = 0.3;
 /// In radians per step. Beyond it, rotations about different axes no longer add.
 const MAX_THERMAL_TURN: f64 = 0.5;
 const MAX_GDC_FD_BODIES: usize = 4;
-const MIN_ACCEPTANCE: f64 = 0.05;
+/// Independent samples: those that an error bar needs, and those that show the start to be forgotten.
+const MIN_SAMPLES: f64 = 50.0;
+const MIN_EQUILIBRATION_SAMPLES: f64 = 5.0;
+
+pub fn always(model: &Model) -> Vec<String> {
+    let cutoffs =
+        model.file.forces.iter().filter_map(|force| short_cutoff(force, model.units.length));
+    default_region(model).into_iter().chain(cutoffs).collect()
+}
 
 pub fn before_run(model: &Model) -> Vec<String> {
-    let mut warnings = Vec::from_iter(default_region(model));
+    let mut warnings = Vec::new();
     let Some(run) = &model.file.run else { return warnings };
     warnings.extend(unsaved("run", "steps", run.steps, run.save_every));
     if run.equilibrate_sweeps > 0 {
@@ -33,8 +42,14 @@ pub fn before_run(model: &Model) -> Vec<String> {
     warnings
 }
 
-pub fn after_run(health: Health) -> Vec<String> {
+pub fn after_run(health: Health, equilibration_samples: Option<f64>) -> Vec<String> {
     let mut warnings = Vec::new();
+    if equilibration_samples.is_some_and(|samples| samples < MIN_EQUILIBRATION_SAMPLES) {
+        warnings.push(
+            "Monte Carlo was still drifting when the dynamics began; raise run.equilibrate_sweeps"
+                .to_owned(),
+        );
+    }
     let halved = health.halved_steps() as f64 / health.steps().max(1) as f64;
     if halved > MAX_HALVED_SHARE {
         warnings.push(format!(
@@ -53,12 +68,38 @@ pub fn after_run(health: Health) -> Vec<String> {
     warnings
 }
 
-pub fn after_sampling(model: &Model, sample: &Sample, acceptance: f64) -> Vec<String> {
-    let stuck = (acceptance < MIN_ACCEPTANCE).then(|| {
-        format!("only {:.1}% of the moves were taken, so samples hardly differ; raise sample.burn_in, which tunes them", 100.0 * acceptance)
-    });
-    let unsaved = unsaved("sample", "sweeps", sample.sweeps, sample.save_every);
-    [default_region(model), unsaved, dispersal(model), stuck].into_iter().flatten().collect()
+pub fn before_sampling(model: &Model) -> Vec<String> {
+    let unsaved = model
+        .file
+        .sample
+        .as_ref()
+        .and_then(|sample| unsaved("sample", "sweeps", sample.sweeps, sample.save_every));
+    unsaved.into_iter().chain(dispersal(model)).collect()
+}
+
+pub fn after_sampling(effective_samples: f64) -> Option<String> {
+    (effective_samples < MIN_SAMPLES).then(|| {
+        format!(
+            "a chain is worth only {effective_samples:.0} independent samples, so it may not have found the equilibrium; \
+             raise sample.sweeps and sample.burn_in"
+        )
+    })
+}
+
+fn short_cutoff(force: &Located<Force>, blob_radius: f64) -> Option<String> {
+    let (range, gaussians, cutoff) = match &force.value {
+        Force::SoftSphere { range, gaussians, cutoff, .. } => (range, &gaussians[..], (*cutoff)?),
+        Force::Yukawa { range, cutoff, .. } => (range, &[][..], (*cutoff)?),
+        _ => return None,
+    };
+    // Where each term has fallen to 5% of its size at contact, or at its centre.
+    let reach = gaussians
+        .iter()
+        .map(|g| g.centre + 1.73 * g.width)
+        .fold(2.0 * blob_radius + 3.0 * range, f64::max);
+    (cutoff < reach).then(|| {
+        format!("{}: the cutoff of {cutoff} drops part of a potential that reaches to {reach:.3e}; raise it or remove it, unless that is meant", force.place)
+    })
 }
 
 fn default_region(model: &Model) -> Option<String> {
@@ -74,7 +115,7 @@ fn unsaved(table: &str, unit: &str, count: u64, save_every: u64) -> Option<Strin
 }
 
 fn dispersal(model: &Model) -> Option<String> {
-    (count_clusters(&model.bodies, &model.interactions) > 1).then(|| {
+    (clusters(&model.bodies, &model.interactions).len() > 1).then(|| {
         "the domain is open, so Monte Carlo spreads the bodies without limit, and their starting concentration is lost; \
          only single-body distributions, and those of bodies that springs join, have a meaning"
             .to_owned()

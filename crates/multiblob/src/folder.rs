@@ -47,9 +47,9 @@ impl Folder {
             .filter(|entry| entry.file_name().to_str().is_some_and(is_run_file))
             .collect();
 
-        let scenario_path = path.join(SCENARIO);
-        if scenario_path.exists() && !is_marked(&scenario_path) {
-            return Err(place.error(format!("this folder has a {SCENARIO} that no run wrote, and a run would replace it; choose another folder")).into());
+        if let Some(foreign) = earlier.first().filter(|_| !is_marked(&path.join(SCENARIO))) {
+            let name = foreign.file_name();
+            return Err(place.error(format!("this folder has a {} that no run wrote, and a run would replace it; move it, or choose another folder", name.display())).into());
         }
         if !earlier.is_empty() && existing == Existing::Refuse {
             return Err(place.error("this folder already holds a run; choose another, or pass --overwrite to start again").into());

@@ -24,6 +24,7 @@ mod error;
 mod folder;
 mod hydrodynamics;
 mod interactions;
+mod mixing;
 mod model;
 mod overview;
 mod recording;

@@ -106,6 +106,12 @@ impl Model {
         Ok(x)
     }
 
+    /// Tries every replica's start, so that none fails after hours of the others' work.
+    pub fn check_starts(&self, replicas: u64) -> Result<(), InputError> {
+        let differ = self.starts.iter().any(|start| matches!(start, Start::Within(_)));
+        (0..if differ { replicas } else { 1 }).try_for_each(|replica| self.start(replica).map(drop))
+    }
+
     /// Each tracking point's pose, in the scenario's units.
     pub fn poses_out(&self, x: &Configuration) -> Vec<[f64; 7]> {
         (0..self.bodies.count()).map(|body| self.units.pose_out(x.tracked_pose(body))).collect()
@@ -133,17 +139,28 @@ impl Model {
     fn check_coincidence(&self, x: &Configuration) -> Result<(), InputError> {
         let mut earlier = CellList::new(COINCIDENT);
         for body in 0..self.bodies.count() {
-            let mut met = None;
             for &position in x.positions_of(body) {
-                earlier.for_each_near(body, position, |other, _| met = Some(other));
+                // The mobility sees a blob that overlaps the wall at a height of one radius.
+                let lifts = self
+                    .interactions
+                    .domain
+                    .walls(position)
+                    .map(|(height, normal)| (1.0 - height).max(0.0) * normal);
+                let seen = position + lifts.sum();
+                let mut met = None;
+                earlier.for_each_near(usize::MAX, seen, |other, _| met = Some(other));
+                if let Some(other) = met {
+                    let how = if seen == position {
+                        "; move the bodies apart"
+                    } else {
+                        " where both overlap the wall; raise or tilt the body"
+                    };
+                    return Err(self.place_of(body).error(format!(
+                        "a blob of body {body} coincides with a blob of body {other}{how}"
+                    )));
+                }
+                earlier.insert(body, &[seen]);
             }
-            if let Some(other) = met {
-                let message = format!(
-                    "a blob of body {body} coincides with a blob of body {other}; move the bodies apart"
-                );
-                return Err(self.place_of(body).error(message));
-            }
-            earlier.insert(body, x.positions_of(body));
         }
         Ok(())
     }

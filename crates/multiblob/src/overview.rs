@@ -1,6 +1,7 @@
 use serde::Serialize;
 
 use crate::hydrodynamics::{Hydrodynamics, Task};
+use crate::sampler::{check_equilibration, check_sampling};
 use crate::units::diffusion_time;
 use crate::{Error, Scenario};
 
@@ -32,7 +33,8 @@ pub struct Overview {
 pub fn check(scenario: &Scenario) -> Result<Overview, Error> {
     let model = scenario.model();
     let hydrodynamics = Hydrodynamics::choose(model, Task::Dynamics)?;
-    crate::sampler::check_equilibration(model)?;
+    check_equilibration(model)?;
+    model.check_starts(model.file.run.as_ref().map_or(1, |run| run.replicas))?;
     let x = model.start(0)?;
     let (bodies, blobs, run) =
         (model.bodies.count(), model.bodies.blob_count(), model.file.run.as_ref());
@@ -44,6 +46,10 @@ pub fn check(scenario: &Scenario) -> Result<Overview, Error> {
     let diffusion_time = diffusion_time(model.file.fluid);
     // A body takes 96 bytes of a frame. The rest is mostly the index, with the copies that it outgrew.
     let frame_bytes = 96.0 * bodies as f64 + 800.0;
+    let mut warnings = scenario.run_warnings();
+    if let (Some(_), Err(refusal)) = (&model.file.sample, check_sampling(model)) {
+        warnings.push(format!("`sample` will refuse {refusal}"));
+    }
     Ok(Overview {
         bodies,
         blobs,
@@ -56,6 +62,6 @@ pub fn check(scenario: &Scenario) -> Result<Overview, Error> {
         trajectory_bytes: run.map(|run| {
             (frame_bytes * (run.replicas * (run.steps / run.save_every + 1)) as f64) as u64
         }),
-        warnings: scenario.warnings(),
+        warnings,
     })
 }

@@ -24,7 +24,8 @@ pub fn run(
     let model = scenario.model();
     let settings = model.run_settings()?;
     // Before the folder is touched, so that bad input cannot cost an earlier run.
-    crate::check(scenario)?;
+    crate::sampler::check_equilibration(model)?;
+    model.check_starts(settings.replicas)?;
     let hydrodynamics = Hydrodynamics::choose(model, Task::Dynamics)?;
     let side_by_side = settings.replicas.min(rayon::current_num_threads() as u64);
     check_memory(&model.file.place, side_by_side as f64 * hydrodynamics.bytes(&model.bodies))?;
@@ -33,11 +34,20 @@ pub fn run(
     hydrodynamics.record(&mut resolved.solver);
     let folder = &Folder::create(folder.as_ref(), existing, &resolved)?;
     let (replicas, steps, save_every) = (settings.replicas, settings.steps, settings.save_every);
-    let totals = Recording { model, folder, replicas, preparation: 0, steps, save_every, progress }
-        .run(|replica, _| Simulation::new(scenario, replica))?;
+    let totals = Recording {
+        model,
+        folder,
+        replicas,
+        preparation: settings.equilibrate_sweeps,
+        steps,
+        save_every,
+        progress,
+    }
+    .run(|replica, after_sweep| Simulation::reporting(scenario, replica, after_sweep))?;
 
-    let health = totals.iter().fold(Health::default(), |sum, &(health, _)| sum.merged(health));
-    let products: u64 = totals.iter().map(|&(_, products)| products).sum();
+    let health = totals.iter().fold(Health::default(), |sum, replica| sum.merged(replica.health));
+    let products: u64 = totals.iter().map(|replica| replica.products).sum();
+    let equilibration = totals.iter().filter_map(|replica| replica.equilibration).reduce(f64::min);
     let summary = Summary {
         steps,
         time: steps as f64 * settings.dt,
@@ -48,18 +58,24 @@ pub fn run(
         products_per_step: products as f64 / health.steps().max(1) as f64,
         nu_sd: settings.scheme.has_nu().then(|| health.nu_sd()),
         acceptance: None,
+        effective_samples: None,
         method: Some(hydrodynamics.method_name()),
         simd: Some(hydrodynamics.path.name()),
         wall_seconds: started.elapsed().as_secs_f64(),
-        warnings: advice::after_run(health),
+        warnings: [scenario.run_warnings(), advice::after_run(health, equilibration)].concat(),
     };
     folder.write_summary(&summary)?;
     Ok(summary)
 }
 
+pub struct Totals {
+    health: Health,
+    products: u64,
+    equilibration: Option<f64>,
+}
+
 impl Replica for Simulation {
-    /// Its health and its number of products.
-    type Totals = (Health, u64);
+    type Totals = Totals;
 
     fn advance(&mut self) -> Result<(), Error> {
         self.step()
@@ -70,6 +86,10 @@ impl Replica for Simulation {
     }
 
     fn totals(&self) -> Self::Totals {
-        (self.stepper.health(), self.stepper.cost().products)
+        Totals {
+            health: self.stepper.health(),
+            products: self.stepper.cost().products,
+            equilibration: self.equilibration,
+        }
     }
 }

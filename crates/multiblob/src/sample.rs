@@ -25,7 +25,7 @@ pub fn sample(
     // Before the folder is touched, so that bad input cannot cost an earlier run.
     check_sampling(model)?;
     let settings = model.sample_settings()?;
-    model.start(0)?;
+    model.check_starts(settings.replicas)?;
 
     let folder = &Folder::create(folder.as_ref(), existing, &model.file)?;
     let (replicas, steps, save_every) = (settings.replicas, settings.sweeps, settings.save_every);
@@ -41,7 +41,8 @@ pub fn sample(
     .run(|replica, after_sweep| Sampler::reporting(scenario, replica, after_sweep))?;
 
     // Every replica offers as many moves.
-    let acceptance = totals.iter().map(|moves| moves.share()).sum::<f64>() / replicas as f64;
+    let acceptance = totals.iter().map(|(moves, _)| moves.share()).sum::<f64>() / replicas as f64;
+    let fewest = totals.iter().map(|&(_, samples)| samples).fold(f64::INFINITY, f64::min);
     let summary = Summary {
         steps,
         time: steps as f64,
@@ -49,8 +50,13 @@ pub fn sample(
         seed: model.seed,
         replicas,
         acceptance: Some(acceptance),
+        effective_samples: Some(totals.iter().map(|(_, samples)| samples).sum()),
         wall_seconds: started.elapsed().as_secs_f64(),
-        warnings: advice::after_sampling(model, settings, acceptance),
+        warnings: scenario
+            .sample_warnings()
+            .into_iter()
+            .chain(advice::after_sampling(fewest))
+            .collect(),
         ..Summary::default()
     };
     folder.write_summary(&summary)?;
@@ -58,7 +64,8 @@ pub fn sample(
 }
 
 impl Replica for Sampler {
-    type Totals = Acceptance;
+    /// Its moves, and its effective samples.
+    type Totals = (Acceptance, f64);
 
     fn advance(&mut self) -> Result<(), Error> {
         self.sweep();
@@ -69,7 +76,7 @@ impl Replica for Sampler {
         Frame { step: self.sweeps(), time: self.sweeps() as f64, poses: self.poses() }
     }
 
-    fn totals(&self) -> Acceptance {
-        self.chain.acceptance()
+    fn totals(&self) -> Self::Totals {
+        (self.chain.acceptance(), self.effective_samples())
     }
 }

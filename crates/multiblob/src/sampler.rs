@@ -3,8 +3,8 @@
 use multiblob_formats::InputError;
 use multiblob_mcmc::{Metropolis, NoEquilibrium, check_force_balance, check_torques};
 use multiblob_mobility::Key;
-use multiblob_rigid::Configuration;
 
+use crate::mixing::Mixing;
 use crate::model::Model;
 use crate::{Error, Scenario};
 
@@ -13,6 +13,7 @@ pub struct Sampler {
     scenario: Scenario,
     sweeps: u64,
     pub(crate) chain: Metropolis,
+    mixing: Mixing,
 }
 
 impl Sampler {
@@ -29,13 +30,44 @@ impl Sampler {
     ) -> Result<Self, Error> {
         let model = scenario.model();
         check_sampling(model)?;
-        let chain = burnt_in(model, replica, model.sample_settings()?.burn_in, after_sweep)?;
-        Ok(Self { scenario: scenario.clone(), sweeps: 0, chain })
+        let mut sampler =
+            Self::burnt_in(scenario, replica, model.sample_settings()?.burn_in, after_sweep)?;
+        sampler.restart_count();
+        Ok(sampler)
+    }
+
+    /// Only the first half of the sweeps tunes, so that the second can undo the bias of tuning.
+    pub(crate) fn burnt_in(
+        scenario: &Scenario,
+        replica: u64,
+        sweeps: u64,
+        after_sweep: &dyn Fn(),
+    ) -> Result<Self, InputError> {
+        let model = scenario.model();
+        let chain = Metropolis::new(
+            model.interactions.clone(),
+            model.kt(),
+            model.start(replica)?,
+            Key::new(model.seed, replica),
+        );
+        let mut sampler =
+            Self { scenario: scenario.clone(), sweeps: 0, chain, mixing: Mixing::new(model) };
+        for _ in 0..sweeps / 2 {
+            sampler.chain.tuning_sweep();
+            after_sweep();
+        }
+        sampler.restart_count();
+        for _ in sweeps / 2..sweeps {
+            sampler.sweep();
+            after_sweep();
+        }
+        Ok(sampler)
     }
 
     /// Offers every body a translation and a rotation.
     pub fn sweep(&mut self) {
         self.chain.sweep();
+        self.mixing.record(&self.chain);
         self.sweeps += 1;
     }
 
@@ -44,18 +76,20 @@ impl Sampler {
         self.sweeps
     }
 
+    /// How many independent samples those sweeps are worth, judged by the energy and by each group's mean
+    /// height above a wall. With fewer than about 50, the chain may not have found its equilibrium.
+    pub fn effective_samples(&self) -> f64 {
+        self.mixing.effective_samples(&self.chain)
+    }
+
     /// Each body's `[x, y, z, q0, q1, q2, q3]`.
     pub fn poses(&self) -> Vec<[f64; 7]> {
         self.scenario.model().poses_out(self.chain.configuration())
     }
-}
 
-/// A replica's start for the dynamics, after `run.equilibrate_sweeps`.
-pub(crate) fn equilibrated(model: &Model, replica: u64) -> Result<Configuration, InputError> {
-    check_equilibration(model)?;
-    match model.run_settings()?.equilibrate_sweeps {
-        0 => model.start(replica),
-        sweeps => Ok(burnt_in(model, replica, sweeps, &|| ())?.configuration().clone()),
+    fn restart_count(&mut self) {
+        self.chain.restart_count();
+        (self.sweeps, self.mixing) = (0, Mixing::new(self.scenario.model()));
     }
 }
 
@@ -89,29 +123,4 @@ fn check_temperature(model: &Model) -> Result<(), InputError> {
 
 fn refusal(model: &Model, problem: &str, reason: NoEquilibrium) -> InputError {
     model.file.place.error(format!("{problem}: {reason}"))
-}
-
-/// Only the first half tunes, so that the second can undo the bias of tuning.
-fn burnt_in(
-    model: &Model,
-    replica: u64,
-    sweeps: u64,
-    after_sweep: &dyn Fn(),
-) -> Result<Metropolis, InputError> {
-    let mut chain = Metropolis::new(
-        model.interactions.clone(),
-        model.kt(),
-        model.start(replica)?,
-        Key::new(model.seed, replica),
-    );
-    for sweep in 0..sweeps {
-        if sweep < sweeps / 2 {
-            chain.tuning_sweep()
-        } else {
-            chain.sweep()
-        }
-        after_sweep();
-    }
-    chain.restart_count();
-    Ok(chain)
 }

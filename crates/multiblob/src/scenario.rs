@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use multiblob_formats::{InputError, Place, scenario, unknown_name};
 
-use crate::Error;
 use crate::model::Model;
+use crate::{Error, advice};
 
 const EXAMPLES: &[(&str, &str)] = &[
     ("boomerang", include_str!("../scenarios/boomerang.toml")),
@@ -69,9 +69,19 @@ impl Scenario {
         self.0.seed
     }
 
-    /// What a user should know before running the dynamics.
+    /// What a user should know, whatever they do with the scenario.
     pub fn warnings(&self) -> Vec<String> {
-        crate::advice::before_run(&self.0)
+        advice::always(&self.0)
+    }
+
+    /// Those warnings, and the ones about its dynamics.
+    pub fn run_warnings(&self) -> Vec<String> {
+        [self.warnings(), advice::before_run(&self.0)].concat()
+    }
+
+    /// Those warnings, and the ones about sampling it.
+    pub fn sample_warnings(&self) -> Vec<String> {
+        [self.warnings(), advice::before_sampling(&self.0)].concat()
     }
 
     pub(crate) fn model(&self) -> &Model {

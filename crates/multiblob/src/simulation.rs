@@ -3,7 +3,8 @@ use multiblob_integrators::{Stepper, System};
 use multiblob_mobility::Key;
 
 use crate::hydrodynamics::{Hydrodynamics, Task};
-use crate::{Error, Scenario};
+use crate::sampler::check_equilibration;
+use crate::{Error, Sampler, Scenario};
 
 /// One replica's dynamics, a step at a time.
 pub struct Simulation {
@@ -11,16 +12,33 @@ pub struct Simulation {
     replica: u64,
     dt: f64,
     pub(crate) stepper: Stepper,
+    /// The independent samples that the untuned half of the equilibration was worth, if there was one.
+    pub(crate) equilibration: Option<f64>,
 }
 
 impl Simulation {
     /// Starts a replica, counted from 0, and takes it through `run.equilibrate_sweeps`. It then takes the
     /// same steps as that replica of [`run`](crate::run).
     pub fn new(scenario: &Scenario, replica: u64) -> Result<Self, Error> {
+        Self::reporting(scenario, replica, &|| ())
+    }
+
+    pub(crate) fn reporting(
+        scenario: &Scenario,
+        replica: u64,
+        after_sweep: &dyn Fn(),
+    ) -> Result<Self, Error> {
         let model = scenario.model();
         let (settings, units) = (model.run_settings()?, model.units);
         let hydrodynamics = Hydrodynamics::choose(model, Task::Dynamics)?;
-        let x = crate::sampler::equilibrated(model, replica)?;
+        check_equilibration(model)?;
+        let (x, equilibration) = match settings.equilibrate_sweeps {
+            0 => (model.start(replica)?, None),
+            sweeps => {
+                let sampler = Sampler::burnt_in(scenario, replica, sweeps, after_sweep)?;
+                (sampler.chain.configuration().clone(), Some(sampler.effective_samples()))
+            }
+        };
         let max_move = settings.max_move.unwrap_or(f64::INFINITY) / units.length;
         let forces = ForceField::new(model.interactions.clone());
         let system = System::new(hydrodynamics.solver(model)?, forces, model.kt(), max_move);
@@ -32,7 +50,7 @@ impl Simulation {
             settings.dt / units.time,
             Key::new(model.seed, replica),
         );
-        Ok(Self { scenario: scenario.clone(), replica, dt: settings.dt, stepper })
+        Ok(Self { scenario: scenario.clone(), replica, dt: settings.dt, stepper, equilibration })
     }
 
     /// Advances by `run.dt`. After an error, the state is that of the last good step.

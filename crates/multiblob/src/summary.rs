@@ -24,6 +24,9 @@ pub struct Summary {
     /// The share of Monte Carlo moves that were taken, after burn-in.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub acceptance: Option<f64>,
+    /// The independent samples that Monte Carlo's sweeps are worth, over all replicas.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub effective_samples: Option<f64>,
     /// `dense` or `iterative`, for dynamics.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub method: Option<&'static str>,

@@ -150,3 +150,23 @@ fn equilibration_starts_each_replica_from_its_own_sample() {
         );
     }
 }
+
+#[test]
+fn bodies_on_a_stiff_spring_fall_and_turn_as_one() {
+    let observe = |poses: Vec<Pose>| {
+        let (first, second) = (poses[0].position, poses[1].position);
+        dumbbell::observables(
+            0.5 * (first.z + second.z) / A,
+            (first.z - second.z) / (first - second).norm(),
+        )
+    };
+    let observed: Vec<_> =
+        samples(&dumbbell::tethered_blobs(), 0).take(300_000).map(observe).collect();
+    for (quantity, (exact, spread)) in dumbbell::exact().into_iter().enumerate() {
+        assert_resolves(
+            mean(observed.iter().map(|values| values[quantity])),
+            exact,
+            1.0 + 0.1 * spread / exact,
+        );
+    }
+}

@@ -67,6 +67,17 @@ fn mistakes_in_a_scenario_are_explained_before_anything_is_written() {
 }
 
 #[test]
+fn blobs_above_each_other_in_the_wall_coincide() {
+    let upright =
+        "--set forces=[] --set bodies.0.shape=[[0,0,0],[0,0,0.2]] --set bodies.0.poses.0.2=0.1";
+    Desk::new(SCENARIO).fail(
+        &format!("check s.toml {upright}"),
+        2,
+        &["coincides", "overlap the wall"],
+    );
+}
+
+#[test]
 fn mistakes_on_the_command_line_are_explained() {
     let desk = Desk::new(SCENARIO.split("[run]").next().unwrap());
     desk.fail("run s.toml --out out", 2, &["s.toml", "[run] is missing"]);

@@ -81,9 +81,16 @@ fn an_earlier_run_and_a_users_files_are_kept_safe() {
             && desk.read("out/trajectory-best.gsd") == b"mine"
     );
 
-    desk.write("own/scenario.toml", SCENARIO);
-    desk.fail("run own/scenario.toml --out own --overwrite", 2, &["no run wrote"]);
-    assert_eq!(desk.read("own/scenario.toml"), SCENARIO.as_bytes());
+    // Three blobs fit into this square only by luck, which some replica lacks.
+    let crowded = "--set run.replicas=200 --set bodies=[{shape='blob',count=3,region=[[0,0,2],[0.85,0.85,2]]}]";
+    desk.fail(&format!("run s.toml --out out --overwrite {crowded}"), 2, &["found room"]);
+    assert_eq!(frames(&desk, "out/trajectory.gsd").len(), 21);
+
+    for (folder, name) in [("own", "scenario.toml"), ("hoomd", "trajectory.gsd")] {
+        desk.write(&format!("{folder}/{name}"), "mine");
+        desk.fail(&format!("run s.toml --out {folder} --overwrite"), 2, &[name, "no run wrote"]);
+        assert_eq!(desk.read(&format!("{folder}/{name}")), b"mine");
+    }
 }
 
 #[test]
@@ -94,6 +101,15 @@ fn doubtful_results_come_with_a_warning() {
     assert_eq!(warnings(""), "");
     assert!(warnings("--set run.max_move=0.1").contains("of the steps were halved"));
     assert!(warnings("--set run.scheme=euler-maruyama").contains("omits the thermal drift"));
+    assert!(
+        String::from_utf8(desk.read("out/summary.json"))
+            .unwrap()
+            .contains("omits the thermal drift")
+    );
+    assert!(
+        warnings("--set forces=[{kind='yukawa',strength=1,range=0.5,cutoff=1}]")
+            .contains("drops part of a potential")
+    );
     assert!(warnings("--set run.save_every=7").contains("the last 6 steps"));
     assert!(
         warnings("--set bodies.0.shape=[[-0.8,0,0],[0,0.01,0],[0.8,0,0]]")

@@ -59,3 +59,19 @@ fn a_scenario_without_an_equilibrium_is_refused_with_the_reason() {
         desk.succeed(&format!("run s.toml --out out --set run.equilibrate_sweeps=10 {torque}"));
     assert!(driven.stderr.contains("leaves out the constant torques"));
 }
+
+#[test]
+fn a_chain_that_has_not_found_its_equilibrium_says_so() {
+    let desk = Desk::new("");
+    let warnings = |command: &str| {
+        desk.succeed(&format!("{command} --example boomerang --out out --overwrite")).stderr
+    };
+    let (far_up, short_run) =
+        ("--set bodies.0.poses.0.2=1e6", "--set run.steps=3 --set run.equilibrate_sweeps=5000");
+    assert!(warnings(&format!("sample {far_up}")).contains("independent samples"));
+    assert!(warnings(&format!("run {short_run} {far_up}")).contains("still drifting"));
+    assert!(
+        !warnings("sample").contains("warning")
+            && !warnings(&format!("run {short_run}")).contains("warning")
+    );
+}

@@ -5,13 +5,14 @@ mod progress;
 mod report;
 
 use std::io::{self, Write};
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::Parser;
-use multiblob::{Error, Scenario};
+use multiblob::{Error, Existing, Progress, Scenario, Summary};
 use serde_json::json;
 
-use arguments::{Arguments, Command};
+use arguments::{Arguments, Command, Job, Source};
 use progress::with_progress;
 
 const FAILED: u8 = 1;
@@ -57,40 +58,48 @@ fn execute(arguments: &Arguments) -> Result<String, Error> {
             warn(&overview.warnings);
             show(json, &overview, report::overview)
         }
-        Command::Run(job) => {
-            let scenario = job.source.load()?;
-            warn(&scenario.warnings());
-            let summary = with_progress("steps", |progress| {
-                multiblob::run(&scenario, &job.out, job.existing(), progress)
-            })?;
-            warn(&summary.warnings);
-            show(json, &summary, |summary| report::summary(summary, &job.out))
-        }
+        Command::Run(job) => record(job, json, "steps", Scenario::run_warnings, multiblob::run)?,
         Command::Sample(job) => {
-            let scenario = job.source.load()?;
-            let summary = with_progress("sweeps", |progress| {
-                multiblob::sample(&scenario, &job.out, job.existing(), progress)
-            })?;
-            warn(&summary.warnings);
-            show(json, &summary, |summary| report::summary(summary, &job.out))
+            record(job, json, "sweeps", Scenario::sample_warnings, multiblob::sample)?
         }
         Command::Mobility(source) => {
-            let scenario = source.load()?;
+            let scenario = load(source, Scenario::warnings)?;
             show(
                 json,
                 &with_progress("solves", |progress| multiblob::mobility(&scenario, progress))?,
                 report::mobility,
             )
         }
-        Command::Velocities(source) => {
-            show(json, &multiblob::velocities(&source.load()?)?, report::velocities)
-        }
+        Command::Velocities(source) => show(
+            json,
+            &multiblob::velocities(&load(source, Scenario::warnings)?)?,
+            report::velocities,
+        ),
         Command::Bench(source) => {
-            let scenario = source.load()?;
-            warn(&scenario.warnings());
-            show(json, &multiblob::bench(&scenario)?, report::timing)
+            show(json, &multiblob::bench(&load(source, Scenario::run_warnings)?)?, report::timing)
         }
     })
+}
+
+type Warnings = fn(&Scenario) -> Vec<String>;
+
+fn load(source: &Source, warnings: Warnings) -> Result<Scenario, Error> {
+    source.load().inspect(|scenario| warn(&warnings(scenario)))
+}
+
+fn record<'a>(
+    job: &'a Job,
+    json: bool,
+    unit: &str,
+    early_warnings: Warnings,
+    work: impl FnOnce(&Scenario, &'a Path, Existing, Progress) -> Result<Summary, Error>,
+) -> Result<String, Error> {
+    let scenario = load(&job.source, early_warnings)?;
+    let summary =
+        with_progress(unit, |progress| work(&scenario, &job.out, job.existing(), progress))?;
+    // The summary starts with the early ones.
+    warn(&summary.warnings[early_warnings(&scenario).len()..]);
+    Ok(show(json, &summary, |summary| report::summary(summary, &job.out)))
 }
 
 fn show<T: serde::Serialize>(

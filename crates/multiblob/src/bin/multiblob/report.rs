@@ -45,6 +45,9 @@ pub fn summary(summary: &Summary, folder: &Path) -> String {
         Some(field("seed", summary.seed)),
         dynamics.then(|| field("halved steps", summary.halved_steps)),
         summary.acceptance.map(|share| field("acceptance", number(share))),
+        summary
+            .effective_samples
+            .map(|samples| field("independent samples", format!("about {samples:.0}"))),
         summary.nu_sd.map(|spread| field("sd(nu)", number(spread))),
         summary.method.map(|name| field("method", method(name, summary.products_per_step))),
         Some(field("trajectory", trajectory.display())),
