@@ -24,6 +24,10 @@ const SWEEPS_PER_TIME: f64 = 30.0;
 /// Euler-Maruyama's mean height is off by about a radius, which shorter runs cannot be sure to show.
 const TIME_TO_CATCH_EULER: f64 = 20_000.0;
 
+/// An L2 error's square is a sum over a few slow modes. With three of them, chance exceeds this less often
+/// than it does [`BOUND`] standard errors.
+const MOST_NOISE_FLOORS: f64 = 3.0;
+
 /// The names in files and on axes of the two quantities.
 const QUANTITIES: [(&str, &str); 2] =
     [("height", "height of the corner (a)"), ("theta", "tilt θ (radians)")];
@@ -272,6 +276,16 @@ fn judge(time: f64, cases: &[Case], truth: &Ensemble, report: &mut Report) {
         cases.iter().partition(|case| case.kind == SchemeKind::EulerMaruyama);
     for case in others.iter().filter(|case| case.dt == TIME_STEPS[0]) {
         check(&format!("{} at Δt = {}", case.kind.name(), case.dt), &case.ensemble);
+    }
+    for Case { kind, dt, ensemble } in others.iter().filter(|case| case.dt == TIME_STEPS[0]) {
+        let [height, theta] = [0, 1].map(|quantity| {
+            ensemble.l2_error(truth, quantity) / ensemble.noise_floor(truth, quantity)
+        });
+        let description = format!(
+            "boomerang, {} at Δt = {dt}: L2 errors of {height:.1} and {theta:.1} noise floors",
+            kind.name()
+        );
+        report.checklist.check(height.max(theta) < MOST_NOISE_FLOORS, description);
     }
     for Case { dt, ensemble, .. } in euler.into_iter().filter(|_| time >= TIME_TO_CATCH_EULER) {
         let description = format!(

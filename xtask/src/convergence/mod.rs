@@ -19,7 +19,7 @@ use crate::store::Store;
 
 #[derive(clap::Args, Default)]
 pub struct Options {
-    /// Run the paper's full study, which takes most of an hour on two cores
+    /// Run the paper's full study, which takes about 40 minutes on two cores
     #[arg(long, conflicts_with = "small")]
     pub paper: bool,
     /// Run the small version that CI runs
@@ -67,6 +67,10 @@ const PAPER: Size = Size {
     many_body_steps: 1000,
 };
 
+/// A change to what the studies measure outdates the kept runs.
+const SOURCES: [&str; 3] =
+    [include_str!("boomerang.rs"), include_str!("weak_order.rs"), include_str!("many_bodies.rs")];
+
 pub fn run(options: Options) -> Result<()> {
     let size = if options.paper {
         PAPER
@@ -77,7 +81,7 @@ pub fn run(options: Options) -> Result<()> {
     };
     let folder =
         options.out.unwrap_or_else(|| shell::path("target").join("convergence").join(size.name));
-    let store = Store::open(&folder.join("runs"), fingerprint()?, options.fresh)?;
+    let store = Store::open(&folder.join("runs"), (fingerprint()?, SOURCES), options.fresh)?;
     let mut report =
         Report::new(&folder, &format!("Convergence of the schemes ({} size)", size.name));
     boomerang::study(size.boomerang_time, &store, &mut report)?;

@@ -18,6 +18,9 @@ const TIME_STEPS: [f64; 5] = [0.025, 0.05, 0.1, 0.15, 0.2];
 /// For the exact equilibrium to turn into the scheme's own.
 const SETTLING_TIME: f64 = 10.0;
 
+/// From this much time on, the fits must also be sharp enough to rule out an order of ½.
+const TIME_TO_PIN_ORDER: f64 = 2e5;
+
 /// One scheme's results, by time step.
 struct Biases {
     kind: SchemeKind,
@@ -98,11 +101,11 @@ pub fn study(time: f64, store: &Store, report: &mut Report) -> Result<()> {
          three means, each over its standard deviation: the height, its square, and the squared sine of the tilt. The slope \
          is that of a straight line on logarithmic axes. The order is from a fit of C Δtᵖ exp(D Δt), which allows for the next term.",
     );
-    judge(&schemes, report)?;
+    judge(&schemes, time >= TIME_TO_PIN_ORDER, report)?;
     show(&schemes, report)
 }
 
-fn judge(schemes: &[Biases], report: &mut Report) -> Result<()> {
+fn judge(schemes: &[Biases], pinned: bool, report: &mut Report) -> Result<()> {
     let mut rows = Vec::new();
     for Biases { kind, height, combined } in schemes {
         let limit = extrapolate_to_zero(height).context("the biases are not finite")?;
@@ -123,6 +126,16 @@ fn judge(schemes: &[Biases], report: &mut Report) -> Result<()> {
             if control { " (a control, which must not converge)" } else { "" }
         );
         report.checklist.check(vanishes != control && first_order == Some(!control), description);
+        if pinned && !control {
+            let least = order.map_or(0.0, |order| order.value - 3.0 * order.error);
+            report.checklist.check(
+                least > 0.5,
+                format!(
+                    "weak order, {}: above {least:.2} by three standard errors, which rules out ½",
+                    kind.name()
+                ),
+            );
+        }
         rows.push(vec![
             ("scheme", kind.name().into()),
             ("slope", Cell::Measured(fit_order(&resolved))),
