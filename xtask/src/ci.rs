@@ -23,8 +23,11 @@ pub fn run() -> Result<()> {
     shell::run(cargo("doc --no-deps").env("RUSTDOCFLAGS", "--deny warnings"))?;
 
     shell::run(&mut cargo("test"))?;
-    shell::run(&mut cargo(
-        "run --release -p multiblob -- run --example boomerang --out target/boomerang --overwrite",
+    // The command that the tests have just built.
+    let multiblob = std::env::current_exe()?.with_file_name("../debug/multiblob");
+    shell::run(&mut command(
+        multiblob,
+        "run --example boomerang --out target/boomerang --overwrite",
     ))?;
     shell::run(&mut command(&python, "tests/opens_in_gsd.py target/boomerang/trajectory.gsd"))?;
     // OpenBLAS's own threads would only compete with those of the tests.

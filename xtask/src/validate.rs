@@ -63,9 +63,10 @@ fn sharp_test_of_awkward_shapes(checklist: &mut Checklist) {
     }
 }
 
+/// The default scheme at a long step. The convergence study judges every scheme, at a shorter one.
 fn boomerang_equilibrium(checklist: &mut Checklist) -> Result<()> {
     let exact = reference::boomerang_equilibrium().mean_height;
-    for kind in [SchemeKind::ProjectedMidpoint, SchemeKind::GdcRfd, SchemeKind::EulerMaruyama] {
+    for kind in [SchemeKind::ProjectedMidpoint, SchemeKind::EulerMaruyama] {
         let boomerang = Scenario::example(
             "boomerang",
             &["run.dt=0.25", &format!("run.scheme={}", kind.name())],
