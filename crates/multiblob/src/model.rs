@@ -107,9 +107,14 @@ impl Model {
     }
 
     /// Tries every replica's start, so that none fails after hours of the others' work.
-    pub fn check_starts(&self, replicas: u64) -> Result<(), InputError> {
+    /// Returns the first one's.
+    pub fn check_starts(&self, replicas: u64) -> Result<Configuration, InputError> {
+        let first = self.start(0)?;
         let differ = self.starts.iter().any(|start| matches!(start, Start::Within(_)));
-        (0..if differ { replicas } else { 1 }).try_for_each(|replica| self.start(replica).map(drop))
+        if differ {
+            (1..replicas).try_for_each(|replica| self.start(replica).map(drop))?;
+        }
+        Ok(first)
     }
 
     /// Each tracking point's pose, in the scenario's units.

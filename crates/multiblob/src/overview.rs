@@ -34,10 +34,9 @@ pub fn check(scenario: &Scenario) -> Result<Overview, Error> {
     let model = scenario.model();
     let hydrodynamics = Hydrodynamics::choose(model, Task::Dynamics)?;
     check_equilibration(model)?;
-    model.check_starts(model.file.run.as_ref().map_or(1, |run| run.replicas))?;
-    let x = model.start(0)?;
     let (bodies, blobs, run) =
         (model.bodies.count(), model.bodies.blob_count(), model.file.run.as_ref());
+    let x = model.check_starts(run.map_or(1, |run| run.replicas))?;
 
     let side = |axis: usize| {
         let coordinates = x.positions().iter().map(|position| position.to_array()[axis]);

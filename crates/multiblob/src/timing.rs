@@ -1,13 +1,11 @@
 use std::time::{Duration, Instant};
 
 use multiblob_lie::Vec3;
+use multiblob_rpy::UNTHREADED_BLOBS;
 use serde::Serialize;
 
 use crate::hydrodynamics::{Hydrodynamics, Task};
 use crate::{Error, Scenario, Simulation};
-
-/// The most blobs that the pair kernel treats as one tile, and so on one thread.
-const UNTHREADED_BLOBS: usize = 256;
 
 /// How fast a scenario runs on this machine.
 #[derive(Clone, Debug, Serialize)]

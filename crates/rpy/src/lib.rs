@@ -16,3 +16,4 @@ pub use dense::DenseRpy;
 pub use kernel::Kernel;
 pub use pairwise::PairwiseRpy;
 pub use path::VectorPath;
+pub use product::UNTHREADED_BLOBS;

@@ -15,6 +15,9 @@ use crate::path::Job;
 /// The most packets along a tile's side. Its columns then fit the first-level cache.
 const TILE: usize = 32;
 
+/// The most blobs whose product is one tile, and so runs on one thread.
+pub const UNTHREADED_BLOBS: usize = TILE * PACKET;
+
 /// Consecutive packets of blobs.
 pub struct Span<'a> {
     pub positions: &'a [Packet],
