@@ -69,7 +69,7 @@ fn flow(rig: &Rig) -> Flow {
 }
 
 fn size(rig: &Rig) -> [f64; 3] {
-    rig.domain.size().expect("the rig is a periodic box")
+    rig.domain.box_size().expect("the rig is a periodic box")
 }
 
 /// A rig has the reference unit of energy, so its unit of speed is 1/(ηa²).

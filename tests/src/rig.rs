@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use multiblob_fcm::{FcmPlan, Grid};
 use multiblob_forces::{ForceField, Interactions};
+use multiblob_geometry::Boundaries;
 use multiblob_integrators::System;
 use multiblob_lie::{Pose, UnitQuaternion, Vec3};
-use multiblob_mobility::{Accuracy, Domain, Mobility, Precision};
+use multiblob_mobility::{Accuracy, Mobility, Precision};
 use multiblob_rigid::{Bodies, BodyVector, Configuration, Shape, Solver};
 use multiblob_rpy::{DenseRpy, Kernel, PairwiseRpy};
 use multiblob_simd::VectorPath;
@@ -28,7 +29,7 @@ pub enum Method {
 #[derive(Clone)]
 pub struct Rig {
     /// Where the fluid is.
-    pub domain: Domain,
+    pub domain: Boundaries,
     /// That of a box. It starts so fine that only rounding is left.
     pub grid: Option<Grid>,
     /// Where the bodies are.
@@ -36,24 +37,24 @@ pub struct Rig {
 }
 
 /// The domain of this name, with these sides if it is a box.
-pub fn domain(name: &str, size: [f64; 3]) -> Domain {
+pub fn domain(name: &str, size: [f64; 3]) -> Boundaries {
     match name {
-        "unbounded" => Domain::Unbounded,
-        "wall" => Domain::Wall,
-        "periodic" => Domain::Periodic(size),
-        "slip-channel" => Domain::SlipChannel(size),
+        "unbounded" => Boundaries::unbounded(),
+        "wall" => Boundaries::above_wall(),
+        "periodic" => Boundaries::periodic(size),
+        "slip-channel" => Boundaries::slip_channel(size),
         _ => panic!("there is no domain {name}"),
     }
 }
 
 /// The domain of this name that the reference values are for.
-pub fn reference_domain(name: &str) -> Domain {
+pub fn reference_domain(name: &str) -> Boundaries {
     domain(name, SIZE.map(|side| side / A))
 }
 
 impl Rig {
     /// One body of each shape.
-    pub fn new(domain: Domain, bodies: impl IntoIterator<Item = (Vec<Vec3>, Pose)>) -> Self {
+    pub fn new(domain: Boundaries, bodies: impl IntoIterator<Item = (Vec<Vec3>, Pose)>) -> Self {
         let (shapes, poses): (Vec<_>, Vec<_>) = bodies
             .into_iter()
             .map(|(centres, pose)| ((Shape::new(&centres).expect("the shape is valid"), 1), pose))
@@ -63,7 +64,7 @@ impl Rig {
     }
 
     /// Blobs that are each a body.
-    pub fn loose_blobs(domain: Domain, positions: impl IntoIterator<Item = Vec3>) -> Self {
+    pub fn loose_blobs(domain: Boundaries, positions: impl IntoIterator<Item = Vec3>) -> Self {
         let blob = |at| (vec![Vec3::ZERO], Pose::new(at, UnitQuaternion::IDENTITY));
         Self::new(domain, positions.into_iter().map(blob))
     }
@@ -129,7 +130,7 @@ impl Rig {
 
     /// The same in a given precision.
     pub fn solver_in(&self, precision: Precision, method: Method, path: VectorPath) -> Solver {
-        let kernel = if self.domain == Domain::Wall {
+        let kernel = if self.domain.has_walls() {
             Kernel::above_wall(path)
         } else {
             Kernel::unbounded(path)

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use multiblob_analysis::Estimate;
-use multiblob_report::{Plot, rounded};
+use multiblob_formats::rounded;
+use multiblob_report::Plot;
 
 use crate::checklist::Checklist;
 

@@ -3,9 +3,8 @@
 use std::f64::consts::PI;
 use std::ops::Range;
 
-use multiblob_forces::CellList;
+use multiblob_geometry::{Boundaries, CellList};
 use multiblob_lie::Vec3;
-use multiblob_mobility::Domain;
 
 use crate::{Estimate, Histogram, Profile};
 
@@ -16,8 +15,8 @@ const LAYERS: usize = 2048;
 /// Between walls, that gas has the points' own density profile. Neither the missing neighbours beyond a
 /// wall nor layering then passes for structure.
 pub struct PairCorrelation {
-    domain: Domain,
-    size: [f64; 3],
+    boundaries: Boundaries,
+
     points: usize,
     range: f64,
     bins: usize,
@@ -27,29 +26,33 @@ pub struct PairCorrelation {
 
 impl PairCorrelation {
     /// For two or more points in a box, up to a `range` of at most half its shortest period. Between
-    /// walls, `across` must hold every y.
+    /// walls, `across` must hold every height over the lower wall.
     pub fn new(
-        domain: Domain,
+        boundaries: Boundaries,
         across: Range<f64>,
         points: usize,
         range: f64,
         bins: usize,
     ) -> Option<Self> {
-        let size = domain.size().filter(|_| points > 1)?;
+        if boundaries.box_size().is_none() || points < 2 {
+            return None;
+        }
         let (neighbours, layers) =
             (Profile::of_pairs(bins, points), Histogram::new(across, LAYERS));
-        Some(Self { domain, size, points, range, bins, neighbours, layers })
+        Some(Self { boundaries, points, range, bins, neighbours, layers })
     }
 
     /// Adds a frame.
     pub fn push(&mut self, positions: &[Vec3]) {
-        let mut cells = CellList::new(self.range, self.domain);
+        let mut cells = CellList::new(self.range, &self.boundaries);
         positions
             .iter()
             .enumerate()
             .for_each(|(point, &position)| cells.insert(point, &[position]));
         for (point, &position) in positions.iter().enumerate() {
-            self.layers.push(position.y);
+            if let Some(height) = self.boundaries.height(position) {
+                self.layers.push(height);
+            }
             cells.for_each_near(point, position, |_, separation| {
                 let bin = (separation.norm() / self.range * self.bins as f64) as usize;
                 self.neighbours.add(point, bin.min(self.bins - 1), 1.0);
@@ -60,16 +63,17 @@ impl PairCorrelation {
 
     /// g in each of the equal bins.
     pub fn estimates(&self) -> Vec<Estimate> {
-        let offsets = self.domain.has_walls().then(|| self.offsets_across());
-        let [x, y, z] = self.size;
+        let offsets = self.boundaries.has_walls().then(|| self.offsets_across());
+        // The volume of a periodic box, or the area of a channel's wall.
+        let cell: f64 = self.boundaries.periods().into_iter().flatten().product();
         // The chance that another point of the gas is within r.
         let within = |r: f64| match &offsets {
-            None => 4.0 / 3.0 * PI * r.powi(3) / (x * y * z),
+            None => 4.0 / 3.0 * PI * r.powi(3) / cell,
             Some(offsets) => {
                 let disc = |&(offset, chance): &(f64, f64)| {
                     chance * PI * (r * r - offset * offset).max(0.0)
                 };
-                offsets.iter().map(disc).sum::<f64>() / (x * z)
+                offsets.iter().map(disc).sum::<f64>() / cell
             }
         };
         let edge = |bin: usize| self.range * bin as f64 / self.bins as f64;
@@ -81,7 +85,7 @@ impl PairCorrelation {
         self.neighbours.estimates().into_iter().enumerate().map(normalised).collect()
     }
 
-    /// Each distance along y between two independent points, and its chance.
+    /// Each difference in height between two independent points, and its chance.
     fn offsets_across(&self) -> Vec<(f64, f64)> {
         let (density, width) = (self.layers.density(), self.layers.bin_width());
         let at = |offset: usize| {

@@ -1,4 +1,4 @@
-use multiblob_mobility::Domain;
+use multiblob_geometry::{Axis, Boundaries, Boundary, WallKind};
 
 use crate::SIGMA;
 use crate::resolution::{axis_error, is_fast, stencil_for};
@@ -49,13 +49,23 @@ pub enum GridError {
 impl Grid {
     /// The grid on which M is within `tolerance`, but with any `nodes` and `stencil` that are given.
     pub fn new(
-        domain: Domain,
+        boundaries: Boundaries,
         tolerance: f64,
         nodes: Option<[usize; 3]>,
         stencil: Option<usize>,
     ) -> Result<Self, GridError> {
-        let size = domain.size().ok_or(GridError::NoBox)?;
-        let channel = domain.has_walls();
+        let mut size = [0.0; 3];
+        for axis in Axis::ALL {
+            size[axis.index()] = match boundaries.along(axis) {
+                Boundary::Periodic { period } => period,
+                // The cosine and sine transforms that give slip walls run along y.
+                Boundary::Channel { width, kind: WallKind::Slip } if axis == Axis::Y => width,
+                Boundary::Channel { kind: WallKind::Slip | WallKind::NoSlip, .. }
+                | Boundary::Wall(_)
+                | Boundary::Open => return Err(GridError::NoBox),
+            };
+        }
+        let channel = boundaries.has_walls();
         let usual = stencil_for(tolerance).clamp(MIN_STENCIL, MAX_STENCIL);
         let mut grid = Self { size, channel, nodes: [0; 3], stencil: stencil.unwrap_or(usual) };
         if !(MIN_STENCIL..=MAX_STENCIL).contains(&grid.stencil) {

@@ -11,7 +11,7 @@
 use std::f64::consts::TAU;
 
 use bytemuck::{cast_slice, cast_slice_mut};
-use multiblob_mobility::{Key, Purpose};
+use multiblob_mobility::{Key, NoiseSource, Purpose};
 use multiblob_simd::{Aligned, Isa, Job, Lanes, Real};
 use ndarray::ArrayViewMut2;
 
@@ -170,7 +170,7 @@ impl<T: Real> Stokes<T> {
         for (lane, z_mode) in (line / y_nodes * lanes..self.grid.z_modes()).take(lanes).enumerate()
         {
             let stream = z_mode * y_nodes + self.waves[1][line % y_nodes].mode;
-            key.fill_normal_from(Purpose::Thermal, stream as u32, normal);
+            key.fill_normal_from(Purpose::Thermal(NoiseSource::Grid), stream as u32, normal);
             for (entries, normal) in
                 lines.chunks_exact_mut(2 * lanes * planes).zip(normal.chunks_exact(2 * planes))
             {

@@ -79,7 +79,7 @@ impl ForceField {
             interactions.springs.iter().filter(|spring| !spring.bodies.into_iter().all(is_fixed))
         {
             let ([first, second], (stored, force)) =
-                (spring.bodies, spring.evaluate(x, interactions.domain));
+                (spring.bodies, spring.evaluate(x, &interactions.boundaries));
             energy += stored;
             loads[first] += BodyVector::force_at(x.tracking_arm(first), force);
             loads[second] += BodyVector::force_at(x.tracking_arm(second), -force);

@@ -1,16 +1,16 @@
+use multiblob_geometry::{Boundaries, CellList};
 use multiblob_lie::Vec3;
-use multiblob_mobility::Domain;
 use multiblob_rigid::{BodyVector, Configuration};
 use multiblob_simd::{Lanes, Scalar};
 
-use crate::{CellList, PairPotential, Spring, WallPotential};
+use crate::{PairPotential, Spring, WallPotential};
 
 /// Everything that acts on the bodies, other than the fluid.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Interactions {
-    /// Where the walls are.
-    pub domain: Domain,
+    /// The walls, and the periods over which pair forces and springs act.
+    pub boundaries: Boundaries,
     /// A constant force on every blob.
     pub gravity: Vec3,
     /// Potentials between each blob and each wall.
@@ -25,10 +25,10 @@ pub struct Interactions {
 }
 
 impl Interactions {
-    /// Nothing but the walls of `domain`.
-    pub fn new(domain: Domain) -> Self {
+    /// No force at all. Blobs must still stay out of any wall.
+    pub fn new(boundaries: Boundaries) -> Self {
         let (walls, pairs, springs, constant_loads) = Default::default();
-        Self { domain, gravity: Vec3::ZERO, walls, pairs, springs, constant_loads }
+        Self { boundaries, gravity: Vec3::ZERO, walls, pairs, springs, constant_loads }
     }
 
     /// The distance from a wall that every blob centre must exceed.
@@ -44,7 +44,7 @@ impl Interactions {
     /// Whether a body's blobs are in the fluid, and have a finite energy with the walls.
     pub fn admits(&self, x: &Configuration, body: usize) -> bool {
         let floor = self.floor_of(x, body);
-        x.positions_of(body).iter().all(|&position| self.domain.clearance(position) > floor)
+        x.positions_of(body).iter().all(|&position| self.boundaries.clearance(position) > floor)
     }
 
     /// The largest cut-off, if there is a pair potential.
@@ -54,7 +54,7 @@ impl Interactions {
 
     /// An empty list for finding the pairs within range, if there is a pair potential.
     pub fn cell_list(&self) -> Option<CellList> {
-        self.pair_range().map(|range| CellList::new(range, self.domain))
+        self.pair_range().map(|range| CellList::new(range, &self.boundaries))
     }
 
     /// The constant load on each body of a group, about its tracking point.
@@ -78,7 +78,7 @@ impl Interactions {
     #[inline]
     pub fn with_walls(&self, position: Vec3) -> (f64, Vec3) {
         let (mut energy, mut force) = (0.0, Vec3::ZERO);
-        for (height, normal) in self.domain.walls(position) {
+        for (height, normal) in self.boundaries.walls(position) {
             for (term, slope) in self.walls.iter().map(|wall| wall.evaluate(height)) {
                 energy += term;
                 force -= slope * normal;

@@ -2,7 +2,6 @@
 //!
 //! [`Interactions`] says what acts. A [`ForceField`] evaluates it for a whole configuration.
 
-mod cells;
 mod field;
 mod interactions;
 mod neighbours;
@@ -10,7 +9,6 @@ mod pair;
 mod spring;
 mod wall;
 
-pub use cells::CellList;
 pub use field::ForceField;
 pub use interactions::Interactions;
 pub use pair::{Gaussian, PairLaw, PairPotential};

@@ -3,14 +3,14 @@
 //! Blobs are taken cell by cell, and those of one cell share a list of candidates. Each blob sums its own terms,
 //! in an order that depends on the positions alone.
 
+use multiblob_geometry::{Cell, CellList};
 use multiblob_lie::Vec3;
 use multiblob_ranks::Ranks;
 use multiblob_rigid::Configuration;
 use multiblob_simd::{Isa, Job, Lanes, Real, VectorPath};
 use rayon::prelude::*;
 
-use crate::cells::Cell;
-use crate::{CellList, PairPotential};
+use crate::PairPotential;
 
 /// With fewer blobs, waking another thread costs more than it saves.
 const BATCH: usize = 512;
@@ -55,9 +55,12 @@ impl Neighbours {
             self.order.extend(x.bodies().blobs(body).map(entry));
         }
         if is_threaded {
-            rayon::join(|| self.cells.rebuild(x), || self.order.par_sort_unstable());
+            rayon::join(
+                || self.cells.rebuild(x.positions_by_body()),
+                || self.order.par_sort_unstable(),
+            );
         } else {
-            self.cells.rebuild(x);
+            self.cells.rebuild(x.positions_by_body());
             self.order.sort_unstable();
         }
 

@@ -1,5 +1,5 @@
+use multiblob_geometry::Boundaries;
 use multiblob_lie::Vec3;
-use multiblob_mobility::Domain;
 use multiblob_rigid::Configuration;
 
 /// The energy `stiffness (r − length)²/2` between the tracking points of two bodies, or their
@@ -14,9 +14,9 @@ pub struct Spring {
 
 impl Spring {
     /// The energy, and the force on the first body.
-    pub fn evaluate(self, x: &Configuration, domain: Domain) -> (f64, Vec3) {
+    pub fn evaluate(self, x: &Configuration, boundaries: &Boundaries) -> (f64, Vec3) {
         let [first, second] = self.bodies.map(|body| x.tracked_pose(body).position);
-        let separation = domain.nearest_image(first - second);
+        let separation = boundaries.nearest_image(first - second);
         let distance = separation.norm();
         let stretch = distance - self.length;
         (

@@ -2,9 +2,7 @@
 
 use std::io::{self, Write};
 
-use multiblob_report::csv_text;
-
-use crate::{BodyType, Frame};
+use crate::{BodyType, Frame, csv_text};
 
 /// The first line of [`csv_rows`].
 pub const CSV_HEADER: &str = "step,time,body,group,x,y,z,q0,q1,q2,q3";

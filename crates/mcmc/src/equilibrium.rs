@@ -4,8 +4,8 @@
 //! coordinates have their distribution all the same.
 
 use multiblob_forces::Interactions;
+use multiblob_geometry::{Axis, Boundaries, Boundary};
 use multiblob_lie::Vec3;
-use multiblob_mobility::Domain;
 use multiblob_rigid::Bodies;
 
 use crate::clusters;
@@ -63,18 +63,32 @@ pub fn check_force_balance(
         });
         // Forces that are meant to cancel may leave their rounding.
         let slack = 1e-12 * forces.clone().map(Vec3::norm).sum::<f64>();
-        let (net, body): (Vec3, _) = (forces.sum(), members[0]);
-        match interactions.domain {
-            Domain::Unbounded if net.norm() > slack => return Err(NoEquilibrium::NoFloor(body)),
-            Domain::Wall if net.x.hypot(net.y) > slack => {
-                return Err(NoEquilibrium::AlongWall(body));
+        check_net_force(&interactions.boundaries, forces.sum(), slack, members[0])?;
+    }
+    Ok(())
+}
+
+/// Refuses a `net` force on the cluster of `body` that is above `slack` along an axis without walls, or that does
+/// not press the cluster against a lone wall.
+fn check_net_force(
+    boundaries: &Boundaries,
+    net: Vec3,
+    slack: f64,
+    body: usize,
+) -> Result<(), NoEquilibrium> {
+    for axis in Axis::ALL {
+        let force = axis.of(net);
+        let (is_balanced, reason) = match boundaries.along(axis) {
+            Boundary::Open if boundaries.has_walls() => {
+                (force.abs() <= slack, NoEquilibrium::AlongWall(body))
             }
-            Domain::Wall if net.z >= -slack => return Err(NoEquilibrium::Unheld(body)),
-            Domain::Periodic(_) if net.norm() > slack => return Err(NoEquilibrium::RoundBox(body)),
-            Domain::SlipChannel(_) if net.x.hypot(net.z) > slack => {
-                return Err(NoEquilibrium::RoundBox(body));
-            }
-            _ => {}
+            Boundary::Open => (force.abs() <= slack, NoEquilibrium::NoFloor(body)),
+            Boundary::Periodic { .. } => (force.abs() <= slack, NoEquilibrium::RoundBox(body)),
+            Boundary::Wall(_) => (force < -slack, NoEquilibrium::Unheld(body)),
+            Boundary::Channel { .. } => continue,
+        };
+        if !is_balanced {
+            return Err(reason);
         }
     }
     Ok(())

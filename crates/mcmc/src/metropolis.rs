@@ -6,7 +6,8 @@
 //! A move looks only at its body's springs and neighbouring cells, so its cost does not depend on the
 //! number of bodies.
 
-use multiblob_forces::{CellList, Interactions, Spring};
+use multiblob_forces::{Interactions, Spring};
+use multiblob_geometry::CellList;
 use multiblob_lie::{Pose, UnitQuaternion, Vec3};
 use multiblob_mobility::{Key, Purpose};
 use multiblob_rigid::Configuration;
@@ -118,7 +119,7 @@ impl Metropolis {
 
         let mut cells = interactions.cell_list().filter(|_| bodies.count() > 1);
         if let Some(cells) = &mut cells {
-            cells.rebuild(&x);
+            cells.rebuild(x.positions_by_body());
             // The order that every sweep leaves, so that a resumed chain adds its energies in the same one.
             for &body in movers.iter().flat_map(|mover| &mover.members) {
                 cells.remove(body, x.positions_of(body));
@@ -187,7 +188,7 @@ impl Metropolis {
         let turns = match members[..] {
             [body] => self.x.bodies().shape(body).rank() > 3,
             // Turning a cluster in a box would change what its members feel from each other's images.
-            _ => self.interactions.domain.size().is_none(),
+            _ => !self.interactions.boundaries.has_images(),
         };
         // What the members feel from each other does not change, so it may be left out or counted twice.
         if let Some(cells) = &mut self.cells {
@@ -256,7 +257,7 @@ impl Metropolis {
         energy
             + self.springs_of[body]
                 .iter()
-                .map(|spring| spring.evaluate(x, interactions.domain).0)
+                .map(|spring| spring.evaluate(x, &interactions.boundaries).0)
                 .sum::<f64>()
     }
 }

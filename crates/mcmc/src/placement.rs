@@ -1,7 +1,8 @@
 //! Random sequential placement: each body is tried at uniform poses until it overlaps nothing. Once that
 //! takes too long, the rest go where they overlap least, and the crowd is pushed apart.
 
-use multiblob_forces::{CellList, Interactions};
+use multiblob_forces::Interactions;
+use multiblob_geometry::CellList;
 use multiblob_lie::{Pose, UnitQuaternion, Vec3};
 use multiblob_mobility::{Key, Purpose};
 use multiblob_rigid::{Bodies, Shape};
@@ -59,7 +60,7 @@ pub fn place(
     key: Key,
 ) -> Result<Vec<Pose>, NoRoom> {
     let mut poses = vec![Pose::default(); bodies.count()];
-    let mut occupied = CellList::new(2.0, interactions.domain);
+    let mut occupied = CellList::new(2.0, &interactions.boundaries);
     for ((shape, members), start) in bodies.groups().zip(starts) {
         let Start::At(given) = start else { continue };
         for (body, &pose) in members.zip(given) {
@@ -117,7 +118,7 @@ impl<R: Rng> Search<'_, R> {
             let pose = Pose::new(low + Vec3::from(offset), UnitQuaternion::random(generator));
             let careful = attempt < CAREFUL_ATTEMPTS && *kt > 0.0;
             let is_clear = |position: Vec3| {
-                interactions.domain.clearance(position) > 1.0
+                interactions.boundaries.clearance(position) > 1.0
                     && !(careful && interactions.with_walls(position).0 > CAREFUL_WALL_ENERGY * *kt)
             };
             blob_positions(shape, pose).all(is_clear).then_some(pose)

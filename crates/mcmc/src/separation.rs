@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use multiblob_forces::CellList;
+use multiblob_geometry::{Boundaries, CellList};
 use multiblob_lie::{Pose, Vec3};
-use multiblob_mobility::Domain;
+
 use multiblob_rigid::{Bodies, BodyVector, Configuration};
 use rand::Rng;
 
@@ -52,11 +52,11 @@ pub fn separate(
 ) -> Option<Vec<Pose>> {
     // Obstacles that are placed at random give way too.
     let x = Configuration::new(Arc::new(bodies.with_fixed(false)), tracked);
-    let domain = search.interactions.domain;
+    let boundaries = search.interactions.boundaries;
     let wall_margin = if search.interactions.floor() > 0.0 { SINGULAR_WALL_MARGIN } else { MARGIN };
-    let mut cells = CellList::new(2.0 + MARGIN, domain);
-    cells.rebuild(&x);
-    let mut crowd = Crowd { x, cells, domain, wall_margin, contacts: Vec::new() };
+    let mut cells = CellList::new(2.0 + MARGIN, &boundaries);
+    cells.rebuild(x.positions_by_body());
+    let mut crowd = Crowd { x, cells, boundaries, wall_margin, contacts: Vec::new() };
     let region = |body: usize| match starts[bodies.group_of(body)] {
         Start::Within(region) => Some(region),
         Start::At(_) => None,
@@ -120,7 +120,7 @@ pub fn separate(
 struct Crowd {
     x: Configuration,
     cells: CellList,
-    domain: Domain,
+    boundaries: Boundaries,
     wall_margin: f64,
     /// Those of the body last looked at.
     contacts: Vec<Contact>,
@@ -136,7 +136,7 @@ impl Crowd {
                 let (other, normal) = (Some(other), direction(separation));
                 self.contacts.push(Contact { other, arm, normal, overlap, push: overlap + MARGIN });
             });
-            for (height, normal) in self.domain.walls(position) {
+            for (height, normal) in self.boundaries.walls(position) {
                 // Half of the margin counts as overlap, since a singular potential must not be grazed.
                 let push = 1.0 + self.wall_margin - height;
                 let overlap = push - 0.5 * self.wall_margin;
@@ -160,8 +160,9 @@ impl Crowd {
         for shared in self.contacts.chunk_by_mut(|a, b| a.other == b.other) {
             if let Some(other) = shared[0].other.filter(|_| shared.len() > ENTANGLED_CONTACTS) {
                 to_beat = f64::INFINITY;
-                let apart =
-                    direction(self.domain.nearest_image(pose.position - x.poses()[other].position));
+                let apart = direction(
+                    self.boundaries.nearest_image(pose.position - x.poses()[other].position),
+                );
                 shared
                     .iter_mut()
                     .for_each(|contact| (contact.normal, contact.arm) = (apart, Vec3::ZERO));
@@ -186,7 +187,7 @@ impl Crowd {
         for length in (0..=MAX_HALVINGS).map(|halvings| length * 0.5_f64.powi(halvings)) {
             let mut moved = pose.moved(length * motion.linear, length * motion.angular);
             let tracked = moved.transform(self.x.bodies().shape(body).tracking_point());
-            moved.position += into_region(tracked, region, self.domain) - tracked;
+            moved.position += into_region(tracked, region, self.boundaries) - tracked;
             self.x.set_pose(body, moved);
             overlap = self.find_contacts(body);
             if self.energy() < to_beat {
@@ -213,9 +214,9 @@ fn direction(vector: Vec3) -> Vec3 {
 }
 
 /// The point's image in the region, or else the region's nearest point.
-fn into_region(point: Vec3, corners: [Vec3; 2], domain: Domain) -> Vec3 {
+fn into_region(point: Vec3, corners: [Vec3; 2], boundaries: Boundaries) -> Vec3 {
     let (point, [low, high]) = (point.to_array(), corners.map(Vec3::to_array));
-    Vec3::from([0, 1, 2].map(|axis| match domain.periods()[axis] {
+    Vec3::from([0, 1, 2].map(|axis| match boundaries.periods()[axis] {
         Some(period) if high[axis] - low[axis] >= period => {
             low[axis] + (point[axis] - low[axis]).rem_euclid(period)
         }

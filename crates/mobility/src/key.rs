@@ -9,20 +9,55 @@ use rand_distr::StandardNormal;
 /// drawn without the rest. It is a whole number of blobs and of bodies.
 const STREAM_LENGTH: usize = 6 * 1024;
 
-/// What random numbers are for. Different purposes are independent.
-///
-/// The values are part of every stored seed's meaning, and never change.
+/// What random numbers are for. With one key, different purposes give independent numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Purpose {
-    /// W, the thermal noise.
-    Thermal = 0,
+    /// The standard normal W of one source of thermal noise.
+    Thermal(NoiseSource),
     /// W̃ or W′, the direction of a random finite difference.
-    Difference = 1,
+    Difference,
     /// The starting poses.
-    Placement = 2,
+    Placement,
     /// The moves of Monte Carlo, whose sweeps count as steps.
-    MonteCarlo = 3,
+    MonteCarlo,
+}
+
+/// The part of a mobility that a thermal noise belongs to.
+///
+/// For M = M₁ + M₂, the sum G₁ W₁ + G₂ W₂ has the covariance M only if W₁ and W₂ are independent. So the
+/// parts of a sum must name different sources.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum NoiseSource {
+    /// W on the blobs, for a Cholesky or Lanczos root of all of M. No other noise is added to it.
+    WholeMobility,
+    /// W on the Fourier modes of a grid, for the thermal flow.
+    Grid,
+    /// W on the blobs, for a Lanczos root of the near part of M, which is added to a grid's noise.
+    NearField,
+}
+
+impl Purpose {
+    /// The upper half of the number of each of this purpose's streams.
+    ///
+    /// These numbers are part of what a stored seed means, and never change. A new purpose takes the next free one.
+    /// Two sources share 0, which is safe since a noise of the whole mobility is never added to a grid's.
+    fn stream_family(self) -> u64 {
+        match self {
+            Self::Thermal(NoiseSource::WholeMobility | NoiseSource::Grid) => 0,
+            Self::Difference => 1,
+            Self::Placement => 2,
+            Self::MonteCarlo => 3,
+            Self::Thermal(NoiseSource::NearField) => 4,
+        }
+    }
+
+    /// Whether [`Key::mirrored`] turns the sign of this purpose's normal numbers.
+    fn is_mirrored(self) -> bool {
+        match self {
+            Self::Thermal(_) => true,
+            Self::Difference | Self::Placement | Self::MonteCarlo => false,
+        }
+    }
 }
 
 /// A seed, a replica, a step, and a place in the tree of that step's halvings.
@@ -53,7 +88,7 @@ impl Key {
         [0, 1].map(|half| Self { node: self.node << 1 | half, ..self })
     }
 
-    /// How many halvings led here.
+    /// The number of nested halvings that led to this piece of a step. It is 0 for a whole step.
     pub fn depth(self) -> u32 {
         self.node.ilog2()
     }
@@ -64,17 +99,28 @@ impl Key {
         (self.step as f64 + (self.node - pieces) as f64 / pieces as f64, 1.0 / pieces as f64)
     }
 
-    /// The key with −W for W, and all else the same. A mean over both cancels the leading noise.
+    /// The key that gives −W for the W of every [`NoiseSource`], and leaves all other numbers as they are. The mean of
+    /// two steps with a key and its mirror image cancels the leading noise.
     #[must_use]
     pub fn mirrored(self) -> Self {
         Self { mirrored: !self.mirrored, ..self }
     }
 
-    /// One of the independent generators for a purpose.
+    /// One of the independent generators for a purpose. [`mirrored`](Self::mirrored) does not affect it, so thermal
+    /// noise must come from [`fill_normal`](Self::fill_normal) or [`fill_normal_from`](Self::fill_normal_from).
+    ///
+    /// # Panics
+    ///
+    /// If `purpose` is thermal.
     pub fn generator(self, purpose: Purpose, stream: u32) -> impl rand::Rng + use<> {
+        assert!(!purpose.is_mirrored(), "thermal noise is drawn by fill_normal, which mirrors it");
+        self.stream(purpose, stream)
+    }
+
+    fn stream(self, purpose: Purpose, stream: u32) -> ChaCha8Rng {
         let words = [self.seed, self.replica, self.step, self.node].map(u64::to_le_bytes);
         let mut generator = ChaCha8Rng::from_seed(bytemuck::cast(words));
-        generator.set_stream((purpose as u64) << 32 | u64::from(stream));
+        generator.set_stream(purpose.stream_family() << 32 | u64::from(stream));
         generator
     }
 
@@ -85,10 +131,11 @@ impl Key {
         }
     }
 
-    /// The same from one stream, for a caller that draws in parts of its own.
+    /// Fills `values` with standard normal numbers from one stream. It serves a caller that divides its numbers
+    /// among streams in its own way, such as one stream for each line of a grid's modes.
     pub fn fill_normal_from(self, purpose: Purpose, stream: u32, values: &mut [f64]) {
-        let sign = if self.mirrored && purpose == Purpose::Thermal { -1.0 } else { 1.0 };
-        let mut generator = self.generator(purpose, stream);
+        let sign = if self.mirrored && purpose.is_mirrored() { -1.0 } else { 1.0 };
+        let mut generator = self.stream(purpose, stream);
         values.fill_with(|| sign * generator.sample::<f64, _>(StandardNormal));
     }
 }
@@ -96,6 +143,21 @@ impl Key {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_mirrored_key_turns_every_thermal_noise_and_nothing_else() {
+        let key = Key::new(5, 2).at_step(3);
+        let draw = |key: Key, purpose| {
+            let mut values = [0.0; 12];
+            key.fill_normal(purpose, &mut values);
+            values
+        };
+        for source in [NoiseSource::WholeMobility, NoiseSource::Grid, NoiseSource::NearField] {
+            let purpose = Purpose::Thermal(source);
+            assert_eq!(draw(key.mirrored(), purpose), draw(key, purpose).map(|value| -value));
+        }
+        assert_eq!(draw(key.mirrored(), Purpose::Difference), draw(key, Purpose::Difference));
+    }
 
     #[test]
     fn every_part_of_the_key_gives_independent_numbers() {
@@ -111,7 +173,11 @@ mod tests {
         ];
         let mut runs = Vec::new();
         for key in keys.into_iter().chain(first.halves()).chain(second.halves()) {
-            for purpose in [Purpose::Thermal, Purpose::Difference] {
+            for purpose in [
+                Purpose::Thermal(NoiseSource::Grid),
+                Purpose::Thermal(NoiseSource::NearField),
+                Purpose::Difference,
+            ] {
                 let mut values = vec![0.0; 2 * STREAM_LENGTH];
                 key.fill_normal(purpose, &mut values);
                 runs.extend(values.chunks(STREAM_LENGTH).map(<[f64]>::to_vec));

@@ -4,12 +4,10 @@
 //! A [`Mobility`] is planned once, bound to positions, and then applied many times. Here and in
 //! every physics crate, the blob radius and the viscosity are 1.
 
-mod domain;
 mod key;
 mod noise;
 
-pub use domain::Domain;
-pub use key::{Key, Purpose};
+pub use key::{Key, NoiseSource, Purpose};
 pub use noise::{ApproximateRoot, Draw, LanczosNoise};
 
 use multiblob_dense::Cholesky;

@@ -4,7 +4,7 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use multiblob_krylov::Lanczos;
 use multiblob_lie::Vec3;
 
-use crate::{Accuracy, Key, Purpose, SolverError};
+use crate::{Accuracy, Key, NoiseSource, Purpose, SolverError};
 
 /// Which W a noise uses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,6 +29,7 @@ pub trait ApproximateRoot {
 
 /// The state that a matrix-free method needs for [`BoundMobility::noise`](crate::BoundMobility::noise).
 pub struct LanczosNoise {
+    source: NoiseSource,
     lanczos: Lanczos,
     normal: Vec<f64>,
     /// Kept from the fresh draw: with another count, G would jump by the solver's error.
@@ -37,10 +38,10 @@ pub struct LanczosNoise {
 }
 
 impl LanczosNoise {
-    /// Noise of this accuracy.
-    pub fn new(accuracy: Accuracy) -> Self {
+    /// Noise of this accuracy, whose W comes from the random streams of `source`.
+    pub fn new(source: NoiseSource, accuracy: Accuracy) -> Self {
         let lanczos = Lanczos::new(accuracy.tolerance).with_max_iterations(accuracy.max_iterations);
-        Self { lanczos, normal: Vec::new(), iterations: 0, forces: Vec::new() }
+        Self { source, lanczos, normal: Vec::new(), iterations: 0, forces: Vec::new() }
     }
 
     /// Writes G W for the M that `product` applies, and returns the number of products.
@@ -62,7 +63,7 @@ impl LanczosNoise {
         let result = cast_slice_mut(velocities);
         let reached = match draw {
             Draw::Once(key) | Draw::Fresh(key) => {
-                key.fill_normal(Purpose::Thermal, &mut self.normal);
+                key.fill_normal(Purpose::Thermal(self.source), &mut self.normal);
                 let reached = self.lanczos.sqrt(&mut preconditioned, &self.normal, result);
                 reached.inspect(|reached| self.iterations = reached.iterations)
             }

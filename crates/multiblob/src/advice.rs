@@ -6,7 +6,7 @@ use multiblob_integrators::{Health, SchemeKind};
 use multiblob_mcmc::{check_torques, clusters};
 
 use crate::Viscosity;
-use crate::domain::{figure, shortest_period};
+use crate::domain::figure;
 use crate::model::Model;
 
 const MAX_HALVED_SHARE: f64 = 0.01;
@@ -51,7 +51,7 @@ pub fn before_run(model: &Model) -> Vec<String> {
     }
     warnings.extend(too_many_pairs(model));
     if model.kt() > 0.0 {
-        warnings.extend(costly_or_wrong_scheme(model, run.scheme));
+        warnings.extend(costly_or_wrong_scheme(model, model.scheme));
         warnings.extend(large_turns(model, run));
     }
     warnings
@@ -130,8 +130,8 @@ fn short_cutoff(force: &Located<Force>, blob_radius: f64) -> Option<String> {
 }
 
 fn own_images(model: &Model) -> Option<String> {
-    let ((period, axis), range) =
-        shortest_period(model.interactions.domain).zip(model.interactions.pair_range())?;
+    let ((axis, period), range) =
+        model.interactions.boundaries.shortest_period().zip(model.interactions.pair_range())?;
     let needed =
         model.bodies.groups().map(|(shape, _)| shape.diameter() - 2.0 + range).fold(0.0, f64::max);
     (period < needed).then(|| format!(
@@ -179,7 +179,7 @@ fn unsaved(table: &str, unit: &str, count: u64, save_every: u64) -> Option<Strin
 }
 
 fn dispersal(model: &Model) -> Option<String> {
-    let open = model.interactions.domain.size().is_none();
+    let open = model.interactions.boundaries.box_size().is_none();
     (open && clusters(&model.bodies, &model.interactions).len() > 1).then(|| {
         "the domain is open, so Monte Carlo spreads the bodies without limit, and their starting concentration is lost; \
          only single-body distributions, and those of bodies that springs join, have a meaning"

@@ -2,8 +2,9 @@
 
 use bytemuck::{cast_slice, cast_slice_mut};
 use multiblob_formats::{InputError, Place};
+use multiblob_geometry::Boundaries;
 use multiblob_lie::Vec3;
-use multiblob_mobility::{ApproximateRoot, BoundMobility, Domain, Draw, Key, Mobility};
+use multiblob_mobility::{ApproximateRoot, BoundMobility, Draw, Key, Mobility};
 
 use crate::hydrodynamics::{Hydrodynamics, Task};
 use crate::units::{MAX_DISTANCE, Units};
@@ -21,7 +22,7 @@ use crate::{Error, Scenario};
 /// ```
 pub struct BlobMobility {
     mobility: Box<dyn Mobility>,
-    domain: Domain,
+    domain: Boundaries,
     units: Units,
     /// 1/ηa.
     scale: f64,
@@ -43,7 +44,7 @@ impl BlobMobility {
         let scale = (model.file.fluid.viscosity * model.units.length).recip();
         Ok(Self {
             mobility: chosen.mobility(model),
-            domain: model.interactions.domain,
+            domain: model.interactions.boundaries,
             units: model.units,
             scale,
         })
@@ -64,7 +65,7 @@ impl BlobMobility {
         if let Some(blob) = centres.iter().position(is_amiss) {
             let place = Place::new(format_args!("positions[{blob}]"));
             self.units.checked_point_in(positions[blob], &place)?;
-            let fluid = if self.domain == Domain::Wall { "z > 0" } else { "0 < y < Ly" };
+            let fluid = if self.domain.channel().is_none() { "z > 0" } else { "0 < y < Ly" };
             return Err(place
                 .error(format!(
                     "this centre is inside the wall; move it into the fluid, at {fluid}"

@@ -3,45 +3,43 @@
 use multiblob_forces::Interactions;
 use multiblob_formats::InputError;
 use multiblob_formats::scenario::{self, Force};
+use multiblob_geometry::Boundaries;
 use multiblob_integrators::Flow;
-use multiblob_mobility::Domain;
 use multiblob_rigid::Bodies;
 
 use crate::units::{MAX_DISTANCE, Units};
 
-pub fn build(given: &scenario::Domain, units: Units) -> Domain {
+pub fn build(given: &scenario::Domain, units: Units) -> Boundaries {
     match given {
-        scenario::Domain::Unbounded => Domain::Unbounded,
-        scenario::Domain::Wall => Domain::Wall,
+        scenario::Domain::Unbounded => Boundaries::unbounded(),
+        scenario::Domain::Wall => Boundaries::above_wall(),
         scenario::Domain::Periodic(gridded) => {
-            Domain::Periodic(units.point_in(gridded.size.value).into())
+            Boundaries::periodic(units.point_in(gridded.size.value).into())
         }
         scenario::Domain::SlipChannel(gridded) => {
-            Domain::SlipChannel(units.point_in(gridded.size.value).into())
+            Boundaries::slip_channel(units.point_in(gridded.size.value).into())
         }
     }
 }
 
-pub fn flow(file: &scenario::Scenario, domain: Domain, units: Units) -> Result<Flow, InputError> {
+pub fn flow(
+    file: &scenario::Scenario,
+    domain: Boundaries,
+    units: Units,
+) -> Result<Flow, InputError> {
     let Some(flow) = &file.flow else { return Ok(Flow::default()) };
     let force_density = match flow.value {
         scenario::Flow::SinusoidalForce { force_density } => force_density,
-        scenario::Flow::Shear { rate } if domain.size().is_none() => return Ok(Flow::shear(rate * units.time)),
+        scenario::Flow::Shear { rate } if !domain.has_images() => return Ok(Flow::shear(rate * units.time)),
         scenario::Flow::Shear { .. } => return Err(flow.place.error("shear needs an unbounded fluid or a wall; change domain.kind, or in a periodic box use kind = \"sinusoidal-force\"")),
     };
-    let Domain::Periodic(size) = domain else {
+    let [Some(x), Some(y), Some(z)] = domain.periods() else {
         return Err(flow.place.error(
             "a sinusoidal force needs a periodic box; set domain.kind = \"periodic\", or remove [flow]",
         ));
     };
     let force_density = force_density * units.length.powi(3) / units.force();
-    Ok(Flow::sinusoidal_force(force_density, size, multiblob_fcm::SIGMA))
-}
-
-/// The shortest period, in blob radii, and the name of its axis.
-pub fn shortest_period(domain: Domain) -> Option<(f64, char)> {
-    let periods = domain.periods().into_iter().zip(['x', 'y', 'z']);
-    periods.filter_map(|(period, axis)| Some((period?, axis))).min_by(|a, b| a.0.total_cmp(&b.0))
+    Ok(Flow::sinusoidal_force(force_density, [x, y, z], multiblob_fcm::SIGMA))
 }
 
 /// Refuses a box in which a body would overlap its own image, or a blob feel two images of another.
@@ -52,8 +50,8 @@ pub fn check_box(
     interactions: &Interactions,
     units: Units,
 ) -> Result<(), InputError> {
-    let (Some(gridded), Some((period, axis))) =
-        (file.domain.gridded_box(), shortest_period(interactions.domain))
+    let (Some(gridded), Some((axis, period))) =
+        (file.domain.gridded_box(), interactions.boundaries.shortest_period())
     else {
         return Ok(());
     };
@@ -102,5 +100,5 @@ pub fn check_box(
 
 /// A number for a message.
 pub fn figure(value: f64) -> String {
-    multiblob_report::rounded(value, 6)
+    multiblob_formats::rounded(value, 6)
 }

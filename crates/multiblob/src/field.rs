@@ -6,7 +6,8 @@ use std::path::Path;
 use multiblob_fcm::{FcmPlan, Grid, Usage};
 use multiblob_formats::{InputError, export, scenario, write_atomically};
 use multiblob_lie::Vec3;
-use multiblob_mobility::{Domain, Mobility};
+
+use multiblob_mobility::Mobility;
 use multiblob_simd::VectorPath;
 use rayon::prelude::*;
 
@@ -68,7 +69,7 @@ pub fn field(scenario: &Scenario) -> Result<FlowField, Error> {
     let driven = match model.file.domain.gridded_box() {
         Some(gridded) => on_grid(model, gridded, x.positions(), &forces, &probes)?,
         None => {
-            let wall = model.interactions.domain == Domain::Wall;
+            let wall = model.interactions.boundaries.has_walls();
             probes
                 .par_iter()
                 .map(|&probe| multiblob_rpy::flow_at(probe, x.positions(), &forces, wall))
@@ -94,7 +95,7 @@ fn settings(model: &Model) -> Result<&scenario::Field, InputError> {
     for corner in given.region.value {
         if model
             .interactions
-            .domain
+            .boundaries
             .clearance(model.units.checked_point_in(corner, &given.region.place)?)
             < 0.0
         {
@@ -121,12 +122,7 @@ fn on_grid(
     forces: &[Vec3],
     probes: &[Vec3],
 ) -> Result<Vec<Vec3>, InputError> {
-    let size = (SQRT_2 * model.units.point_in(given.size.value)).to_array();
-    let domain = if model.interactions.domain.has_walls() {
-        Domain::SlipChannel(size)
-    } else {
-        Domain::Periodic(size)
-    };
+    let domain = model.interactions.boundaries.scaled(SQRT_2);
     let grid = Grid::new(domain, given.tolerance, None, None)
         .map_err(|error| given.size.place.error(error.to_string()))?;
     let plan = FcmPlan::new(grid, VectorPath::best());

@@ -4,7 +4,8 @@ use multiblob_fcm::{FcmPlan, Grid, GridError, Usage};
 use multiblob_forces::ForceField;
 use multiblob_formats::scenario::{self, GriddedBox, Method};
 use multiblob_formats::{InputError, Located, unknown_name};
-use multiblob_mobility::{Accuracy, Domain, Mobility, Precision};
+
+use multiblob_mobility::{Accuracy, Mobility, Precision};
 use multiblob_rigid::{Bodies, Solver};
 use multiblob_rpy::{DenseRpy, Kernel, PairwiseRpy, UNTHREADED_BLOBS};
 use multiblob_simd::VectorPath;
@@ -84,7 +85,7 @@ impl Hydrodynamics {
             .file
             .run
             .as_ref()
-            .map(|run| run.scheme)
+            .map(|_| model.scheme)
             .filter(|_| task == Task::Dynamics && model.kt() > 0.0);
         let differences_products = scheme.is_some_and(|scheme| !scheme.has_nu());
         let usage = Usage {
@@ -187,9 +188,12 @@ impl Hydrodynamics {
     }
 
     pub fn mobility(self, model: &Model) -> Box<dyn Mobility> {
-        let kernel = || match model.interactions.domain {
-            Domain::Wall => Kernel::above_wall(self.path),
-            _ => Kernel::unbounded(self.path),
+        let kernel = || {
+            if model.interactions.boundaries.has_walls() {
+                Kernel::above_wall(self.path)
+            } else {
+                Kernel::unbounded(self.path)
+            }
         };
         match self.grid {
             Some(grid) => Box::new(self.plan(model, grid).build()),
@@ -231,7 +235,7 @@ pub fn grid(model: &Model) -> Result<Option<Grid>, InputError> {
     };
     let nodes = grid.as_ref().map(|grid| grid.value.map(|nodes| nodes as usize));
     let width = stencil.as_ref().map(|stencil| stencil.value as usize);
-    Grid::new(model.interactions.domain, *tolerance, nodes, width).map(Some).map_err(|error| {
+    Grid::new(model.interactions.boundaries, *tolerance, nodes, width).map(Some).map_err(|error| {
         let place = match (error, stencil, grid) {
             (GridError::Stencil(_), Some(stencil), _) => &stencil.place,
             (_, _, Some(grid)) => &grid.place,

@@ -23,7 +23,7 @@ pub fn build(
     }
     for Located { value: force, place } in &mut file.forces {
         add(&mut all, force, units);
-        if !all.domain.has_walls() && !all.walls.is_empty() {
+        if !all.boundaries.has_walls() && !all.walls.is_empty() {
             return Err(place.error(
                 "this domain has no wall; remove this force, or set domain.kind to \"wall\" or \"slip-channel\"",
             ));

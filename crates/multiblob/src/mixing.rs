@@ -2,9 +2,9 @@
 //! show that, so this follows the slow quantities themselves.
 
 use multiblob_analysis::Series;
+use multiblob_geometry::Boundaries;
 use multiblob_lie::Pose;
 use multiblob_mcmc::{Acceptance, Metropolis};
-use multiblob_mobility::Domain;
 use multiblob_rigid::Shape;
 
 use crate::model::Model;
@@ -19,7 +19,7 @@ pub struct Mixing {
 impl Mixing {
     pub fn new(model: &Model) -> Self {
         let is_followed =
-            |shape: &Shape| model.interactions.domain.has_walls() && !shape.is_fixed();
+            |shape: &Shape| model.interactions.boundaries.has_walls() && !shape.is_fixed();
         let heights = model
             .bodies
             .groups()
@@ -28,7 +28,7 @@ impl Mixing {
         Self { energy: Series::default(), heights: heights.collect() }
     }
 
-    pub fn record(&mut self, chain: &Metropolis, domain: Domain) {
+    pub fn record(&mut self, chain: &Metropolis, domain: Boundaries) {
         self.energy.push(chain.energy_change());
         let x = chain.configuration();
         let height =

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use multiblob_forces::Interactions;
 use multiblob_formats::scenario::{self, BodyGroup, Run, Sample, ShapeSource};
-use multiblob_formats::{BodyType, InputError, Place};
-use multiblob_integrators::Flow;
+use multiblob_formats::{BodyType, InputError, Located, Place, unknown_name};
+use multiblob_integrators::{Flow, SchemeKind};
 use multiblob_lie::Vec3;
 use multiblob_ranks::Ranks;
 use multiblob_rigid::{Bodies, BuiltInShape, Configuration, Shape, ShapeError};
@@ -27,6 +27,7 @@ pub struct Model {
     /// these same numbers, so running it again repeats the bits.
     pub file: scenario::Scenario,
     pub seed: u64,
+    pub scheme: SchemeKind,
     pub drew_seed: bool,
     pub units: Units,
     pub bodies: Arc<Bodies>,
@@ -64,19 +65,29 @@ impl Model {
         )?;
         let bodies = Arc::new(Bodies::new(shapes));
 
+        let mut scheme = SchemeKind::ALL[0];
         if let Some(run) = &mut file.run {
+            let name = run.scheme.get_or_insert_with(|| Located {
+                value: scheme.name().to_owned(),
+                place: file.place.clone(),
+            });
+            let known = SchemeKind::ALL.iter().copied();
+            scheme = known.clone().find(|kind| kind.name() == name.value).ok_or_else(|| {
+                name.place.error(unknown_name("scheme", &name.value, known.map(SchemeKind::name)))
+            })?;
             let thermal_move =
                 diffusion_time(file.fluid).map_or(0.0, |tau| (2.0 * run.dt / tau).sqrt());
             run.max_move.get_or_insert(units.length * (2.0 + 6.0 * thermal_move));
         }
         let interactions = interactions::build(&mut file, &bodies, units)?;
         domain::check_box(&file, &bodies, &interactions, units)?;
-        let flow = domain::flow(&file, interactions.domain, units)?;
+        let flow = domain::flow(&file, interactions.boundaries, units)?;
         let default_region = fill_regions(&mut file, &bodies, units);
         let starts = Starts::new(&file, units)?;
         Ok(Self {
             file,
             seed,
+            scheme,
             drew_seed,
             units,
             bodies,
@@ -113,7 +124,7 @@ impl Model {
 
     /// That over the volume of the box, if there is one.
     pub fn volume_fraction(&self) -> Option<f64> {
-        self.interactions.domain.size().map(|[x, y, z]| self.blob_volume() / (x * y * z))
+        self.interactions.boundaries.box_size().map(|[x, y, z]| self.blob_volume() / (x * y * z))
     }
 
     pub fn box_size(&self) -> Option<[f64; 3]> {

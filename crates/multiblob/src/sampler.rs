@@ -133,7 +133,7 @@ impl Sampler {
     /// Offers every body a translation and a rotation.
     pub fn sweep(&mut self) {
         self.chain.sweep();
-        self.mixing.record(&self.chain, self.scenario.model().interactions.domain);
+        self.mixing.record(&self.chain, self.scenario.model().interactions.boundaries);
     }
 
     /// The sweeps since burn-in.

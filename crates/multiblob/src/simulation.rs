@@ -54,7 +54,7 @@ impl Simulation {
     ) -> Result<Self, Error> {
         let model = scenario.model();
         let (run, system) = (model.file.run.as_ref(), system(scenario)?);
-        let (kind, dt) = run.map_or((SchemeKind::ALL[0], 0.0), |run| (run.scheme, run.dt));
+        let (kind, dt) = run.map_or((SchemeKind::ALL[0], 0.0), |run| (model.scheme, run.dt));
         let (scheme, key) = (kind.build(&system, &x), Key::new(model.seed, replica));
         let stepper = Stepper::new(system, scheme, x, dt / model.units.time, key).after(health);
         let mut simulation = Self { scenario: scenario.clone(), replica, dt, stepper };
@@ -129,7 +129,7 @@ impl Simulation {
 
 /// The checks that come before any dynamics, but for those of the starting poses.
 pub(crate) fn check_dynamics(model: &Model) -> Result<Hydrodynamics, InputError> {
-    model.file.run.iter().try_for_each(|run| viscosity::check_scheme(model, run.scheme))?;
+    model.file.run.iter().try_for_each(|_| viscosity::check_scheme(model, model.scheme))?;
     check_equilibration(model)?;
     model.check_slips()?;
     Hydrodynamics::choose(model, Task::Dynamics)

@@ -2,12 +2,13 @@
 
 use std::sync::OnceLock;
 
-use multiblob_forces::CellList;
 use multiblob_formats::scenario::{self, BodyGroup, Placement};
 use multiblob_formats::{InputError, Place};
+use multiblob_geometry::CellList;
 use multiblob_lie::{Pose, Vec3};
 use multiblob_mcmc::{NoRoom, Start, place};
-use multiblob_mobility::{Domain, Key};
+
+use multiblob_mobility::Key;
 use multiblob_rigid::{Bodies, COINCIDENT, Configuration};
 
 use crate::domain::figure;
@@ -149,10 +150,12 @@ impl Model {
         let heights = x
             .positions_of(body)
             .iter()
-            .map(|&position| self.interactions.domain.clearance(position));
+            .map(|&position| self.interactions.boundaries.clearance(position));
         let lowest = self.units.length * heights.fold(f64::INFINITY, f64::min);
         let floor = self.units.length * self.interactions.floor_of(x, body);
-        let remedy = if self.interactions.domain == Domain::Wall {
+        let remedy = if self.interactions.boundaries.has_walls()
+            && self.interactions.boundaries.channel().is_none()
+        {
             "raise the body"
         } else {
             "move the body towards the middle of the channel"
@@ -165,11 +168,13 @@ impl Model {
     }
 
     fn check_coincidence(&self, x: &Configuration, place_of: PlaceOf) -> Result<(), InputError> {
-        let mut earlier = CellList::new(COINCIDENT, self.interactions.domain);
+        let mut earlier = CellList::new(COINCIDENT, &self.interactions.boundaries);
         for body in 0..self.bodies.count() {
             for &position in x.positions_of(body) {
                 // The mobility sees a blob that overlaps a no-slip wall at a height of one radius.
-                let lifted = self.interactions.domain == Domain::Wall && position.z < 1.0;
+                let lifted = self.interactions.boundaries.has_walls()
+                    && self.interactions.boundaries.channel().is_none()
+                    && position.z < 1.0;
                 let seen = if lifted { Vec3 { z: 1.0, ..position } } else { position };
                 let mut met = None;
                 earlier.for_each_near(usize::MAX, seen, |other, _| met = Some(other));

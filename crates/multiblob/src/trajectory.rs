@@ -82,9 +82,9 @@ impl Trajectory {
     pub fn export(&mut self, format: ExportFormat, path: impl AsRef<Path>) -> Result<(), Error> {
         let model = self.scenario.model();
         let types = &model.body_types()[self.groups.clone()];
-        let cell = model
-            .box_size()
-            .map(|size| (size, model.interactions.domain.periods().map(|period| period.is_some())));
+        let cell = model.box_size().map(|size| {
+            (size, model.interactions.boundaries.periods().map(|period| period.is_some()))
+        });
         let fill = |file: &mut dyn Write| {
             if format == ExportFormat::Csv {
                 writeln!(file, "{}", export::CSV_HEADER)?;

@@ -1,4 +1,4 @@
-use crate::escaped;
+use crate::markup::escaped;
 
 const STYLE: &str = "body { font: 16px/1.45 system-ui, sans-serif; color: #1a1a1a; background: #fff; max-width: 800px; \
 margin: 2em auto; padding: 0 1em; overflow-wrap: anywhere }

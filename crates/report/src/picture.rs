@@ -1,9 +1,10 @@
 //! Spheres in a box, seen from afar and a little from above.
 
+use multiblob_formats::rounded;
 use multiblob_lie::Vec3;
 
+use crate::markup::escaped;
 use crate::plot::COLOURS;
-use crate::{escaped, rounded};
 
 const WIDTH: f64 = 760.0;
 const MAX_HEIGHT: f64 = 620.0;

@@ -3,10 +3,10 @@
 use std::error::Error;
 
 use multiblob_analysis::Estimate;
+use multiblob_formats::rounded;
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
-use crate::rounded;
 use crate::scale::Scale;
 
 /// Okabe and Ito's colours, which stay apart for colour-blind readers.

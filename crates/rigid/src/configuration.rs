@@ -55,6 +55,11 @@ impl Configuration {
         &self.positions[self.bodies.blobs(body)]
     }
 
+    /// The blob centres of each body in turn.
+    pub fn positions_by_body(&self) -> impl Iterator<Item = &[Vec3]> {
+        (0..self.bodies.count()).map(|body| self.positions_of(body))
+    }
+
     /// A body's blob centres, from its centroid.
     pub fn arms_of(&self, body: usize) -> &[Vec3] {
         &self.arms[self.bodies.blobs(body)]

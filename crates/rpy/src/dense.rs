@@ -2,7 +2,7 @@ use bytemuck::cast_slice_mut;
 use multiblob_dense::Cholesky;
 use multiblob_lie::Vec3;
 use multiblob_mobility::{
-    ApproximateRoot, BoundMobility, Draw, Mobility, Precision, Purpose, SolverError,
+    ApproximateRoot, BoundMobility, Draw, Mobility, NoiseSource, Precision, Purpose, SolverError,
 };
 use ndarray::ArrayViewMut2;
 
@@ -62,7 +62,10 @@ impl BoundMobility for Bound {
     ) -> Result<usize, SolverError> {
         self.normal.resize(self.kernel.blobs(), Vec3::ZERO);
         if let Draw::Once(key) | Draw::Fresh(key) = draw {
-            key.fill_normal(Purpose::Thermal, cast_slice_mut(&mut self.normal));
+            key.fill_normal(
+                Purpose::Thermal(NoiseSource::WholeMobility),
+                cast_slice_mut(&mut self.normal),
+            );
         }
         velocities.copy_from_slice(&self.normal);
         self.cholesky()?.multiply_lower(cast_slice_mut(velocities));

@@ -1,6 +1,7 @@
 use multiblob_lie::Vec3;
 use multiblob_mobility::{
-    Accuracy, ApproximateRoot, BoundMobility, Draw, LanczosNoise, Mobility, Precision, SolverError,
+    Accuracy, ApproximateRoot, BoundMobility, Draw, LanczosNoise, Mobility, NoiseSource, Precision,
+    SolverError,
 };
 use ndarray::ArrayViewMut2;
 
@@ -18,7 +19,11 @@ struct Bound {
 impl PairwiseRpy {
     /// The mobility of `kernel`, with noise of this accuracy.
     pub fn new(kernel: Kernel, accuracy: Accuracy) -> Self {
-        Self(Bound { kernel, noise: LanczosNoise::new(accuracy), accuracy })
+        Self(Bound {
+            kernel,
+            noise: LanczosNoise::new(NoiseSource::WholeMobility, accuracy),
+            accuracy,
+        })
     }
 }
 

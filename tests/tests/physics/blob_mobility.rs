@@ -6,7 +6,7 @@ use multiblob_analysis::Mean;
 use multiblob_dense::Cholesky;
 use multiblob_fcm::Grid;
 use multiblob_lie::{Mat3, Vec3};
-use multiblob_mobility::{Draw, Key, Purpose};
+use multiblob_mobility::{Draw, Key, NoiseSource, Purpose};
 use multiblob_simd::VectorPath;
 use multiblob_tests::reference::{self, BOXES, DOMAINS, OPEN_DOMAINS};
 use multiblob_tests::rig::{Method, Rig, reference_domain};
@@ -25,7 +25,8 @@ pub fn reference_blobs(domain: &str) -> (Rig, Vec<f64>) {
 
 pub fn normal_vectors(count: usize, seed: u64) -> Vec<Vec3> {
     let mut values = vec![[0.0; 3]; count];
-    Key::new(seed, 0).fill_normal(Purpose::Thermal, values.as_flattened_mut());
+    Key::new(seed, 0)
+        .fill_normal(Purpose::Thermal(NoiseSource::WholeMobility), values.as_flattened_mut());
     values.into_iter().map(Vec3::from).collect()
 }
 

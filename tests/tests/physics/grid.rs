@@ -3,8 +3,9 @@
 use std::f64::consts::{PI, TAU};
 
 use multiblob_fcm::Grid;
+use multiblob_geometry::Boundaries;
 use multiblob_lie::{Mat3, Vec3};
-use multiblob_mobility::{Domain, Draw, Key};
+use multiblob_mobility::{Draw, Key};
 use multiblob_simd::VectorPath;
 use multiblob_tests::reference::{self, BOXES};
 use multiblob_tests::rig::{Method, Rig, domain};
@@ -145,8 +146,8 @@ fn spreading_and_averaging_are_adjoint() {
 fn normal_mobility_and_normal_noise_vanish_at_the_walls() {
     let positions = [Vec3::new(1.0, 0.0, 2.0), Vec3::new(4.3, 6.5, 0.1), Vec3::new(2.0, 1.5, 2.5)];
     for tolerance in [1e-2, 1e-4] {
-        let rig =
-            Rig::loose_blobs(Domain::SlipChannel([9.0, 6.5, 7.0]), positions).with_grid(tolerance);
+        let rig = Rig::loose_blobs(Boundaries::slip_channel([9.0, 6.5, 7.0]), positions)
+            .with_grid(tolerance);
         let (matrix, mut noise) = (rig.blob_mobility(VectorPath::best()), positions);
         let mut solver = rig.solver(Method::Iterative(1e-3), VectorPath::best());
         solver.at(&rig.x).noise(Draw::Fresh(Key::new(1, 0)), 1.0, &mut noise).unwrap();
@@ -166,7 +167,7 @@ fn normal_mobility_and_normal_noise_vanish_at_the_walls() {
 #[test]
 fn a_finite_difference_keeps_its_nodes_across_the_edge_of_a_cell() {
     let rig = |x: f64| {
-        Rig::loose_blobs(Domain::Periodic([8.0; 3]), [Vec3::new(x, 1.2, 3.4)]).with_grid(0.1)
+        Rig::loose_blobs(Boundaries::periodic([8.0; 3]), [Vec3::new(x, 1.2, 3.4)]).with_grid(0.1)
     };
     let grid = rig(0.0).grid.unwrap();
     let edge = (2.0 + 0.5 * ((grid.stencil() + 1) % 2) as f64) * 8.0 / grid.nodes()[0] as f64;
@@ -185,7 +186,7 @@ fn the_preconditioners_block_is_the_limit_of_a_large_box() {
     use multiblob_mobility::Mobility;
     let positions = [0.0, 1e-3, 0.11, 0.12, 1.7].map(|r| r * Vec3::new(0.6, 0.0, 0.8));
     let (side, mut block) = (40.0_f64, ndarray::Array2::zeros((15, 15)));
-    let rig = Rig::loose_blobs(Domain::Periodic([side; 3]), positions).with_grid(1e-6);
+    let rig = Rig::loose_blobs(Boundaries::periodic([side; 3]), positions).with_grid(1e-6);
     multiblob_fcm::FcmPlan::new(rig.grid.unwrap(), VectorPath::best())
         .build()
         .free_space_block(&positions, block.view_mut());

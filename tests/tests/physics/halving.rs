@@ -4,11 +4,12 @@ use std::f64::consts::PI;
 
 use multiblob::Simulation;
 use multiblob_analysis::{Estimate, Mean};
+use multiblob_geometry::Boundaries;
 use multiblob_integrators::{
     Fault, Interruption, Outcome, Scheme, SchemeKind, StepError, Stepper, System,
 };
 use multiblob_lie::{Pose, Vec3};
-use multiblob_mobility::{Domain, Key};
+use multiblob_mobility::Key;
 use multiblob_rigid::{BodyVector, Configuration};
 use multiblob_tests::rig::{Method, Rig};
 use multiblob_tests::{A, BOUND, ETA, KT, scenario};
@@ -38,7 +39,7 @@ impl Scheme for Forced {
 }
 
 fn free_blob(rule: fn(Key, u64) -> Option<Key>) -> Stepper {
-    let rig = Rig::new(Domain::Unbounded, [(vec![Vec3::ZERO], Pose::default())]);
+    let rig = Rig::new(Boundaries::unbounded(), [(vec![Vec3::ZERO], Pose::default())]);
     let system = rig.system(Method::Dense);
     let scheme =
         Forced { scheme: SchemeKind::ProjectedMidpoint.build(&system, &rig.x), rule, attempts: 0 };

@@ -1,8 +1,8 @@
 //! Random starting poses.
 
 use multiblob::{Scenario, Simulation};
+use multiblob_geometry::Boundaries;
 use multiblob_lie::{Pose, Vec3};
-use multiblob_mobility::Domain;
 use multiblob_rigid::BuiltInShape;
 use multiblob_tests::{A, scenario};
 
@@ -47,7 +47,11 @@ fn placement_reaches_the_papers_densities_without_overlap() {
         assert_no_overlap(
             &poses,
             shape,
-            if shape == "rod" { Domain::SlipChannel(size) } else { Domain::Periodic(size) },
+            if shape == "rod" {
+                Boundaries::slip_channel(size)
+            } else {
+                Boundaries::periodic(size)
+            },
         );
     }
 }
@@ -67,12 +71,12 @@ fn crowds_of_blobs_and_of_shells_are_pushed_apart_within_their_region() {
             .iter_mut()
             .for_each(|pose| pose[..3].iter_mut().for_each(|coordinate| *coordinate /= A));
         assert!(poses.iter().all(|pose| (-1e-9..20.0 + 1e-9).contains(&pose[0])));
-        assert_no_overlap(&poses, shape, Domain::SlipChannel([30.0, 24.0, 24.0]));
+        assert_no_overlap(&poses, shape, Boundaries::slip_channel([30.0, 24.0, 24.0]));
     }
 }
 
 /// Lengths are in blob radii.
-fn assert_no_overlap(poses: &[[f64; 7]], shape: &str, domain: Domain) {
+fn assert_no_overlap(poses: &[[f64; 7]], shape: &str, domain: Boundaries) {
     let centres = BuiltInShape::named(shape).unwrap().centres();
     let reach = centres.iter().map(|centre| centre.norm()).fold(0.0, f64::max);
     let poses: Vec<Pose> = poses.iter().map(|&pose| Pose::from_array(pose).unwrap()).collect();

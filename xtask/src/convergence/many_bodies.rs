@@ -5,9 +5,10 @@
 
 use anyhow::{Result, anyhow};
 use multiblob_analysis::{Estimate, Mean, fit_order};
+use multiblob_geometry::Boundaries;
 use multiblob_integrators::SchemeKind::{self, GdcFd, GdcRfd, ProjectedMidpoint};
 use multiblob_lie::{Pose, UnitQuaternion};
-use multiblob_mobility::{Domain, Key};
+use multiblob_mobility::Key;
 use multiblob_report::{Axis, Curve, Plot, Style};
 use multiblob_rigid::{BodyVector, BuiltInShape};
 use multiblob_tests::rig::{Method, Rig};
@@ -46,7 +47,7 @@ fn rig(bodies: usize) -> Rig {
             UnitQuaternion::IDENTITY,
         )
     };
-    Rig::new(Domain::Wall, (0..bodies).map(|body| (centres.clone(), pose(body))))
+    Rig::new(Boundaries::above_wall(), (0..bodies).map(|body| (centres.clone(), pose(body))))
 }
 
 /// For each step, ν and the centroids' mean squared displacement over its exact value.

@@ -5,9 +5,9 @@ mod boxes;
 use anyhow::Result;
 use multiblob::{Scenario, Simulation};
 use multiblob_analysis::{Estimate, Mean};
+use multiblob_geometry::Boundaries;
 use multiblob_integrators::SchemeKind;
 use multiblob_lie::{Pose, UnitQuaternion, Vec3};
-use multiblob_mobility::Domain;
 use multiblob_tests::rig::{Method, Rig};
 use multiblob_tests::sharp::{SharpTest, Verdict};
 use multiblob_tests::{A, BOUND, KT, TAU, reference, scenario};
@@ -32,7 +32,7 @@ pub fn run() -> Result<()> {
 fn sharp_test_of_awkward_shapes(checklist: &mut Checklist) {
     let pose = |position: [f64; 3], turn: [f64; 3]| Pose::new(position, UnitQuaternion::exp(turn));
     let test = SharpTest::by_differences(Rig::new(
-        Domain::Wall,
+        Boundaries::above_wall(),
         [
             (vec![Vec3::ZERO], pose([0.0, 0.0, 0.8], [0.0; 3])),
             (

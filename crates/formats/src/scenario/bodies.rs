@@ -2,7 +2,6 @@
 
 use std::path::Path;
 
-use multiblob_rigid::BuiltInShape;
 use serde::Serialize;
 
 use super::rows;
@@ -11,6 +10,9 @@ use crate::table::layout::{BLOBS, POSES, SLIPS};
 use crate::table::{self, Row};
 use crate::{InputError, Located, unknown_name};
 
+/// The values of `shape` that name a built-in shape, and not a file.
+pub const BUILT_IN_SHAPES: [&str; 8] =
+    ["blob", "boomerang", "rod", "hedgehog", "sphere-12", "sphere-42", "sphere-162", "sphere-642"];
 const MAX_COPIES: u64 = 100_000_000;
 
 /// A radius column agrees with `blob_radius` if they share five digits.
@@ -37,7 +39,7 @@ pub struct BodyGroup {
 #[derive(Clone, Debug, Serialize)]
 #[serde(untagged)]
 pub enum ShapeSource {
-    /// A name that [`BuiltInShape`] knows.
+    /// One of [`BUILT_IN_SHAPES`].
     BuiltIn(String),
     Blobs(Vec<Located<[f64; 3]>>),
 }
@@ -132,13 +134,13 @@ fn read(
 
 fn read_shape(node: &Node, folder: &Path, blob_radius: f64) -> Result<ShapeSource, InputError> {
     if let Value::Text(name) = &node.value {
-        if BuiltInShape::named(name).is_some() {
+        if BUILT_IN_SHAPES.contains(&name.as_str()) {
             return Ok(ShapeSource::BuiltIn(name.clone()));
         }
         if !name.contains(['.', '/', '\\']) && !folder.join(name).is_file() {
             return Err(node
                 .place
-                .error(unknown_name("shape", name, BuiltInShape::names()) + ", or a file"));
+                .error(unknown_name("shape", name, BUILT_IN_SHAPES.into_iter()) + ", or a file"));
         }
     }
     let blob = |row: Row| {

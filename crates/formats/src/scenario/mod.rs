@@ -9,7 +9,7 @@ mod rows;
 mod settings;
 mod start;
 
-pub use bodies::{BodyGroup, Placement, ShapeSource};
+pub use bodies::{BUILT_IN_SHAPES, BodyGroup, Placement, ShapeSource};
 pub use domain::{Domain, Flow, GriddedBox};
 pub use forces::{Force, Gaussian};
 pub use problems::{Field, Resistance};

@@ -1,7 +1,6 @@
 //! `[fluid]`, and the tables that say how to compute.
 
-use multiblob_integrators::SchemeKind;
-use serde::{Serialize, Serializer};
+use serde::Serialize;
 
 use crate::document::{Node, Table};
 use crate::{InputError, Located};
@@ -33,8 +32,8 @@ impl Fluid {
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Run {
-    #[serde(serialize_with = "scheme_name")]
-    pub scheme: SchemeKind,
+    /// The name of a scheme. Which names exist, and the default, are left to the model.
+    pub scheme: Option<Located<String>>,
     pub dt: f64,
     pub steps: u64,
     pub save_every: u64,
@@ -58,12 +57,8 @@ impl Run {
             "equilibrate_sweeps",
             "checkpoint_seconds",
         ])?;
-        let schemes: Vec<_> =
-            SchemeKind::ALL.iter().map(|&scheme| (scheme.name(), scheme)).collect();
         Ok(Self {
-            scheme: table
-                .optional("scheme", |name| name.choice("scheme", &schemes))?
-                .unwrap_or(SchemeKind::ProjectedMidpoint),
+            scheme: table.optional("scheme", |name| Ok(name.locate(name.text()?.to_owned())))?,
             dt: table.required("dt")?.positive()?,
             steps: table.required("steps")?.count(0, MAX_STEPS)?,
             save_every: save_every(&table)?,
@@ -90,10 +85,6 @@ fn checkpoint_seconds(table: &Table) -> Result<f64, InputError> {
 
 fn replicas(table: &Table) -> Result<u64, InputError> {
     Ok(table.optional("replicas", |replicas| replicas.count(1, MAX_REPLICAS))?.unwrap_or(1))
-}
-
-fn scheme_name<S: Serializer>(scheme: &SchemeKind, serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.serialize_str(scheme.name())
 }
 
 #[derive(Clone, Debug, Serialize)]

@@ -108,11 +108,12 @@ impl Motion {
             (model.flow.is_moving(), model.slips().all(|(_, shape)| !shape.is_active()));
         let turned = sheared || loads().any(|(_, torque)| torque != Vec3::ZERO);
         let along = |axis: Vec3| {
-            let walled = interactions.domain.walls(Vec3::ZERO).any(|(_, normal)| normal == axis);
+            let walled =
+                interactions.boundaries.walls(Vec3::ZERO).any(|(_, normal)| normal == axis);
             // A torque makes a body roll along a wall.
             let driven = loads().any(|(force, _)| force.dot(axis) != 0.0)
                 || (sheared && axis == Vec3::X)
-                || (turned && interactions.domain.has_walls());
+                || (turned && interactions.boundaries.has_walls());
             [walled || !driven, !walled && !driven]
         };
         let [x, y, z] = [Vec3::X, Vec3::Y, Vec3::Z].map(along);
@@ -125,11 +126,11 @@ impl Motion {
             interval: survey.interval,
             spin_axes: shape.rank() - 3,
             diffusive,
-            isotropic: !interactions.domain.has_walls() && whole[1],
+            isotropic: !interactions.boundaries.has_walls() && whole[1],
             width: interactions
-                .domain
-                .size()
-                .filter(|_| interactions.domain.has_walls())
+                .boundaries
+                .box_size()
+                .filter(|_| interactions.boundaries.has_walls())
                 .map(|size| size[1]),
             displacements: Displacements::new(0, 0),
             lags: Vec::new(),

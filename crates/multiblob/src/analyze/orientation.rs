@@ -5,7 +5,7 @@ use std::f64::consts::{FRAC_PI_2, PI};
 use multiblob_analysis::{Profile, Series, nematic_order};
 use multiblob_formats::scenario::ShapeSource;
 use multiblob_lie::Vec3;
-use multiblob_mobility::Domain;
+
 use multiblob_rigid::BuiltInShape;
 
 use super::results::{Chart, Findings, Quantity, Section, Shape, Unit};
@@ -70,12 +70,12 @@ impl Orientations {
                 .map_or_else(|| shape.long_axis(), BuiltInShape::axis)
         };
         let axis = given.axis.as_ref().map_or_else(own_axis, |axis| axis.value.into());
-        let channel = matches!(model.interactions.domain, Domain::SlipChannel(_));
+        let channel = model.interactions.boundaries.channel().is_some();
         let from_plane = channel || built_in == Some("rod");
         (shape.rank() > 3).then(|| Self {
             group: group.clone(),
             axis: axis / axis.norm(),
-            from_z: model.interactions.domain.size().is_none()
+            from_z: model.interactions.boundaries.box_size().is_none()
                 || (!channel && model.interactions.gravity.z != 0.0),
             from_plane,
             bins: Bins { start: 0.0, end: if from_plane { FRAC_PI_2 } else { PI }, count: BINS },

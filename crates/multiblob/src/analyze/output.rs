@@ -4,7 +4,8 @@ use std::fs;
 use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
-use multiblob_report::{Page, csv_text};
+use multiblob_formats::csv_text;
+use multiblob_report::Page;
 
 use super::page::View;
 use super::results::{Chart, Unit};

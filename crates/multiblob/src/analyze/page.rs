@@ -1,7 +1,8 @@
 //! `report.html`, whose plots are in units of a and τ_D.
 
 use multiblob_analysis::Estimate;
-use multiblob_report::{Axis, Curve, Page, Plot, Style, rounded};
+use multiblob_formats::rounded;
+use multiblob_report::{Axis, Curve, Page, Plot, Style};
 
 use super::results::{Chart, Section, Shape, Unit};
 use super::{Analysis, Table};
@@ -93,7 +94,7 @@ impl<'a> View<'a> {
         let facts: Vec<_> = self.0.iter().map(|(_, analysis)| analysis.facts()).collect();
         let labels = [
             "Scheme",
-            "Domain",
+            "Boundaries",
             "Bodies",
             "Blob radius a",
             "τ_D = 6πηa³/kT",
@@ -272,7 +273,7 @@ impl Analysis {
             .map(|group| format!("{} × {}", group.placement.value.count(), group.name));
         [
             run.map_or("Monte Carlo".to_owned(), |run| {
-                format!("{}, Δt = {}", run.scheme.name(), rounded(run.dt, 5))
+                format!("{}, Δt = {}", model.scheme.name(), rounded(run.dt, 5))
             }),
             model.file.domain.name().to_owned()
                 + &sides.map(|sides| format!(", {}", sides.join(" × "))).unwrap_or_default(),

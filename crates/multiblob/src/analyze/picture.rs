@@ -1,15 +1,15 @@
 //! A configuration as a scene.
 
 use multiblob_lie::{Pose, Vec3};
-use multiblob_mobility::Domain;
+
 use multiblob_report::{Scene, Sphere};
 
 use crate::model::Model;
 
 /// Groups differ in colour, or bodies do if there is one group. Each body is wrapped into the box whole.
 pub fn scene(model: &Model, poses: &[[f64; 7]]) -> Scene {
-    let (domain, one_group) = (model.interactions.domain, model.file.bodies.len() == 1);
-    let middle = 0.5 * Vec3::from(domain.size().unwrap_or_default());
+    let (domain, one_group) = (model.interactions.boundaries, model.file.bodies.len() == 1);
+    let middle = 0.5 * Vec3::from(domain.box_size().unwrap_or_default());
     let mut spheres = Vec::new();
     for (body, pose) in poses.iter().filter_map(|&pose| Pose::from_array(pose)).enumerate() {
         let shape = model.bodies.shape(body);
@@ -27,15 +27,15 @@ pub fn scene(model: &Model, poses: &[[f64; 7]]) -> Scene {
             |axis: usize| spheres.iter().map(|sphere| sphere.centre.to_array()[axis]).reduce(pick);
         Vec3::from([0, 1, 2].map(|axis| along(axis).unwrap_or_default() + margin))
     };
-    let outline = match domain {
-        Domain::Unbounded => None,
+    let outline = match (domain.box_size(), domain.wall_axis()) {
+        (Some(size), _) => Some([Vec3::ZERO, size.into()]),
         // A patch of the wall.
-        Domain::Wall => Some(
+        (None, Some(axis)) => Some(
             [extreme(f64::min, -4.0), extreme(f64::max, 4.0)]
-                .map(|corner| Vec3 { z: 0.0, ..corner }),
+                .map(|corner| axis.replace(corner, 0.0)),
         ),
-        _ => Some([Vec3::ZERO, 2.0 * middle]),
+        (None, None) => None,
     };
-    let up = if domain.size().is_some() { 1 } else { 2 };
+    let up = if domain.box_size().is_some() { 1 } else { 2 };
     Scene { spheres, outline, up, floor: domain.has_walls(), unit: "a" }
 }

@@ -1,7 +1,7 @@
 //! Where the tracking points are, along each axis that has a profile.
 
 use multiblob_analysis::Profile;
-use multiblob_mobility::Domain;
+use multiblob_geometry::Boundaries;
 
 use super::results::{Chart, Findings, Quantity, Section, Shape, Unit};
 use super::source::{Snapshot, Survey};
@@ -34,7 +34,7 @@ const WALL_DISTANCE: Quantity = Quantity::new(
 
 pub struct Positions {
     group: Group,
-    domain: Domain,
+    domain: Boundaries,
     axis: usize,
     bins: Bins,
     /// The bins, the coordinate, and the distance from the nearest wall.
@@ -46,16 +46,18 @@ pub struct Positions {
 impl Positions {
     /// Across the walls, if there are any. Otherwise along each periodic axis.
     pub fn all(model: &Model, group: &Group, survey: &Survey) -> impl Iterator<Item = Self> {
-        let (domain, [lowest, highest]) = (model.interactions.domain, survey.heights[group.index]);
-        let axes = match domain {
-            Domain::Wall => {
-                vec![(2, Bins { start: lowest, end: highest, count: BINS })]
-            }
-            Domain::SlipChannel(_) => vec![(1, Bins { start: lowest, end: highest, count: BINS })],
-            Domain::Periodic(size) => (0..3)
-                .map(|axis| (axis, Bins { start: 0.0, end: size[axis], count: PERIODIC_BINS }))
+        let (domain, [lowest, highest]) =
+            (model.interactions.boundaries, survey.heights[group.index]);
+        let axes: Vec<_> = match domain.wall_axis() {
+            Some(axis) => vec![(axis.index(), Bins { start: lowest, end: highest, count: BINS })],
+            None => (0..3)
+                .filter_map(|axis| {
+                    Some((
+                        axis,
+                        Bins { start: 0.0, end: domain.periods()[axis]?, count: PERIODIC_BINS },
+                    ))
+                })
                 .collect(),
-            _ => Vec::new(),
         };
         axes.into_iter().map(move |(axis, bins)| {
             let (group, profile, pools) = (group.clone(), Profile::new(0, 0), Pools::default());
@@ -94,13 +96,13 @@ impl Observer for Positions {
     fn report(&self, findings: &mut Findings) {
         let (name, uniform) =
             (Some(&self.group.name[..]), |_| (self.bins.end - self.bins.start).recip());
-        let guide = self.domain.size().map(|_| ("uniform", &uniform as _));
+        let guide = self.domain.box_size().map(|_| ("uniform", &uniform as _));
         findings.table(PROFILES[self.axis], name, self.bins.points(&self.pools), guide);
         if !self.domain.has_walls() {
             return;
         }
         findings.estimate(MEAN_HEIGHT, name, self.pools.get(self.bins.count), None);
-        if self.domain.size().is_some() {
+        if self.domain.box_size().is_some() {
             findings.estimate(WALL_DISTANCE, name, self.pools.get(self.bins.count + 1), None);
         }
         findings.rests_on(format!("the height of `{}`", self.group.name), self.effective_frames);

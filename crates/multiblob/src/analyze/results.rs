@@ -1,7 +1,7 @@
 //! The kinds of result, and their units.
 
 use multiblob_analysis::Estimate;
-use multiblob_report::rounded;
+use multiblob_formats::rounded;
 use serde::{Serialize, Serializer};
 
 use crate::units::Units;

@@ -118,7 +118,7 @@ impl Source {
 
     pub fn survey(&self, skip: f64) -> Result<Survey, Error> {
         let (bodies, domain) =
-            (&self.scenario.model().bodies, self.scenario.model().interactions.domain);
+            (&self.scenario.model().bodies, self.scenario.model().interactions.boundaries);
         let mut survey = Survey {
             replicas: Vec::new(),
             is_sample: false,
@@ -126,7 +126,7 @@ impl Source {
             interval: 0.0,
             times: [f64::INFINITY, 0.0],
             heights: vec![
-                [0.0, domain.size().map_or(1.0, |size| size[1])];
+                [0.0, domain.box_size().map_or(1.0, |size| size[1])];
                 bodies.groups().count()
             ],
             last_poses: Vec::new(),

@@ -3,13 +3,13 @@
 use std::ops::Range;
 
 use multiblob_analysis::PairCorrelation;
-use multiblob_mobility::Domain;
+use multiblob_geometry::Boundaries;
 
 use super::results::{Chart, Findings, Quantity, Section, Shape, Unit};
 use super::source::{Snapshot, Survey};
 use super::tallies::{Bins, Pools};
 use super::{Group, Observer};
-use crate::domain::shortest_period;
+
 use crate::model::Model;
 
 const BINS: usize = 80;
@@ -26,7 +26,7 @@ const CHART: Chart = Chart {
 pub struct Structure {
     name: Option<String>,
     bodies: Range<usize>,
-    domain: Domain,
+    domain: Boundaries,
     across: Range<f64>,
     bins: Bins,
     pairs: Option<PairCorrelation>,
@@ -37,7 +37,7 @@ pub struct Structure {
 impl Structure {
     /// Within each group, and among all bodies if there are several.
     pub fn all(model: &Model, groups: &[Group], survey: &Survey) -> impl Iterator<Item = Self> {
-        let domain = model.interactions.domain;
+        let domain = model.interactions.boundaries;
         let across = survey
             .heights
             .iter()
@@ -48,14 +48,14 @@ impl Structure {
             .map(|group| (Some(group.name.clone()), group.bodies.clone()))
             .chain(whole);
         sets.filter(|(_, bodies)| bodies.len() > 1).filter_map(move |(name, bodies)| {
-            let spacing = (domain.size()?.iter().product::<f64>() / bodies.len() as f64).cbrt();
+            let spacing = (domain.box_size()?.iter().product::<f64>() / bodies.len() as f64).cbrt();
             let largest = bodies
                 .clone()
                 .map(|body| model.bodies.shape(body).diameter())
                 .fold(spacing, f64::max);
             let bins = Bins {
                 start: 0.0,
-                end: (REACH * largest).min(0.5 * shortest_period(domain)?.0),
+                end: (REACH * largest).min(0.5 * domain.shortest_period()?.1),
                 count: BINS,
             };
             Some(Self {

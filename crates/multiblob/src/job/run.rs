@@ -164,7 +164,7 @@ impl Replica for Dynamics {
                 .file
                 .run
                 .as_ref()
-                .filter(|run| run.scheme.has_nu())
+                .filter(|_| model.scheme.has_nu())
                 .map(|_| health.nu_rms()),
             flow_amplitude: model.flow.wave().map(|_| amplitude * model.units.length),
         };
@@ -207,12 +207,12 @@ impl Replica for Dynamics {
             amplitudes.push(replica.amplitudes.estimate(), replica.health.steps() as f64);
         }
         summary.time = summary.steps as f64 * settings.dt;
-        summary.scheme = settings.scheme.name();
+        summary.scheme = model.scheme.name();
         summary.halved_steps = health.halved_steps();
         summary.products_per_step = totals.iter().map(|replica| replica.products).sum::<u64>()
             as f64
             / health.steps().max(1) as f64;
-        summary.nu_sd = settings.scheme.has_nu().then(|| health.nu_sd());
+        summary.nu_sd = model.scheme.has_nu().then(|| health.nu_sd());
         summary.viscosity =
             amplitudes.estimate().zip(model.flow.wave()).map(|(mean, (free, wave_number))| {
                 Viscosity::new(mean, free / model.units.time, wave_number, model.kt() > 0.0)

@@ -218,7 +218,7 @@ fn field(name: &str, value: impl std::fmt::Display) -> String {
 
 /// Five significant digits, without trailing zeros.
 fn number(value: f64) -> String {
-    multiblob_report::rounded(value, 5)
+    multiblob_formats::rounded(value, 5)
 }
 
 fn columns(values: &[f64]) -> String {

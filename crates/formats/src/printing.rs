@@ -1,6 +1,6 @@
-//! Numbers for people, and users' names in markup and tables.
+//! Numbers as people read them, and users' names as fields of a table.
 
-/// To this many significant digits, without trailing zeros.
+/// A number to this many significant digits, without trailing zeros.
 pub fn rounded(number: f64, digits: usize) -> String {
     let number: f64 = format!("{number:.0$e}", digits - 1).parse().unwrap_or(number);
     if number == 0.0 || (1e-4..1e7).contains(&number.abs()) {
@@ -8,11 +8,6 @@ pub fn rounded(number: f64, digits: usize) -> String {
     } else {
         format!("{number:e}")
     }
-}
-
-/// Text that HTML and SVG show as it is.
-pub fn escaped(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }
 
 /// Text as one CSV field. An apostrophe keeps a spreadsheet from running it as a formula.

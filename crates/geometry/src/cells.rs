@@ -3,38 +3,40 @@
 use std::collections::hash_map::Entry;
 
 use multiblob_lie::Vec3;
-use multiblob_mobility::Domain;
-use multiblob_rigid::Configuration;
 use rustc_hash::FxHashMap;
 
-pub(crate) type Cell = [i64; 3];
+use crate::Boundaries;
+
+/// A cell's number along each axis, counted from the origin.
+pub type Cell = [i64; 3];
 
 /// Blobs sorted into cells, each with the body that it belongs to.
 #[derive(Clone, Debug)]
 pub struct CellList {
+    /// The distance within which blobs are found, in blob radii.
     range: f64,
-    axes: [Axis; 3],
-    /// With positions wrapped into the box.
+    axes: [Division; 3],
+    /// The body and the position of each blob in each occupied cell. Positions are wrapped into the box.
     cells: FxHashMap<Cell, Vec<(usize, Vec3)>>,
     /// The storage of emptied cells, kept for reuse.
     spare: Vec<Vec<(usize, Vec3)>>,
 }
 
 impl CellList {
-    /// An empty list for finding blobs within the positive distance `range`, which no period is below.
-    pub fn new(range: f64, domain: Domain) -> Self {
-        let axes = domain.periods().map(|period| Axis::new(range, period));
+    /// An empty list for finding blobs within the positive distance `range`. No period may be shorter than that.
+    pub fn new(range: f64, boundaries: &Boundaries) -> Self {
+        let axes = boundaries.periods().map(|period| Division::new(range, period));
         Self { range, axes, cells: FxHashMap::default(), spare: Vec::new() }
     }
 
-    /// Replaces the content by every blob of a configuration.
-    pub fn rebuild(&mut self, x: &Configuration) {
+    /// Replaces the content by the blobs of `bodies`, which are numbered from 0.
+    pub fn rebuild<'a>(&mut self, bodies: impl Iterator<Item = &'a [Vec3]>) {
         for (_, mut members) in self.cells.drain() {
             members.clear();
             self.spare.push(members);
         }
-        for body in 0..x.bodies().count() {
-            self.insert(body, x.positions_of(body));
+        for (body, positions) in bodies.enumerate() {
+            self.insert(body, positions);
         }
     }
 
@@ -76,11 +78,12 @@ impl CellList {
         for (i, x) in around[0] {
             for (j, y) in around[1] {
                 for (k, z) in around[2] {
-                    let (members, image) = (self.cells.get(&[i, j, k]), Vec3::new(x, y, z));
+                    let members = self.cells.get(&[i, j, k]);
+                    let image = Vec3::new(x, y, z);
                     for batch in
                         members.into_iter().flat_map(|members| members.chunks(u64::BITS as usize))
                     {
-                        // A mask of those in range first, since a branch on each would be mispredicted.
+                        // One bit for each blob in range, since a branch on each blob would be mispredicted.
                         let mut near = batch.iter().rev().fold(0_u64, |near, &(body, other)| {
                             let in_range = (image - other).norm_squared() < self.range * self.range;
                             near << 1 | u64::from(in_range & (body != own_body))
@@ -96,9 +99,10 @@ impl CellList {
         }
     }
 
-    /// Calls `visit` with each body and blob in a cell and in those around it, as the image beside that cell.
+    /// Calls `visit` with the body and the position of each blob in `cell` and in the 26 cells around it.
+    /// Across a periodic face, the position is the image that lies beside `cell`.
     #[inline]
-    pub(crate) fn for_each_around(&self, cell: Cell, mut visit: impl FnMut(usize, Vec3)) {
+    pub fn for_each_around(&self, cell: Cell, mut visit: impl FnMut(usize, Vec3)) {
         let around = [0, 1, 2].map(|axis| self.axes[axis].around(cell[axis], 0.0));
         for (i, x) in around[0] {
             for (j, y) in around[1] {
@@ -113,20 +117,22 @@ impl CellList {
 
     /// A position's cell, and its image in the box.
     #[inline]
-    pub(crate) fn locate(&self, position: Vec3) -> (Cell, [f64; 3]) {
+    pub fn locate(&self, position: Vec3) -> (Cell, [f64; 3]) {
         let [x, y, z] = [0, 1, 2].map(|axis| self.axes[axis].locate(position.to_array()[axis]));
         ([x.0, y.0, z.0], [x.1, y.1, z.1])
     }
 }
 
+/// The division of one axis into cells.
 #[derive(Clone, Copy, Debug)]
-struct Axis {
+struct Division {
+    /// The length of a cell, which is at least the range.
     side: f64,
-    /// The cells in a period, and its length.
+    /// Along a periodic axis, the number of cells in a period, and the period.
     period: Option<(i64, f64)>,
 }
 
-impl Axis {
+impl Division {
     fn new(range: f64, period: Option<f64>) -> Self {
         let period = period.map(|length| (((length / range) as i64).max(1), length));
         Self { side: period.map_or(range, |(cells, length)| length / cells as f64), period }
