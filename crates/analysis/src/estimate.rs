@@ -41,12 +41,15 @@ impl fmt::Display for Estimate {
     }
 }
 
-/// The mean of independent samples, by Welford's recurrence. Checkpoints store its fields in this order.
-#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
+/// The mean of independent samples, by Welford's recurrence.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Mean {
-    count: u64,
-    mean: f64,
-    squared_deviations: f64,
+    /// The number of samples.
+    pub count: u64,
+    /// The mean of the samples.
+    pub mean: f64,
+    /// The sum of the samples' squared deviations from their mean.
+    pub squared_deviations: f64,
 }
 
 impl Mean {

@@ -7,14 +7,17 @@ use crate::{Estimate, Mean};
 
 const MAX_BATCHES: usize = 4096;
 
-/// A stationary sequence of samples. Checkpoints store its fields in this order.
-#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
+/// A stationary sequence of samples.
+#[derive(Clone, Debug, Default)]
 pub struct Series {
-    all: Mean,
-    batches: Vec<f64>,
+    /// Every sample, taken as if they were independent.
+    pub all: Mean,
+    /// The mean of each full batch.
+    pub batches: Vec<f64>,
     /// Each batch holds 2 to this power of samples.
-    doublings: u32,
-    unfinished: Mean,
+    pub doublings: u32,
+    /// The samples after the last full batch.
+    pub unfinished: Mean,
 }
 
 impl Series {

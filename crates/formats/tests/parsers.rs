@@ -139,7 +139,10 @@ proptest! {
     }
 
     #[test]
-    fn a_checkpoint_reads_back_unless_it_is_damaged(content: (u64, Vec<[u32; 2]>), edits in edits()) {
+    fn a_checkpoint_reads_back_unless_it_is_damaged(done: u64, positions: Vec<[i32; 7]>, edits in edits()) {
+        let poses = positions.iter().map(|pose| pose.map(f64::from)).collect();
+        let state = checkpoint::Dynamics::Stepping { poses, tally: Default::default() };
+        let content = checkpoint::Replica { run: 3, replica: 1, done, frames: 2, last_frame: 7, seconds: 0.5, state };
         let folder = tempfile::tempdir()?;
         let path = folder.path().join("checkpoint.bin");
         checkpoint::write(&path, &content)?;
@@ -151,7 +154,22 @@ proptest! {
         // Behind a matching checksum, no length may claim more than the file holds.
         bytes.extend(checkpoint::checksum([&bytes]).to_le_bytes());
         std::fs::write(&path, &bytes)?;
-        let found = checkpoint::read::<(u64, Vec<[u32; 2]>)>(&path);
-        prop_assert!(found.map_or(true, |(_, list)| list.len() < bytes.len()));
+        let poses = match checkpoint::read::<checkpoint::Replica<checkpoint::Dynamics>>(&path) {
+            Ok(checkpoint::Replica { state: checkpoint::Dynamics::Stepping { poses, .. }, .. }) => poses.len(),
+            Ok(_) | Err(_) => 0,
+        };
+        prop_assert!(poses < bytes.len());
     }
+}
+
+#[test]
+fn a_checkpoint_of_a_later_version_is_refused_by_its_number() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("checkpoint.bin");
+    let mut bytes = [checkpoint::MARK.as_bytes(), &77_u32.to_le_bytes(), b"anything"].concat();
+    bytes.extend(checkpoint::checksum([&bytes]).to_le_bytes());
+    std::fs::write(&path, bytes).unwrap();
+    let error = checkpoint::read::<checkpoint::Plan>(&path).unwrap_err();
+    assert_eq!(error.kind(), std::io::ErrorKind::Unsupported);
+    assert!(error.to_string().contains("version 77"), "{error}");
 }

@@ -37,13 +37,15 @@ pub enum StepError {
     },
 }
 
-/// The signs of a time step that is too long. Checkpoints store its fields in this order.
-#[derive(Clone, Copy, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
+/// The signs of a time step that is too long.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Health {
-    steps: u64,
-    halved_steps: u64,
+    /// The whole steps taken.
+    pub steps: u64,
+    /// The whole steps that were halved at least once.
+    pub halved_steps: u64,
     /// The sums of ν − 1 and its square, each piece of a step weighted by its share.
-    nu_moments: [f64; 2],
+    pub nu_moments: [f64; 2],
 }
 
 impl Health {

@@ -11,5 +11,5 @@ mod separation;
 
 pub use clusters::clusters;
 pub use equilibrium::{NoEquilibrium, check_force_balance, check_torques};
-pub use metropolis::{Acceptance, ChainState, Metropolis};
+pub use metropolis::{Acceptance, ChainState, Metropolis, MoveKind};
 pub use placement::{NoRoom, Start, place};

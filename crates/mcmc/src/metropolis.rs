@@ -12,7 +12,6 @@ use multiblob_lie::{Pose, UnitQuaternion, Vec3};
 use multiblob_mobility::{Key, Purpose};
 use multiblob_rigid::Configuration;
 use rand::{Rng, RngExt};
-use serde::{Deserialize, Serialize};
 
 use crate::clusters;
 
@@ -27,7 +26,7 @@ const FIRST_SIZES: [f64; 2] = [0.5, 0.2];
 const LARGEST_SIZES: [f64; 2] = [100.0, std::f64::consts::PI];
 
 /// A count of moves.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Acceptance {
     /// Those offered.
     pub offered: u64,
@@ -48,10 +47,12 @@ impl Acceptance {
 }
 
 /// The translations or the rotations of one group of bodies, or of one cluster.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-struct MoveKind {
-    size: f64,
-    since_tuning: Acceptance,
+#[derive(Clone, Copy, Debug)]
+pub struct MoveKind {
+    /// The half side of the cube of moves, in blob radii or radians.
+    pub size: f64,
+    /// The moves since `size` was last tuned.
+    pub since_tuning: Acceptance,
 }
 
 /// Bodies that are moved as one: a single body, or a whole cluster.
@@ -61,25 +62,17 @@ struct Mover {
     kinds: usize,
 }
 
-/// All of a chain that changes, but for the poses. Checkpoints store its fields in this order.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+/// All of a chain that changes, but for the poses.
+#[derive(Clone, Debug)]
 pub struct ChainState {
-    kinds: Vec<[MoveKind; 2]>,
-    sweeps: u64,
-    acceptance: Acceptance,
-    energy_change: f64,
-}
-
-impl ChainState {
-    /// Every sweep so far, the tuning ones too.
-    pub fn sweeps(&self) -> u64 {
-        self.sweeps
-    }
-
-    /// The count of moves.
-    pub fn acceptance(&self) -> Acceptance {
-        self.acceptance
-    }
+    /// The translations and the rotations of each group of bodies, and then of each cluster.
+    pub kinds: Vec<[MoveKind; 2]>,
+    /// Every sweep so far, including the tuning ones.
+    pub sweeps: u64,
+    /// The moves since the count was last restarted.
+    pub acceptance: Acceptance,
+    /// How much those moves have raised the energy.
+    pub energy_change: f64,
 }
 
 /// One Markov chain.

@@ -42,6 +42,7 @@ mod sampler;
 mod scenario;
 mod simulation;
 mod start;
+mod stored;
 mod summary;
 mod timing;
 mod trajectory;

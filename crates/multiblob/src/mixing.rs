@@ -10,10 +10,10 @@ use multiblob_rigid::Shape;
 use crate::model::Model;
 
 /// The energy, and each free group's mean distance from the first wall, after every sweep.
-#[derive(Clone, serde::Serialize, serde::Deserialize)]
+#[derive(Clone)]
 pub struct Mixing {
-    energy: Series,
-    heights: Vec<Series>,
+    pub energy: Series,
+    pub heights: Vec<Series>,
 }
 
 impl Mixing {

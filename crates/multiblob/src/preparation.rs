@@ -1,13 +1,13 @@
 //! What comes before the dynamics: relaxation, and then Monte Carlo.
 
+use multiblob_formats::checkpoint::Preparation as State;
 use multiblob_integrators::{FreeDraining, Health, Stepper};
 use multiblob_mobility::Key;
 use multiblob_rigid::Configuration;
-use serde::{Deserialize, Serialize};
 
 use crate::model::Model;
 use crate::simulation::system;
-use crate::start::Centroids;
+use crate::stored::{self, Stored};
 use crate::{Error, Sampler, Scenario, Simulation, sampler};
 
 pub struct Preparation {
@@ -22,25 +22,20 @@ enum Stage {
     Relaxed(Configuration, Health),
 }
 
-#[derive(Serialize, Deserialize)]
-pub enum State {
-    Relaxing(Centroids, Health),
-    Equilibrating(sampler::State),
-}
-
-impl State {
-    pub fn fits(&self, model: &Model, done: u64) -> bool {
-        let (relax_steps, sweeps) = lengths(model);
-        done <= relax_steps + sweeps
-            && match self {
-                Self::Relaxing(poses, health) => {
-                    poses.fit(model) && health.steps() == done && done <= relax_steps
-                }
-                Self::Equilibrating(state) => {
-                    done >= relax_steps && state.fits(model, done - relax_steps)
-                }
+/// Whether a stored preparation is one of the model's bodies, after `done` steps and sweeps.
+pub fn fits(state: &State, model: &Model, done: u64) -> bool {
+    let (relax_steps, sweeps) = lengths(model);
+    done <= relax_steps + sweeps
+        && match state {
+            State::Relaxing { poses, health } => {
+                stored::centroids_fit(poses, &model.bodies)
+                    && health.steps == done
+                    && done <= relax_steps
             }
-    }
+            State::Equilibrating(chain) => {
+                done >= relax_steps && sampler::fits(chain, model, done - relax_steps)
+            }
+        }
 }
 
 impl Preparation {
@@ -51,9 +46,12 @@ impl Preparation {
     pub fn resumed(scenario: &Scenario, replica: u64, state: State) -> Result<Self, Error> {
         let model = scenario.model();
         match state {
-            State::Relaxing(poses, health) => {
-                Self::relaxing(scenario, replica, poses.configuration(model), health)
-            }
+            State::Relaxing { poses, health } => Self::relaxing(
+                scenario,
+                replica,
+                stored::configuration(&poses, &model.bodies),
+                Health::from_stored(&health),
+            ),
             State::Equilibrating(state) => {
                 let sampler = Sampler::resumed(scenario, replica, state, lengths(model).1)?;
                 Ok(Self {
@@ -140,11 +138,14 @@ impl Preparation {
 
     pub fn state(&self) -> State {
         match &self.stage {
-            Stage::Relaxing(stepper) => {
-                State::Relaxing(Centroids::of(stepper.configuration()), stepper.health())
-            }
+            Stage::Relaxing(stepper) => State::Relaxing {
+                poses: stored::centroids(stepper.configuration()),
+                health: stepper.health().to_stored(),
+            },
             Stage::Equilibrating(sampler) => State::Equilibrating(sampler.saved()),
-            Stage::Relaxed(x, health) => State::Relaxing(Centroids::of(x), *health),
+            Stage::Relaxed(x, health) => {
+                State::Relaxing { poses: stored::centroids(x), health: health.to_stored() }
+            }
         }
     }
 }

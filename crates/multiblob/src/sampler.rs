@@ -1,16 +1,16 @@
 //! One Monte Carlo chain, for its own sake or to start the dynamics.
 
-use multiblob_formats::InputError;
+use multiblob_analysis::Series;
+use multiblob_formats::{InputError, checkpoint};
 use multiblob_mcmc::{
-    Acceptance, ChainState, Metropolis, NoEquilibrium, check_force_balance, check_torques,
+    Acceptance, ChainState, Metropolis, MoveKind, NoEquilibrium, check_force_balance, check_torques,
 };
 use multiblob_mobility::Key;
 use multiblob_rigid::Configuration;
-use serde::{Deserialize, Serialize};
 
 use crate::mixing::Mixing;
 use crate::model::Model;
-use crate::start::Centroids;
+use crate::stored::{self, Stored};
 use crate::{Error, Progress, Scenario};
 
 /// One replica's samples of the Gibbs-Boltzmann distribution, a sweep at a time.
@@ -21,21 +21,20 @@ pub struct Sampler {
     mixing: Mixing,
 }
 
-/// All of a [`Sampler`] that changes.
-#[derive(Serialize, Deserialize)]
-pub struct State {
-    poses: Centroids,
-    chain: ChainState,
-    mixing: Mixing,
+/// Whether a stored chain is one of the model's bodies, after this many sweeps.
+pub fn fits(state: &checkpoint::Chain, model: &Model, sweeps: u64) -> bool {
+    stored::centroids_fit(&state.poses, &model.bodies) && state.sweeps == sweeps
 }
 
-impl State {
-    pub fn fits(&self, model: &Model, sweeps: u64) -> bool {
-        self.poses.fit(model) && self.chain.sweeps() == sweeps
-    }
+/// The independent samples that a stored chain is worth.
+pub fn effective_samples(state: &checkpoint::Chain) -> f64 {
+    mixing(state).effective_samples(Acceptance::from_stored(&state.acceptance))
+}
 
-    pub fn moves_and_samples(&self) -> (Acceptance, f64) {
-        (self.chain.acceptance(), self.mixing.effective_samples(self.chain.acceptance()))
+fn mixing(state: &checkpoint::Chain) -> Mixing {
+    Mixing {
+        energy: Series::from_stored(&state.energies),
+        heights: state.heights.iter().map(Series::from_stored).collect(),
     }
 }
 
@@ -59,7 +58,7 @@ impl Sampler {
             Self::at(scenario, replica, model.start(replica)?, model.sample_settings()?.burn_in());
         while !sampler.is_burnt_in() {
             sampler.advance_to_sample();
-            progress(sampler.chain.state().sweeps(), sampler.burn_in);
+            progress(sampler.chain.state().sweeps, sampler.burn_in);
         }
         Ok(sampler)
     }
@@ -79,38 +78,59 @@ impl Sampler {
     pub(crate) fn resumed(
         scenario: &Scenario,
         replica: u64,
-        state: State,
+        state: checkpoint::Chain,
         burn_in: u64,
     ) -> Result<Self, Error> {
         let model = scenario.model();
-        let fresh = Self::at(scenario, replica, state.poses.configuration(model), burn_in);
+        let fresh = Self::at(
+            scenario,
+            replica,
+            stored::configuration(&state.poses, &model.bodies),
+            burn_in,
+        );
         let foreign = || {
             model.file.place.error(format!(
                 "the checkpoint of replica {replica} is of other bodies; restore it"
             ))
         };
+        let chain = ChainState {
+            kinds: state
+                .moves
+                .iter()
+                .map(|kinds| kinds.each_ref().map(MoveKind::from_stored))
+                .collect(),
+            sweeps: state.sweeps,
+            acceptance: Acceptance::from_stored(&state.acceptance),
+            energy_change: state.energy_change,
+        };
         Ok(Self {
-            chain: fresh.chain.resumed(state.chain).ok_or_else(foreign)?,
-            mixing: state.mixing,
+            chain: fresh.chain.resumed(chain).ok_or_else(foreign)?,
+            mixing: mixing(&state),
             ..fresh
         })
     }
 
-    pub(crate) fn saved(&self) -> State {
-        State {
-            poses: Centroids::of(self.configuration()),
-            chain: self.chain.state().clone(),
-            mixing: self.mixing.clone(),
+    pub(crate) fn saved(&self) -> checkpoint::Chain {
+        let ChainState { kinds, sweeps, acceptance, energy_change } = self.chain.state();
+        let Mixing { energy, heights } = &self.mixing;
+        checkpoint::Chain {
+            poses: stored::centroids(self.configuration()),
+            moves: kinds.iter().map(|kinds| kinds.each_ref().map(Stored::to_stored)).collect(),
+            sweeps: *sweeps,
+            acceptance: acceptance.to_stored(),
+            energy_change: *energy_change,
+            energies: energy.to_stored(),
+            heights: heights.iter().map(Stored::to_stored).collect(),
         }
     }
 
     pub(crate) fn is_burnt_in(&self) -> bool {
-        self.chain.state().sweeps() >= self.burn_in
+        self.chain.state().sweeps >= self.burn_in
     }
 
     /// A sweep of the burn-in. Only its first half tunes, so that the second can undo the bias of tuning.
     pub(crate) fn burn(&mut self) {
-        if self.chain.state().sweeps() < self.burn_in / 2 {
+        if self.chain.state().sweeps < self.burn_in / 2 {
             self.chain.tuning_sweep();
             self.chain.restart_count();
         } else {
@@ -138,7 +158,7 @@ impl Sampler {
 
     /// The sweeps since burn-in.
     pub fn sweeps(&self) -> u64 {
-        self.chain.state().sweeps().saturating_sub(self.burn_in)
+        self.chain.state().sweeps.saturating_sub(self.burn_in)
     }
 
     /// How many independent samples those sweeps are worth, judged by the energy and by each group's mean

@@ -35,30 +35,6 @@ impl Starts {
     }
 }
 
-/// The exact poses of a configuration, for a checkpoint: those of the centroids, in blob radii.
-#[derive(serde::Serialize, serde::Deserialize)]
-pub struct Centroids(Vec<[f64; 7]>);
-
-impl Centroids {
-    pub fn of(x: &Configuration) -> Self {
-        Self(x.poses().iter().map(|pose| pose.to_array()).collect())
-    }
-
-    pub fn fit(&self, model: &Model) -> bool {
-        self.0.len() == model.bodies.count()
-            && self.0.iter().all(|&pose| Pose::from_array(pose).is_some())
-    }
-
-    pub fn configuration(&self, model: &Model) -> Configuration {
-        let mut x =
-            Configuration::new(model.bodies.clone(), &vec![Pose::default(); model.bodies.count()]);
-        for (body, pose) in self.0.iter().filter_map(|&pose| Pose::from_array(pose)).enumerate() {
-            x.set_pose(body, pose);
-        }
-        x
-    }
-}
-
 impl Model {
     /// Refuses to go on from another run's frame with that run's noise.
     pub fn check_seed(&self) -> Result<(), InputError> {

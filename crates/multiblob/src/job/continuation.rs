@@ -21,7 +21,7 @@ impl Continuation {
     pub fn new(plan: Plan, kind: Kind, folder: &Path) -> Result<Self, InputError> {
         let place = Place::new(folder.display());
         if plan.kind != kind {
-            return Err(place.error(format!("this folder holds the work of `{0}`; resume it with `{0}`, or choose another folder", plan.kind.name())));
+            return Err(place.error(format!("this folder holds the work of `{0}`; resume it with `{0}`, or choose another folder", super::plan::name(plan.kind))));
         }
         Ok(Self {
             stored: scenario::Scenario::parse(&plan.scenario, &place, folder, &[])?,
@@ -101,7 +101,8 @@ impl Continuation {
             return Err(cannot_resume(&path, "it belongs to another run or replica"));
         }
         if saved.done > schedule.length() {
-            let (key, steps) = (self.plan.kind.length_key(), saved.done - schedule.preparation);
+            let (key, steps) =
+                (super::plan::length_key(self.plan.kind), saved.done - schedule.preparation);
             return Err(self.place.error(format!(
                 "`{key}` is {}, but the run has already reached {steps}; raise it to at least that",
                 schedule.steps

@@ -74,13 +74,14 @@ impl Job<'_> {
             .as_ref()
             .map_or_else(|| Ok(given.clone()), |earlier| earlier.complete(given))?;
         let (schedule, ranks) =
-            (R::KIND.schedule(scenario.model())?, given.model().ranks.count() as u64);
+            (super::plan::schedule(R::KIND, scenario.model())?, given.model().ranks.count() as u64);
         if ranks > 1 && (schedule.replicas >= ranks || !R::is_divisible(&scenario)) {
             scenario = scenario.changed(|model| model.ranks = Ranks::default());
         }
 
         let (model, resolved) = (scenario.model(), R::resolve(&scenario)?);
-        let plan = Plan::new(R::KIND, &resolved, schedule.replicas, model.drives.0.len() as u64);
+        let plan =
+            super::plan::new(R::KIND, &resolved, schedule.replicas, model.drives.0.len() as u64);
         match &earlier {
             Some(earlier) => earlier.check(&resolved, plan.drives)?,
             None => {

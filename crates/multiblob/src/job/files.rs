@@ -2,7 +2,6 @@
 //! and finds them again.
 
 use multiblob_formats::{Frame, TrajectoryWriter, checkpoint};
-use serde::Serialize;
 
 use super::plan::Saved;
 use super::recording::Recording;
@@ -60,7 +59,7 @@ impl<'a> Files<'a> {
         outcome.map_err(|cause| self.failure(cause))
     }
 
-    pub fn save(&mut self, done: u64, state: impl Serialize) -> Result<(), Error> {
+    pub fn save(&mut self, done: u64, state: impl checkpoint::State) -> Result<(), Error> {
         if !self.writes() {
             return Ok(());
         }

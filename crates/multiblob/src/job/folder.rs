@@ -148,7 +148,7 @@ pub(super) fn read_plan(folder: &Path) -> Result<Option<Plan>, InputError> {
     read_checkpoint(&folder.join(PLAN))
 }
 
-pub(super) fn read_checkpoint<T: serde::de::DeserializeOwned>(
+pub(super) fn read_checkpoint<T: checkpoint::Content>(
     path: &Path,
 ) -> Result<Option<T>, InputError> {
     match checkpoint::read(path) {

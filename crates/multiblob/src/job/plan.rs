@@ -1,59 +1,51 @@
-//! What checkpoints hold. Their format is these types' fields, in order, and those of the replicas' states.
+//! The work of a run, and what all its replicas share.
 
 use std::hash::{BuildHasher, RandomState};
 
 use multiblob_formats::InputError;
+pub use multiblob_formats::checkpoint::{Kind, Plan, Replica as Saved};
 use multiblob_formats::scenario::Scenario;
-use serde::{Deserialize, Serialize};
 
 use crate::model::Model;
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub enum Kind {
-    Run,
-    Sample,
+/// The name of its command, and of its table.
+pub fn name(kind: Kind) -> &'static str {
+    match kind {
+        Kind::Run => "run",
+        Kind::Sample => "sample",
+    }
 }
 
-impl Kind {
-    /// The name of its command, and of its table.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Run => "run",
-            Self::Sample => "sample",
-        }
+pub fn length_key(kind: Kind) -> &'static str {
+    match kind {
+        Kind::Run => "run.steps",
+        Kind::Sample => "sample.sweeps",
     }
+}
 
-    pub fn length_key(self) -> &'static str {
-        match self {
-            Self::Run => "run.steps",
-            Self::Sample => "sample.sweeps",
+pub fn schedule(kind: Kind, model: &Model) -> Result<Schedule, InputError> {
+    Ok(match kind {
+        Kind::Run => {
+            let run = model.run_settings()?;
+            Schedule {
+                replicas: run.replicas,
+                preparation: run.relax_steps + run.equilibrate_sweeps,
+                steps: run.steps,
+                save_every: run.save_every,
+                checkpoint_seconds: run.checkpoint_seconds,
+            }
         }
-    }
-
-    pub fn schedule(self, model: &Model) -> Result<Schedule, InputError> {
-        Ok(match self {
-            Self::Run => {
-                let run = model.run_settings()?;
-                Schedule {
-                    replicas: run.replicas,
-                    preparation: run.relax_steps + run.equilibrate_sweeps,
-                    steps: run.steps,
-                    save_every: run.save_every,
-                    checkpoint_seconds: run.checkpoint_seconds,
-                }
+        Kind::Sample => {
+            let sample = model.sample_settings()?;
+            Schedule {
+                replicas: sample.replicas,
+                preparation: sample.burn_in(),
+                steps: sample.sweeps,
+                save_every: sample.save_every,
+                checkpoint_seconds: sample.checkpoint_seconds,
             }
-            Self::Sample => {
-                let sample = model.sample_settings()?;
-                Schedule {
-                    replicas: sample.replicas,
-                    preparation: sample.burn_in(),
-                    steps: sample.sweeps,
-                    save_every: sample.save_every,
-                    checkpoint_seconds: sample.checkpoint_seconds,
-                }
-            }
-        })
-    }
+        }
+    })
 }
 
 /// The work of a run, in steps or sweeps.
@@ -78,39 +70,8 @@ impl Schedule {
     }
 }
 
-/// The content of `checkpoint.bin`: what all replicas share.
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Plan {
-    pub kind: Kind,
-    /// Tells this run's checkpoints from those of any other.
-    pub id: u64,
-    /// As resolved. Unlike `scenario.toml`, nobody edits it.
-    pub scenario: String,
-    pub replicas: u64,
-    /// The forces and slips that a program supplies, which no file can hold.
-    pub drives: u64,
-    /// The replicas of an overwritten run, for as long as files of theirs may be left.
-    pub overwritten: Option<u64>,
-}
-
-impl Plan {
-    pub fn new(kind: Kind, resolved: &Scenario, replicas: u64, drives: u64) -> Self {
-        let id = RandomState::new().hash_one(0);
-        Self { kind, id, scenario: resolved.to_toml(), replicas, drives, overwritten: None }
-    }
-}
-
-/// The content of `checkpoint-N.bin`: how far one replica has come.
-#[derive(Serialize, Deserialize)]
-pub struct Saved<State> {
-    pub run: u64,
-    pub replica: u64,
-    /// The steps and sweeps, those of the preparation included.
-    pub done: u64,
-    pub frames: u64,
-    /// The checksum of the last of them.
-    pub last_frame: u32,
-    /// The run's wall time so far.
-    pub seconds: f64,
-    pub state: State,
+/// The plan of a run that has not begun.
+pub fn new(kind: Kind, resolved: &Scenario, replicas: u64, drives: u64) -> Plan {
+    let id = RandomState::new().hash_one(0);
+    Plan { kind, id, scenario: resolved.to_toml(), replicas, drives, overwritten: None }
 }

@@ -1,4 +1,4 @@
-use multiblob_formats::{Frame, scenario};
+use multiblob_formats::{Frame, checkpoint, scenario};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -9,7 +9,7 @@ use crate::{Error, Scenario, Summary};
 pub trait Replica: Sized {
     const KIND: Kind;
     /// All of it that changes.
-    type State: Serialize + DeserializeOwned + Send;
+    type State: checkpoint::State + Send;
     /// What the summary needs of that.
     type Totals: Serialize + DeserializeOwned + Send;
 

@@ -2,15 +2,15 @@
 
 use multiblob_analysis::{Mean, Pool, Series};
 use multiblob_fcm::Grid;
+use multiblob_formats::checkpoint::{self, Dynamics as State};
 use multiblob_formats::{Frame, StepLog, scenario};
 use multiblob_integrators::Health;
-use serde::{Deserialize, Serialize};
 
 use super::plan::Kind;
 use super::replica::Replica;
 use crate::preparation::{self, Preparation};
 use crate::simulation::check_dynamics;
-use crate::start::Centroids;
+use crate::stored::{self, Stored};
 use crate::{Error, Scenario, Simulation, Summary, Viscosity, advice};
 
 pub struct Dynamics {
@@ -24,14 +24,8 @@ enum Stage {
     Stepping(Box<Simulation>),
 }
 
-#[derive(Serialize, Deserialize)]
-pub enum State {
-    Preparing(preparation::State),
-    Stepping(Centroids, Tally),
-}
-
 /// What the frames and the summary need of the steps so far.
-#[derive(Clone, Default, Serialize, Deserialize)]
+#[derive(Clone, Default)]
 pub struct Tally {
     health: Health,
     products: u64,
@@ -42,6 +36,43 @@ pub struct Tally {
     health_at_frame: Health,
     iterations_since_frame: u64,
     amplitudes_since_frame: Mean,
+}
+
+impl Stored for Tally {
+    type Form = checkpoint::Tally;
+
+    fn to_stored(&self) -> Self::Form {
+        let Self {
+            health,
+            products,
+            equilibration,
+            amplitudes,
+            health_at_frame,
+            iterations_since_frame,
+            amplitudes_since_frame,
+        } = self;
+        checkpoint::Tally {
+            health: health.to_stored(),
+            products: *products,
+            equilibration: *equilibration,
+            amplitudes: amplitudes.to_stored(),
+            health_at_frame: health_at_frame.to_stored(),
+            iterations_since_frame: *iterations_since_frame,
+            amplitudes_since_frame: amplitudes_since_frame.to_stored(),
+        }
+    }
+
+    fn from_stored(stored: &Self::Form) -> Self {
+        Self {
+            health: Health::from_stored(&stored.health),
+            products: stored.products,
+            equilibration: stored.equilibration,
+            amplitudes: Series::from_stored(&stored.amplitudes),
+            health_at_frame: Health::from_stored(&stored.health_at_frame),
+            iterations_since_frame: stored.iterations_since_frame,
+            amplitudes_since_frame: Mean::from_stored(&stored.amplitudes_since_frame),
+        }
+    }
 }
 
 impl Dynamics {
@@ -68,7 +99,7 @@ impl Dynamics {
 impl Replica for Dynamics {
     const KIND: Kind = Kind::Run;
     type State = State;
-    type Totals = Tally;
+    type Totals = checkpoint::Tally;
 
     fn resolve(scenario: &Scenario) -> Result<scenario::Scenario, Error> {
         let model = scenario.model();
@@ -95,11 +126,11 @@ impl Replica for Dynamics {
     fn fits(scenario: &Scenario, state: &State, done: u64) -> bool {
         let model = scenario.model();
         match state {
-            State::Preparing(state) => state.fits(model, done),
-            State::Stepping(poses, tally) => {
-                poses.fit(model)
-                    && Kind::Run.schedule(model).is_ok_and(|schedule| {
-                        done.checked_sub(schedule.preparation) == Some(tally.health.steps())
+            State::Preparing(state) => preparation::fits(state, model, done),
+            State::Stepping { poses, tally } => {
+                stored::centroids_fit(poses, &model.bodies)
+                    && super::plan::schedule(Kind::Run, model).is_ok_and(|schedule| {
+                        done.checked_sub(schedule.preparation) == Some(tally.health.steps)
                     })
             }
         }
@@ -110,11 +141,12 @@ impl Replica for Dynamics {
             State::Preparing(state) => {
                 Self::preparing(scenario, Preparation::resumed(scenario, replica, state)?)
             }
-            State::Stepping(poses, tally) => {
+            State::Stepping { poses, tally } => {
+                let tally = Tally::from_stored(&tally);
                 let simulation = Simulation::at(
                     scenario,
                     replica,
-                    poses.configuration(scenario.model()),
+                    stored::configuration(&poses, &scenario.model().bodies),
                     tally.health,
                 )?;
                 Ok(Self {
@@ -179,25 +211,26 @@ impl Replica for Dynamics {
     fn state(&self) -> State {
         match &self.stage {
             Stage::Preparing(preparation) => State::Preparing(preparation.state()),
-            Stage::Stepping(simulation) => State::Stepping(
-                Centroids::of(simulation.stepper.configuration()),
-                self.tally.clone(),
-            ),
+            Stage::Stepping(simulation) => State::Stepping {
+                poses: stored::centroids(simulation.stepper.configuration()),
+                tally: self.tally.to_stored(),
+            },
         }
     }
 
-    fn totals(_: &Scenario, state: &State) -> Tally {
+    fn totals(_: &Scenario, state: &State) -> checkpoint::Tally {
         match state {
-            State::Preparing(_) => Tally::default(),
-            State::Stepping(_, tally) => tally.clone(),
+            State::Preparing(_) => checkpoint::Tally::default(),
+            State::Stepping { tally, .. } => tally.clone(),
         }
     }
 
     fn summarise(
         scenario: &Scenario,
-        totals: &[Tally],
+        totals: &[checkpoint::Tally],
         summary: &mut Summary,
     ) -> Result<(), Error> {
+        let totals: Vec<_> = totals.iter().map(Tally::from_stored).collect();
         let model = scenario.model();
         let (settings, hydrodynamics) = (model.run_settings()?, check_dynamics(model)?);
         let health =

@@ -1,6 +1,6 @@
 //! Monte Carlo, as a replica of a job.
 
-use multiblob_formats::{Frame, scenario};
+use multiblob_formats::{Frame, checkpoint, scenario};
 use multiblob_mcmc::Acceptance;
 
 use super::plan::Kind;
@@ -10,9 +10,9 @@ use crate::{Error, Sampler, Scenario, Summary, advice};
 
 impl Replica for Sampler {
     const KIND: Kind = Kind::Sample;
-    type State = sampler::State;
+    type State = checkpoint::Chain;
     /// Its moves, and its effective samples.
-    type Totals = (Acceptance, f64);
+    type Totals = (checkpoint::Acceptance, f64);
 
     fn resolve(scenario: &Scenario) -> Result<scenario::Scenario, Error> {
         check_sampling(scenario.model())?;
@@ -35,7 +35,7 @@ impl Replica for Sampler {
     }
 
     fn fits(scenario: &Scenario, state: &Self::State, done: u64) -> bool {
-        state.fits(scenario.model(), done)
+        sampler::fits(state, scenario.model(), done)
     }
 
     fn resume(scenario: &Scenario, replica: u64, state: Self::State) -> Result<Self, Error> {
@@ -56,7 +56,7 @@ impl Replica for Sampler {
     }
 
     fn totals(_: &Scenario, state: &Self::State) -> Self::Totals {
-        state.moves_and_samples()
+        (state.acceptance, sampler::effective_samples(state))
     }
 
     fn summarise(
@@ -64,8 +64,9 @@ impl Replica for Sampler {
         totals: &[Self::Totals],
         summary: &mut Summary,
     ) -> Result<(), Error> {
-        let sum =
-            |count: fn(&Acceptance) -> u64| totals.iter().map(|(moves, _)| count(moves)).sum();
+        let sum = |count: fn(&checkpoint::Acceptance) -> u64| {
+            totals.iter().map(|(moves, _)| count(moves)).sum()
+        };
         let samples = || totals.iter().map(|&(_, samples)| samples);
         (summary.time, summary.scheme) = (summary.steps as f64, "monte-carlo");
         summary.acceptance = Some(
