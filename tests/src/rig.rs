@@ -9,9 +9,10 @@ use multiblob_geometry::Boundaries;
 use multiblob_integrators::System;
 use multiblob_lie::{Pose, UnitQuaternion, Vec3};
 use multiblob_mobility::{Accuracy, Mobility, Precision};
-use multiblob_rigid::{Bodies, BodyVector, Configuration, Shape, Solver};
+use multiblob_rigid::{Bodies, BodyVector, Configuration, Shape};
 use multiblob_rpy::{DenseRpy, Kernel, PairwiseRpy};
 use multiblob_simd::VectorPath;
+use multiblob_solver::Solver;
 
 use crate::reference::{self, SIZE};
 use crate::{A, KT};

@@ -4,7 +4,8 @@
 use bytemuck::cast_slice_mut;
 use multiblob_lie::Vec3;
 use multiblob_mobility::{Key, Purpose};
-use multiblob_rigid::{BodyVector, Configuration, Solver};
+use multiblob_rigid::{BodyVector, Configuration};
+use multiblob_solver::Solver;
 
 use crate::system::{per_blob, per_body};
 

@@ -9,7 +9,8 @@
 
 use multiblob_lie::Vec3;
 use multiblob_mobility::{Draw, Key, SolverError};
-use multiblob_rigid::{BodyVector, Configuration, Solver};
+use multiblob_rigid::{BodyVector, Configuration};
+use multiblob_solver::Solver;
 
 use crate::difference::{DELTA, RandomDirection, scalings};
 use crate::system::{per_blob, per_body};

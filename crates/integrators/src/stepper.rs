@@ -1,7 +1,8 @@
 //! Whole steps. A bad one is discarded, and its interval covered by two half steps with fresh noise.
 
 use multiblob_mobility::{Key, SolverError};
-use multiblob_rigid::{BodyVector, Configuration, Cost};
+use multiblob_rigid::{BodyVector, Configuration};
+use multiblob_solver::Cost;
 
 use crate::system::per_body;
 use crate::{Cause, Driver, Fault, Interruption, Outcome, Scheme, System};

@@ -1,6 +1,7 @@
 use multiblob_forces::ForceField;
 use multiblob_lie::Vec3;
-use multiblob_rigid::{BodyVector, Configuration, Cost, Solver};
+use multiblob_rigid::{BodyVector, Configuration};
+use multiblob_solver::{Cost, Solver};
 
 use crate::{Fault, Flow, Interruption, Outcome};
 

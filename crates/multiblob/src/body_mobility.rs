@@ -7,9 +7,10 @@ use multiblob_dense::Cholesky;
 use multiblob_formats::scenario::Fluid;
 use multiblob_lie::{Mat3, Pose, Vec3};
 use multiblob_mobility::Accuracy;
-use multiblob_rigid::{Bodies, BodyVector, Configuration, Shape, Solver};
+use multiblob_rigid::{Bodies, BodyVector, Configuration, Shape};
 use multiblob_rpy::{Kernel, PairwiseRpy};
 use multiblob_simd::VectorPath;
+use multiblob_solver::Solver;
 use serde::Serialize;
 
 use crate::hydrodynamics::{Hydrodynamics, Task};

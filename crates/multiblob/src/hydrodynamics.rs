@@ -6,9 +6,10 @@ use multiblob_formats::scenario::{self, GriddedBox, Method};
 use multiblob_formats::{InputError, Located, unknown_name};
 
 use multiblob_mobility::{Accuracy, Mobility, Precision};
-use multiblob_rigid::{Bodies, Solver};
+use multiblob_rigid::Bodies;
 use multiblob_rpy::{DenseRpy, Kernel, PairwiseRpy, UNTHREADED_BLOBS};
 use multiblob_simd::VectorPath;
+use multiblob_solver::Solver;
 
 use crate::model::Model;
 use crate::{Error, memory};

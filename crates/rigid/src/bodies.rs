@@ -1,15 +1,6 @@
 use std::ops::Range;
 
-use multiblob_lie::Vec3;
-use multiblob_ranks::Ranks;
-
-use crate::{BodyVector, Shape};
-
-/// The blobs that are worth a thread, and the copies of a shape that make its products efficient.
-const BATCH_BLOBS: usize = 1024;
-const BATCH_BODIES: usize = 16;
-
-type Work<'a> = &'a (dyn Fn(Range<usize>, &mut [Vec3], &mut [BodyVector]) + Sync);
+use crate::Shape;
 
 /// Which bodies there are: groups of copies of a shape. Bodies and blobs are numbered in that order.
 #[derive(Clone, Debug)]
@@ -64,6 +55,7 @@ impl Bodies {
     }
 
     /// The group that a body belongs to.
+    #[inline]
     pub fn group_of(&self, body: usize) -> usize {
         self.group_of[body]
     }
@@ -80,47 +72,19 @@ impl Bodies {
         self.first_blob[body]..self.first_blob[body + 1]
     }
 
-    /// The bodies of a rank. Ranks get about as many blobs each, and some may get none.
-    pub(crate) fn part(&self, ranks: &Ranks, rank: usize) -> Range<usize> {
-        let blobs = ranks.part(rank, self.blob_count());
-        let from = |blob| self.first_blob.partition_point(|&first| first < blob);
-        from(blobs.start)..from(blobs.end)
-    }
-
-    /// Does `work` on runs of `bodies` of one shape, each with its part of their `blobs`, and of their `vectors`
-    /// unless those are empty. The runs do not depend on the threads that share them.
-    pub(crate) fn in_batches(
-        &self,
-        bodies: Range<usize>,
-        blobs: &mut [Vec3],
-        vectors: &mut [BodyVector],
-        work: Work,
-    ) {
-        if bodies.is_empty() {
-            return;
-        }
-        let (first, last) = (self.group_of[bodies.start], self.group_of[bodies.end - 1]);
-        let is_small = blobs.len() <= BATCH_BLOBS;
-        if first == last && (is_small || bodies.len() <= BATCH_BODIES) {
-            return work(bodies, blobs, vectors);
-        }
-        let middle = if first == last {
-            bodies.start.midpoint(bodies.end)
-        } else {
-            self.groups[first.midpoint(last)].1.end
-        };
-        let blobs = blobs.split_at_mut(self.blobs_of_all(bodies.start..middle).len());
-        let vectors = vectors.split_at_mut(vectors.len().min(middle - bodies.start));
-        let mut early = || self.in_batches(bodies.start..middle, blobs.0, vectors.0, work);
-        let mut late = || self.in_batches(middle..bodies.end, blobs.1, vectors.1, work);
-        if is_small {
-            (early(), late())
-        } else {
-            rayon::join(early, late)
-        };
-    }
-
-    pub(crate) fn blobs_of_all(&self, bodies: Range<usize>) -> Range<usize> {
+    /// The blobs of consecutive bodies.
+    #[inline]
+    pub fn blobs_of_all(&self, bodies: Range<usize>) -> Range<usize> {
         self.first_blob[bodies.start]..self.first_blob[bodies.end]
+    }
+
+    /// The number of bodies whose first blob comes before `blob`.
+    pub fn count_before(&self, blob: usize) -> usize {
+        self.first_blob.partition_point(|&first| first < blob)
+    }
+
+    /// The bodies of one group.
+    pub fn members(&self, group: usize) -> Range<usize> {
+        self.groups[group].1.clone()
     }
 }

@@ -36,6 +36,7 @@ impl Configuration {
     }
 
     /// The bodies.
+    #[inline]
     pub fn bodies(&self) -> &Bodies {
         &self.bodies
     }
@@ -61,6 +62,7 @@ impl Configuration {
     }
 
     /// A body's blob centres, from its centroid.
+    #[inline]
     pub fn arms_of(&self, body: usize) -> &[Vec3] {
         &self.arms[self.bodies.blobs(body)]
     }
@@ -119,6 +121,7 @@ impl Configuration {
     }
 
     /// One body's part of Kᵀ λ: the load of the forces on its blobs.
+    #[inline]
     pub fn resultant(&self, body: usize, forces: &[Vec3]) -> BodyVector {
         let forces = &forces[self.bodies.blobs(body)];
         self.arms_of(body)
@@ -162,17 +165,21 @@ impl Configuration {
         }
     }
 
-    pub(crate) fn rotation(&self, body: usize) -> Mat3 {
+    /// The matrix that turns a body's own frame into the lab frame.
+    #[inline]
+    pub fn rotation(&self, body: usize) -> Mat3 {
         self.rotations[body]
     }
 
     /// An orthonormal basis of the motions that move a body's blobs.
-    pub(crate) fn modes(&self, body: usize) -> impl Iterator<Item = BodyVector> {
+    #[inline]
+    pub fn modes(&self, body: usize) -> impl Iterator<Item = BodyVector> {
         self.bodies.shape(body).modes(self.rotations[body])
     }
 
     /// The combination of a body's modes with the next weights.
-    pub(crate) fn combine_modes(
+    #[inline]
+    pub fn combine_modes(
         &self,
         body: usize,
         weights: &mut impl Iterator<Item = f64>,

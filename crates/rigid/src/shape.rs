@@ -6,6 +6,10 @@ use ndarray::Array2;
 
 use crate::BodyVector;
 
+/// The radius a of every blob, which is the unit of length.
+pub const BLOB_RADIUS: f64 = 1.0;
+/// The distance 2a between the centres of two blobs that touch.
+pub const BLOB_DIAMETER: f64 = 2.0 * BLOB_RADIUS;
 /// Blobs nearer than this are the same blob, and make M singular.
 pub const COINCIDENT: f64 = 1e-6;
 
@@ -179,7 +183,8 @@ impl Shape {
     }
 
     /// An orthonormal basis of the motions that move a blob, for a body turned by `rotation`.
-    pub(crate) fn modes(&self, rotation: Mat3) -> impl Iterator<Item = BodyVector> {
+    #[inline]
+    pub fn modes(&self, rotation: Mat3) -> impl Iterator<Item = BodyVector> {
         let translations = [Vec3::X, Vec3::Y, Vec3::Z].into_iter();
         let zero = BodyVector::ZERO;
         translations

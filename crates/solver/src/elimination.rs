@@ -1,4 +1,4 @@
-//! The mobility problem solved directly, given M = L Lᵀ. With Y = L⁻¹ K and y = L⁻¹ w,
+//! The elimination of λ from the mobility problem, given M = L Lᵀ. With Y = L⁻¹ K and y = L⁻¹ w,
 //!
 //! ```text
 //! V = (YᵀY)⁻¹ (F + Yᵀ y),   Lᵀ λ = Y V − y
@@ -10,25 +10,29 @@
 use bytemuck::cast_slice_mut;
 use multiblob_dense::{Cholesky, NotPositiveDefinite};
 use multiblob_lie::Vec3;
+use multiblob_rigid::BodyVector;
 use ndarray::{aview_mut1, aview1};
 
-use crate::BodyVector;
-
+/// Y, and the factor of YᵀY, for one configuration.
 #[derive(Default)]
 pub struct Elimination {
     /// The columns of Y, back to back.
     columns: Vec<f64>,
+    /// The factor of YᵀY = Kᵀ M⁻¹ K, the resistance matrix of the modes.
     resistance: Cholesky,
 }
 
-/// A column of K.
+/// A column of K: one motion of one body.
 pub struct Mode<'a> {
     pub motion: BodyVector,
+    /// The number of the body's first blob.
     pub first_blob: usize,
+    /// The body's blob centres, from its centroid.
     pub arms: &'a [Vec3],
 }
 
 impl Elimination {
+    /// Finds Y and factorises YᵀY, from the `factor` L of this many blobs and the columns of K.
     pub fn rebuild<'a>(
         &mut self,
         factor: &Cholesky,
@@ -69,7 +73,9 @@ impl Elimination {
         if !weights.is_empty() {
             self.resistance.solve(weights);
         }
-        whitened.iter_mut().for_each(|entry| *entry = -*entry);
+        for entry in whitened.iter_mut() {
+            *entry = -*entry;
+        }
         for (&weight, column) in weights.iter().zip(columns) {
             aview_mut1(whitened).scaled_add(weight, &column);
         }

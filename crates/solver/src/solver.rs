@@ -1,23 +1,25 @@
 //! The three operations that schemes are made of: the product, the noise and the solve.
 
-use bytemuck::cast_slice_mut;
 use multiblob_lie::Vec3;
 use multiblob_mobility::{Accuracy, BoundMobility, Draw, GridSeconds, Mobility, SolverError};
+use multiblob_ranks::Ranks;
+use multiblob_rigid::{Bodies, BodyVector, Configuration};
 
-use crate::elimination::{Elimination, Mode};
+use crate::direct::DirectSolve;
 use crate::iterative::IterativeSolve;
-use crate::preconditioner::{Preconditioner, ShapeFactors};
-use crate::{Bodies, BodyVector, Configuration};
+use crate::partition::Partition;
+use crate::preconditioner::{BlockDiagonal, ShapeFactors};
+use crate::saddle::{AllBlobs, Saddle};
 
-/// How much a [`Solver`] has done.
+/// Counts of the work that a [`Solver`] has done.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
+
 pub struct Cost {
-    /// Products with M, those within noises and solves included.
+    /// Products with M, including the products within noises and solves.
     pub products: u64,
     /// Fresh draws of W.
     pub draws: u64,
-    /// Evaluations of G W, fresh or again.
+    /// Evaluations of G W, with a fresh W or with the last one.
     pub noises: u64,
     /// Mobility problems solved.
     pub solves: u64,
@@ -32,11 +34,13 @@ pub struct Solver {
     workspace: Workspace,
 }
 
+/// All of a [`Solver`] but its mobility, which is borrowed apart while it is bound.
 struct Workspace {
     shape_factors: Vec<ShapeFactors>,
     iterative: IterativeSolve,
-    elimination: Elimination,
-    mode_weights: Vec<f64>,
+    direct: DirectSolve,
+    ranks: Ranks,
+    all_blobs: AllBlobs,
     cost: Cost,
 }
 
@@ -45,7 +49,8 @@ pub struct BoundSolver<'a> {
     x: &'a Configuration,
     mobility: &'a mut dyn BoundMobility,
     workspace: &'a mut Workspace,
-    eliminated: bool,
+    /// Whether the direct solve has been prepared for `x`.
+    is_prepared: bool,
 }
 
 impl Solver {
@@ -58,17 +63,18 @@ impl Solver {
         let workspace = Workspace {
             shape_factors: ShapeFactors::of_all(bodies, &*mobility)?,
             iterative: IterativeSolve::new(accuracy),
-            elimination: Elimination::default(),
-            mode_weights: Vec::new(),
+            direct: DirectSolve::default(),
+            ranks: Ranks::default(),
+            all_blobs: AllBlobs::default(),
             cost: Cost::default(),
         };
         Ok(Self { mobility, workspace })
     }
 
-    /// The same, with GMRES spread over the ranks that share the mobility.
+    /// Spreads GMRES over `ranks`, which must be the ranks that share the mobility.
     #[must_use]
-    pub fn shared_among(mut self, ranks: multiblob_ranks::Ranks) -> Self {
-        self.workspace.iterative.ranks = ranks;
+    pub fn shared_among(mut self, ranks: Ranks) -> Self {
+        self.workspace.ranks = ranks;
         self
     }
 
@@ -82,12 +88,12 @@ impl Solver {
         self.workspace.bind(x, self.mobility.near(x.positions()))
     }
 
-    /// See [`Mobility::has_local_noise`].
+    /// Whether a blob's noise depends on its own position alone. See [`Mobility::has_local_noise`].
     pub fn has_local_noise(&self) -> bool {
         self.mobility.has_local_noise()
     }
 
-    /// See [`Mobility::grid_seconds`].
+    /// Where a mobility on a grid has spent its time so far.
     pub fn grid_seconds(&self) -> Option<GridSeconds> {
         self.mobility.grid_seconds()
     }
@@ -104,7 +110,7 @@ impl Workspace {
         x: &'a Configuration,
         mobility: &'a mut dyn BoundMobility,
     ) -> BoundSolver<'a> {
-        BoundSolver { x, mobility, workspace: self, eliminated: false }
+        BoundSolver { x, mobility, workspace: self, is_prepared: false }
     }
 }
 
@@ -115,7 +121,7 @@ impl BoundSolver<'_> {
         self.mobility.apply(forces, velocities);
     }
 
-    /// The same in the precision that iterations use.
+    /// Overwrites `velocities` with `M forces`, in the precision that iterations use.
     pub fn apply_rounded(&mut self, forces: &[Vec3], velocities: &mut [Vec3]) {
         self.workspace.cost.products += 1;
         self.mobility.apply_rounded(forces, velocities);
@@ -132,11 +138,13 @@ impl BoundSolver<'_> {
             velocities.fill(Vec3::ZERO);
             return Ok(());
         }
-        let mut root = Preconditioner { factors: &self.workspace.shape_factors, x: self.x };
+        let mut root = BlockDiagonal { factors: &self.workspace.shape_factors, x: self.x };
         self.workspace.cost.products += self.mobility.noise(draw, &mut root, velocities)? as u64;
         self.workspace.cost.draws += u64::from(draw != Draw::Again);
         self.workspace.cost.noises += 1;
-        velocities.iter_mut().for_each(|velocity| *velocity = scale * *velocity);
+        for velocity in velocities {
+            *velocity = scale * *velocity;
+        }
         Ok(())
     }
 
@@ -146,38 +154,28 @@ impl BoundSolver<'_> {
         blobs: &mut [Vec3],
         bodies: &mut [BodyVector],
     ) -> Result<(), SolverError> {
-        let (x, Workspace { shape_factors, iterative, elimination, mode_weights, cost }) =
-            (self.x, &mut *self.workspace);
+        let x = self.x;
+        let Workspace { shape_factors, iterative, direct, ranks, all_blobs, cost } =
+            &mut *self.workspace;
         cost.solves += 1;
-        let Some(factor) = self.mobility.factor()? else {
-            return iterative.solve(
-                self.mobility,
-                Preconditioner { factors: shape_factors, x },
-                blobs,
-                bodies,
-                cost,
-            );
-        };
-
-        if !self.eliminated {
-            let modes = (0..bodies.len()).flat_map(|body| {
-                let (first_blob, arms) = (x.bodies().blobs(body).start, x.arms_of(body));
-                x.modes(body).map(move |motion| Mode { motion, first_blob, arms })
-            });
-            elimination.rebuild(factor, blobs.len(), modes)?;
-            self.eliminated = true;
-        }
-        mode_weights.clear();
-        for (body, &load) in bodies.iter().enumerate() {
-            mode_weights.extend(x.modes(body).map(|mode| mode.dot(load)));
-        }
-        let blobs = cast_slice_mut(blobs);
-        factor.solve_lower(blobs);
-        elimination.solve(blobs, mode_weights);
-        factor.solve_upper(blobs);
-        let mut weights = mode_weights.iter().copied();
-        for (body, motion) in bodies.iter_mut().enumerate() {
-            *motion = x.combine_modes(body, &mut weights);
+        if let Some(factor) = self.mobility.factor()? {
+            if !self.is_prepared {
+                direct.prepare(x, factor)?;
+                self.is_prepared = true;
+            }
+            direct.solve(x, factor, blobs, bodies);
+        } else {
+            let partition = Partition { bodies: x.bodies(), ranks };
+            let mut saddle = Saddle {
+                x,
+                partition,
+                mobility: self.mobility,
+                all_blobs,
+                products: &mut cost.products,
+            };
+            let mut preconditioner = BlockDiagonal { factors: shape_factors, x }.on(partition);
+            cost.iterations +=
+                iterative.solve(&mut saddle, &mut preconditioner, blobs, bodies)? as u64;
         }
         Ok(())
     }
