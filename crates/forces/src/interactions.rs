@@ -7,7 +7,6 @@ use crate::{PairPotential, Spring, WallPotential};
 
 /// Everything that acts on the bodies, other than the fluid.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Interactions {
     /// The walls, and the periods over which pair forces and springs act.
     pub boundaries: Boundaries,

@@ -16,7 +16,6 @@ pub struct Gaussian {
 
 /// The energy of two blobs at the distance r, before any cut-off.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
 #[allow(missing_docs, reason = "each formula names its fields")]
 pub enum PairLaw {
     /// `strength exp((2 − r)/range)` plus the Gaussians, continued linearly for r < 2.

@@ -1,6 +1,5 @@
 /// The energy of a blob whose centre is at the distance h from a wall.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
 #[allow(missing_docs, reason = "each formula names its fields")]
 pub enum WallPotential {
     /// `strength exp(−(h − 1)/range)/(h − 1)`, infinite for h ≤ 1.

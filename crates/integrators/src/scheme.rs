@@ -23,7 +23,6 @@ pub trait Scheme: Send {
 
 /// What a step finds beside its velocity.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct Outcome {
     /// gDC's factor ν, which the velocity includes, or 1 for a scheme without one.
     pub nu: f64,
@@ -56,7 +55,6 @@ impl From<SolverError> for Interruption {
 
 /// What a body did to make a step bad.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
 pub enum Fault {
     /// A blob centre passed a wall, or the point where a wall's energy becomes infinite.
     #[error("enters the wall")]
@@ -71,7 +69,6 @@ pub enum Fault {
 
 /// The schemes, by name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum SchemeKind {
     /// A midpoint and a random difference. It has no factor that all bodies share.
     ProjectedMidpoint,

@@ -14,7 +14,6 @@ const MAX_DISCARDS: u32 = 20_000;
 
 /// Why a whole step could not be taken.
 #[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
 pub enum StepError {
     /// The solver failed.
     #[error(transparent)]

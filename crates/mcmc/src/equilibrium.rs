@@ -12,7 +12,6 @@ use crate::clusters;
 
 /// Why exp(−U/kT) does not describe the system. Each case names a body that shows it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
 pub enum NoEquilibrium {
     /// A torque that no energy gives.
     #[error("a constant torque drives body {0} round for ever; remove the torque")]

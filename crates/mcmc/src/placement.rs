@@ -39,7 +39,6 @@ pub enum Start {
 #[error(
     "the bodies found no room without overlapping each other or a wall, not even when pushed apart; {placed} fitted as they fell"
 )]
-#[non_exhaustive]
 pub struct NoRoom {
     /// The group.
     pub group: usize,

@@ -109,7 +109,6 @@ impl Precision {
 
 /// Why a solve or a noise draw failed.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
-#[non_exhaustive]
 pub enum SolverError {
     /// The Lanczos iteration failed.
     #[error("the thermal noise (Lanczos) did not converge: {0}")]

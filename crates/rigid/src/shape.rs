@@ -18,7 +18,6 @@ const STRAIGHT: f64 = 1e-3;
 
 /// Why blobs do not make a shape.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
-#[non_exhaustive]
 pub enum ShapeError {
     /// There is no blob.
     #[error("the shape has no blobs; give at least one")]
