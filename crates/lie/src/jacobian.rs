@@ -5,11 +5,16 @@
 
 use crate::{Mat3, Vec3};
 
-/// Below this angle the closed forms cancel, and five terms of their series are exact.
+/// The angle, in radians, below which the coefficients come from their Taylor series. There the
+/// closed forms lose digits to cancellation, and five terms of a series are exact to rounding.
 const SERIES_ANGLE: f64 = 0.15;
 
-/// `I + (1 − cos θ)/θ² [u×] + (θ − sin θ)/θ³ [u×]²` with θ = |u|: the map from u̇ to the angular
-/// velocity of `exp(u)`.
+/// The derivative of the exponential map: the matrix that takes u̇ to the angular velocity of
+/// `exp(u)`.
+///
+/// With θ = |u| in radians, it is `I + (1 − cos θ)/θ² [u×] + (θ − sin θ)/θ³ [u×]²`.
+///
+/// The result is not finite if `u` is not finite, or if `|u|²` overflows.
 pub fn dexp(u: impl Into<Vec3>) -> Mat3 {
     let u = u.into();
     let angle = u.norm();
@@ -23,9 +28,12 @@ pub fn dexp(u: impl Into<Vec3>) -> Mat3 {
     }
 }
 
-/// `I − ½ [u×] + (1 − (θ/2) cot(θ/2))/θ² [u×]²` with θ = |u|: the inverse of [`dexp`].
+/// The inverse of [`dexp`]: the matrix that takes the angular velocity of `exp(u)` to u̇.
 ///
-/// It grows without bound as θ nears a positive multiple of 2π, where [`dexp`] is singular.
+/// With θ = |u| in radians, it is `I − ½ [u×] + (1 − (θ/2) cot(θ/2))/θ² [u×]²`.
+///
+/// The result grows without bound as θ nears a positive multiple of 2π, where [`dexp`] is singular.
+/// It is not finite if `u` is not finite, or if `|u|²` overflows.
 pub fn dexpinv(u: impl Into<Vec3>) -> Mat3 {
     let u = u.into();
     let angle = u.norm();
@@ -37,11 +45,12 @@ pub fn dexpinv(u: impl Into<Vec3>) -> Mat3 {
     skew_polynomial(u, -0.5, quadratic)
 }
 
-/// Σ angle²ᵏ / denominatorsₖ.
+/// The series Σₖ angle²ᵏ / denominatorsₖ, summed by Horner's rule.
 fn even_series(angle: f64, denominators: [f64; 5]) -> f64 {
     denominators.iter().rev().fold(0.0, |sum, denominator| sum * angle * angle + 1.0 / denominator)
 }
 
+/// The matrix `I + linear [u×] + quadratic [u×]²`.
 fn skew_polynomial(u: Vec3, linear: f64, quadratic: f64) -> Mat3 {
     let skew = Mat3::skew(u);
     Mat3::IDENTITY + linear * skew + quadratic * (skew * skew)

@@ -1,3 +1,5 @@
+//! 3 × 3 matrices and their algebra.
+
 use std::ops::{Add, Mul, Sub};
 
 use crate::Vec3;

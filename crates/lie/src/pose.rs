@@ -1,13 +1,18 @@
+//! The position and orientation of a rigid body.
+
 use std::ops::Mul;
 
 use crate::{UnitQuaternion, Vec3};
 
-/// Where a rigid body is and how it is turned: the map from its own frame to the fixed frame.
+/// The position and orientation of a rigid body.
+///
+/// A pose maps a point p of the body's frame to `position + R p` in the fixed frame, where R is the
+/// matrix of `orientation`.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Pose {
-    /// The origin of the body's frame.
+    /// The origin of the body's frame, in the fixed frame and in any unit of length.
     pub position: Vec3,
-    /// The rotation about that origin.
+    /// The rotation that takes vectors of the body's frame to the fixed frame.
     pub orientation: UnitQuaternion,
 }
 
@@ -18,8 +23,9 @@ impl Pose {
         Self { position: position.into(), orientation }
     }
 
-    /// Reads `[x, y, z, qw, qx, qy, qz]` and normalises the quaternion. Returns `None` if a number
-    /// is not finite or the quaternion is zero.
+    /// Reads `[x, y, z, qw, qx, qy, qz]` and normalises the quaternion.
+    ///
+    /// Returns `None` if a number is not finite or the quaternion is zero.
     pub fn from_array([x, y, z, quaternion @ ..]: [f64; 7]) -> Option<Self> {
         let pose = Self::new([x, y, z], UnitQuaternion::new(quaternion)?);
         pose.position.is_finite().then_some(pose)
@@ -37,7 +43,10 @@ impl Pose {
         self.position + self.orientation.rotate(point)
     }
 
-    /// The body translated, and turned about its origin. Both vectors are in the fixed frame.
+    /// The pose after a translation, and a turn by the angle `|rotation|` about the body's origin.
+    /// Both vectors are in the fixed frame.
+    ///
+    /// The result is not finite if either vector is not finite, or if `|rotation|²` overflows.
     #[inline]
     #[must_use]
     pub fn moved(self, translation: impl Into<Vec3>, rotation: impl Into<Vec3>) -> Self {

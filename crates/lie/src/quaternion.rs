@@ -1,11 +1,21 @@
+//! Rotations as unit quaternions, with the exponential map and its inverse.
+
 use std::ops::Mul;
 
 use crate::{Mat3, Vec3};
 
+/// The most that an entry may differ from that of a rotation matrix in
+/// [`UnitQuaternion::from_matrix`].
+const MATRIX_TOLERANCE: f64 = 1e-6;
+
 /// A rotation, held as a quaternion of length one. `q` and `−q` are the same rotation.
+///
+/// The rotation by the angle θ about the unit vector n is `q = (cos(θ/2), sin(θ/2) n)`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct UnitQuaternion {
+    /// cos(θ/2), for the angle θ.
     scalar: f64,
+    /// sin(θ/2) n, for the angle θ and the unit axis n.
     vector: Vec3,
 }
 
@@ -13,10 +23,12 @@ impl UnitQuaternion {
     /// No rotation.
     pub const IDENTITY: Self = Self { scalar: 1.0, vector: Vec3::ZERO };
 
-    /// Normalises `[w, x, y, z]`. Returns `None` if it is zero or not finite.
+    /// The rotation whose quaternion is `[w, x, y, z]` divided by its length.
     ///
     /// A quaternion that is already of length one within rounding keeps its exact bits, so that
     /// saving and loading does not change it.
+    ///
+    /// Returns `None` if all components are zero, or if one is not finite.
     pub fn new(components: [f64; 4]) -> Option<Self> {
         let largest = components.iter().fold(0.0, |largest, c| c.abs().max(largest));
         if largest == 0.0 || components.iter().any(|c| !c.is_finite()) {
@@ -36,11 +48,14 @@ impl UnitQuaternion {
         [self.scalar, self.vector.x, self.vector.y, self.vector.z]
     }
 
-    /// The rotation by the angle `|u|` about `u`.
+    /// The rotation by the angle `|u|`, in radians, about `u`.
+    ///
+    /// The result holds a NaN if `u` is not finite, or if `|u|²` overflows.
     #[inline]
     pub fn exp(u: impl Into<Vec3>) -> Self {
         let u = u.into();
         let squared = u.norm_squared();
+        // For small angles, two terms of each Taylor series are exact, and nothing is divided by 0.
         if squared < 1e-8 {
             return Self { scalar: 1.0 - squared / 8.0, vector: (0.5 - squared / 48.0) * u };
         }
@@ -56,7 +71,10 @@ impl UnitQuaternion {
         (2.0 * ratio).copysign(self.scalar) * self.vector
     }
 
-    /// `exp(u) * self`, normalised, so that rounding does not build up over many steps.
+    /// This rotation followed by a turn by `u` in the fixed frame: `exp(u) * self`. The product is
+    /// normalised, so that rounding does not build up over many steps.
+    ///
+    /// The result holds a NaN if `u` is not finite, or if `|u|²` overflows.
     #[inline]
     #[must_use]
     pub fn turned(self, u: impl Into<Vec3>) -> Self {
@@ -89,11 +107,14 @@ impl UnitQuaternion {
         ])
     }
 
-    /// The rotation with this matrix. Returns `None` if an entry is more than 1e-6 from that of a
-    /// rotation matrix.
+    /// The rotation with this matrix.
+    ///
+    /// Returns `None` if an entry is not finite, or is more than 1e-6 from that of a rotation
+    /// matrix. So a reflection or a scaled rotation gives `None`.
     pub fn from_matrix(matrix: Mat3) -> Option<Self> {
         let [[xx, xy, xz], [yx, yy, yz], [zx, zy, zz]] = matrix.to_rows();
-        // These are the rows of 4 q qᵀ. The one with the largest diagonal is the best conditioned.
+        // Each row of the matrix 4 q qᵀ is a multiple of q. The row with the largest diagonal entry
+        // is the best conditioned.
         let rows = [
             [1.0 + xx + yy + zz, zy - yz, xz - zx, yx - xy],
             [zy - yz, 1.0 + xx - yy - zz, xy + yx, xz + zx],
@@ -103,7 +124,11 @@ impl UnitQuaternion {
         let best = (0..4).max_by(|&i, &j| rows[i][i].total_cmp(&rows[j][j]))?;
         let rotation = Self::new(rows[best])?;
         let misfit = (rotation.to_matrix() - matrix).to_rows();
-        misfit.as_flattened().iter().all(|entry| entry.abs() <= 1e-6).then_some(rotation)
+        misfit
+            .as_flattened()
+            .iter()
+            .all(|entry| entry.abs() <= MATRIX_TOLERANCE)
+            .then_some(rotation)
     }
 
     /// The rows of the 4 × 3 matrix Ψ with `dq/dt = Ψ Ω`, for an angular velocity Ω in the fixed
@@ -120,11 +145,20 @@ impl UnitQuaternion {
         use std::f64::consts::TAU;
 
         let [split, first, second]: [f64; 3] = std::array::from_fn(|_| rng.random());
-        let (inner, outer) = (split.sqrt(), (1.0 - split).sqrt());
-        let ((a, b), (c, d)) = ((TAU * first).sin_cos(), (TAU * second).sin_cos());
-        Self::unchecked([inner * a, inner * b, outer * c, outer * d])
+        // The pairs (w, x) and (y, z) lie on two circles whose squared radii add up to one.
+        let first_radius = split.sqrt();
+        let second_radius = (1.0 - split).sqrt();
+        let (first_sin, first_cos) = (TAU * first).sin_cos();
+        let (second_sin, second_cos) = (TAU * second).sin_cos();
+        Self::unchecked([
+            first_radius * first_sin,
+            first_radius * first_cos,
+            second_radius * second_sin,
+            second_radius * second_cos,
+        ])
     }
 
+    /// The quaternion with these components, whatever their length.
     fn unchecked([w, x, y, z]: [f64; 4]) -> Self {
         Self { scalar: w, vector: Vec3::new(x, y, z) }
     }

@@ -1,3 +1,5 @@
+//! Vectors in three dimensions and their algebra.
+
 use std::iter::Sum;
 use std::ops::{Add, AddAssign, Div, Mul, Neg, Sub, SubAssign};
 
@@ -58,7 +60,7 @@ impl Vec3 {
         self.dot(self)
     }
 
-    /// The length.
+    /// The Euclidean length. It is infinite if its square overflows, above about 1e154.
     #[inline]
     pub fn norm(self) -> f64 {
         self.norm_squared().sqrt()

@@ -8,7 +8,8 @@ use rand_chacha::ChaCha8Rng;
 
 const SAMPLES: usize = 40_000;
 
-/// The largest deviation from uniformity, in standard errors.
+/// The largest deviation of the rotations from `draw` from uniform ones, in standard errors. It
+/// covers the distribution of the angle at four points, and the nine entries of the mean matrix.
 fn worst_deviation(mut draw: impl FnMut(&mut ChaCha8Rng) -> UnitQuaternion) -> f64 {
     let mut rng = ChaCha8Rng::seed_from_u64(1);
     let sample: Vec<_> = (0..SAMPLES).map(|_| draw(&mut rng)).collect();

@@ -1,4 +1,5 @@
-//! The maps against their defining series and identities, with care for angles near 0 and π.
+//! Checks `exp`, `log`, `dexp`, `dexpinv` and poses against their defining series and identities,
+//! above all at angles near 0 and π.
 
 use std::f64::consts::PI;
 
@@ -6,6 +7,7 @@ use multiblob_lie::{Mat3, Pose, UnitQuaternion, Vec3, dexp, dexpinv};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
+/// Angles near 0, near π, and on both sides of each switch between a series and a closed form.
 const EDGE_ANGLES: [f64; 12] = [
     0.0,
     1e-200,
@@ -21,6 +23,7 @@ const EDGE_ANGLES: [f64; 12] = [
     PI - 1e-14,
 ];
 
+/// Rotation vectors with each of the [`EDGE_ANGLES`] about four axes.
 fn edge_vectors() -> impl Iterator<Item = Vec3> {
     let axes = [Vec3::X, -Vec3::Y, Vec3::Z, Vec3::new(2.0, -3.0, 6.0) / 7.0];
     axes.into_iter().flat_map(|axis| EDGE_ANGLES.map(|angle| angle * axis))
@@ -36,7 +39,7 @@ fn largest_entry(matrix: Mat3) -> f64 {
         .unwrap_or(f64::NAN)
 }
 
-/// Σ [u×]ᵏ shift!/(k + shift)!, which is exp for a shift of 0 and dexp for 1.
+/// The series Σₖ [u×]ᵏ shift!/(k + shift)!, which is exp for a shift of 0 and dexp for 1.
 fn power_series(u: Vec3, shift: u8) -> Mat3 {
     (1..40).rev().fold(Mat3::IDENTITY, |tail, k| {
         Mat3::IDENTITY + (1.0 / f64::from(k + shift)) * (Mat3::skew(u) * tail)
@@ -134,8 +137,10 @@ proptest! {
 
     #[test]
     fn psi_gives_the_quaternion_rate(u in vector(), omega in vector()) {
-        let (q, h) = (UnitQuaternion::exp(u), 1e-5);
-        let (after, before) = (q.turned(h * omega).to_array(), q.turned(-h * omega).to_array());
+        let q = UnitQuaternion::exp(u);
+        let h = 1e-5;
+        let after = q.turned(h * omega).to_array();
+        let before = q.turned(-h * omega).to_array();
         for (i, row) in q.psi().into_iter().enumerate() {
             prop_assert!(((after[i] - before[i]) / (2.0 * h) - Vec3::from(row).dot(omega)).abs() < 1e-8);
         }
