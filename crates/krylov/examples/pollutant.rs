@@ -4,12 +4,18 @@
 
 use multiblob_krylov::{Error, Gmres, Lanczos};
 
+/// The number of cells along the river. A cell is the unit of length.
 const CELLS: usize = 400;
+/// The river's speed u, in cells per unit time.
 const FLOW: f64 = 1.0;
+/// The diffusion coefficient D, in cells² per unit time.
 const DIFFUSION: f64 = 2.0;
+/// The pollutant's rate of decay k, per unit time.
 const DECAY: f64 = 0.02;
+/// The correlation length ℓ of the source's logarithm, in cells.
 const PATCH_LENGTH: f64 = 10.0;
 
+/// Multiplies by the covariance of the source's logarithm, exp(−|i − j| / ℓ) between cells i and j.
 fn covariance(x: &[f64], y: &mut [f64]) {
     for (i, y) in y.iter_mut().enumerate() {
         let weight = |j: usize| (-(i.abs_diff(j) as f64) / PATCH_LENGTH).exp();
@@ -17,17 +23,18 @@ fn covariance(x: &[f64], y: &mut [f64]) {
     }
 }
 
+/// The rate u c′ − D c″ + k c at which each cell loses pollutant, for the concentration c.
 fn transport(c: &[f64], loss: &mut [f64]) {
     for i in 0..CELLS {
-        let (upstream, downstream) =
-            (if i > 0 { c[i - 1] } else { 0.0 }, c[(i + 1).min(CELLS - 1)]);
+        let upstream = if i > 0 { c[i - 1] } else { 0.0 };
+        let downstream = c[(i + 1).min(CELLS - 1)];
         loss[i] = FLOW * (c[i] - upstream)
             + DIFFUSION * (2.0 * c[i] - upstream - downstream)
             + DECAY * c[i];
     }
 }
 
-/// Solves the problem without diffusion, in one sweep down the river.
+/// The preconditioner: solves the problem without diffusion, in one sweep down the river.
 fn sweep_downstream(source: &[f64], c: &mut [f64]) {
     let mut upstream = 0.0;
     for (c, source) in c.iter_mut().zip(source) {
@@ -41,7 +48,9 @@ fn main() -> Result<(), Error> {
     let white: Vec<f64> = (0..CELLS).map(|i| 2.0_f64.sqrt() * ((i * i) as f64).sin()).collect();
     let mut source = vec![0.0; CELLS];
     let drawn = Lanczos::new(1e-6).sqrt(&mut covariance, &white, &mut source)?;
-    source.iter_mut().for_each(|s| *s = s.exp());
+    for strength in &mut source {
+        *strength = strength.exp();
+    }
     println!("source drawn in {} iterations", drawn.iterations);
 
     let mut gmres = Gmres::new(1e-9).with_max_iterations(5000);

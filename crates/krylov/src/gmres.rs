@@ -1,28 +1,54 @@
-//! Restarted GMRES: x = x₀ + P V y, where V spans the Krylov space of A P and the first residual,
-//! and y minimises ‖b − A x‖ (Saad and Schultz, SIAM J. Sci. Stat. Comput. 7, 1986).
+//! Restarted GMRES, which solves A x = b for a square matrix A that need not be symmetric.
+//!
+//! Source: Saad and Schultz, SIAM J. Sci. Stat. Comput. 7, 1986.
+//!
+//! A cycle starts from a guess x₀, whose residual is r₀ = b − A x₀. With a right preconditioner
+//! P ≈ A⁻¹, Arnoldi's process builds an orthonormal basis V of the Krylov space of A P and r₀, and
+//! a Hessenberg matrix H with A P Vₖ = Vₖ₊₁ H. The cycle ends with
+//!
+//! ```text
+//! x = x₀ + P V y,    where y minimises ‖b − A x‖ = ‖ ‖r₀‖ e₁ − H y ‖
+//! ```
 
-use crate::basis::{Basis, add_scaled, largest, norm};
-use crate::outcome::check_lengths;
-use crate::{Convergence, Error, Operator};
+use crate::basis::Basis;
+use crate::least_squares::LeastSquares;
+use crate::operator::Operator;
+use crate::outcome::{Convergence, Error, check_lengths};
+use crate::vector::{add_scaled, norm};
 
-/// Below this relative residual, rounding can part the recurrence's estimate from the truth.
+/// The least relative tolerance at which the residual of the least-squares problem is trusted.
+/// Below it, rounding can make that residual smaller than the true one, ‖b − A x‖.
 const TRUSTED_RESIDUAL: f64 = 1e-7;
 
 /// A reusable solver for `A x = b`.
 ///
 /// It stops when `‖b − A x‖ ≤ tolerance ‖b‖`. The preconditioner acts from the right, so it does
-/// not change that measure. Under a tolerance of 1e-7, one more product confirms the residual.
+/// not change that measure. If the tolerance is below 1e-7, one more product confirms the residual.
 #[derive(Clone, Debug)]
 pub struct Gmres {
     tolerance: f64,
+    /// The most iterations in one cycle.
     restart: usize,
     max_iterations: usize,
+    /// The norm that residuals are relative to, if it is not ‖b‖.
     residual_scale: Option<f64>,
+    /// The basis V of the current cycle.
     basis: Basis,
     least_squares: LeastSquares,
+    /// The newest column of H, without its subdiagonal entry.
     column: Vec<f64>,
+    /// Storage for a product with the preconditioner.
     direction: Vec<f64>,
+    /// Storage for a product with A or V, and for the residual that starts a cycle.
     product: Vec<f64>,
+}
+
+/// The way in which a cycle of Arnoldi's process ended.
+enum CycleEnd {
+    /// The cycle reached its target or its last iteration.
+    Regular,
+    /// A P has a null vector in the Krylov space, so the residual can fall no further.
+    Singular,
 }
 
 impl Gmres {
@@ -57,6 +83,8 @@ impl Gmres {
 
     /// Measures residuals against a positive `scale` in place of `‖b‖`, as suits a system whose
     /// rows have different units. A scale of 1 makes the tolerance absolute.
+    ///
+    /// `None`, or a scale that is zero, negative or NaN, restores `‖b‖`.
     pub fn set_residual_scale(&mut self, scale: Option<f64>) {
         self.residual_scale = scale.filter(|&scale| scale > 0.0);
     }
@@ -65,7 +93,13 @@ impl Gmres {
     ///
     /// # Errors
     ///
-    /// See [`Error`]. After `NotConverged` or `Singular`, `x` holds the best iterate.
+    /// - [`Error::LengthMismatch`] if `b` and `x` differ in length.
+    /// - [`Error::NotFinite`] if `b`, the guess or a product holds a NaN or an infinity.
+    /// - [`Error::NotConverged`] if the iterations run out, or a whole cycle between restarts does
+    ///   not lower the residual.
+    /// - [`Error::Singular`] if the iteration meets a null vector of A.
+    ///
+    /// After `NotConverged` or `Singular`, `x` holds the best iterate.
     pub fn solve(
         &mut self,
         a: &mut (impl Operator + ?Sized),
@@ -75,11 +109,18 @@ impl Gmres {
         self.solve_preconditioned(a, &mut |v: &[f64], z: &mut [f64]| z.copy_from_slice(v), b, x)
     }
 
-    /// As [`solve`](Self::solve), with a fixed linear `preconditioner` that approximates A⁻¹.
+    /// Solves `A x = b` with a fixed linear `preconditioner` that approximates A⁻¹, starting from
+    /// the guess in `x`. A guess of zero saves a product.
     ///
     /// # Errors
     ///
-    /// As for [`solve`](Self::solve).
+    /// - [`Error::LengthMismatch`] if `b` and `x` differ in length.
+    /// - [`Error::NotFinite`] if `b`, the guess or a product holds a NaN or an infinity.
+    /// - [`Error::NotConverged`] if the iterations run out, or a whole cycle between restarts does
+    ///   not lower the residual.
+    /// - [`Error::Singular`] if the iteration meets a null vector of A or of the preconditioner.
+    ///
+    /// After `NotConverged` or `Singular`, `x` holds the best iterate.
     pub fn solve_preconditioned(
         &mut self,
         a: &mut (impl Operator + ?Sized),
@@ -99,7 +140,7 @@ impl Gmres {
         self.product.resize(b.len(), 0.0);
 
         let mut iterations = 0;
-        let mut before_cycle = f64::INFINITY;
+        let mut previous_residual = f64::INFINITY;
         loop {
             let residual_norm = self.start_residual(a, b, x)?;
             let residual = residual_norm / scale;
@@ -107,25 +148,24 @@ impl Gmres {
                 return Ok(Convergence { iterations, residual });
             }
             // A cycle that gained nothing would only repeat itself.
-            if iterations >= self.max_iterations || residual >= before_cycle {
+            if iterations >= self.max_iterations || residual >= previous_residual {
                 return Err(Error::NotConverged { iterations, residual, tolerance });
             }
-            before_cycle = residual;
+            previous_residual = residual;
 
-            let budget = self.restart.min(self.max_iterations - iterations);
-            let singular =
-                self.cycle(a, preconditioner, residual_norm, tolerance * scale, budget)?;
+            let cycle_length = self.restart.min(self.max_iterations - iterations);
+            let end =
+                self.cycle(a, preconditioner, residual_norm, tolerance * scale, cycle_length)?;
             iterations += self.least_squares.columns();
             let residual = self.least_squares.residual() / scale;
-            self.basis.combine(self.least_squares.solve(), &mut self.product);
-            preconditioner.apply(&self.product, &mut self.direction);
-            add_scaled(x, 1.0, &self.direction);
+            self.update_solution(preconditioner, x);
 
-            if singular {
-                return Err(Error::Singular { residual });
-            }
-            if residual <= tolerance && tolerance >= TRUSTED_RESIDUAL {
-                return Ok(Convergence { iterations, residual });
+            match end {
+                CycleEnd::Singular => return Err(Error::Singular { residual }),
+                CycleEnd::Regular if residual <= tolerance && tolerance >= TRUSTED_RESIDUAL => {
+                    return Ok(Convergence { iterations, residual });
+                }
+                CycleEnd::Regular => {}
             }
         }
     }
@@ -148,15 +188,16 @@ impl Gmres {
         norm(a, &self.product)
     }
 
-    /// Runs Arnoldi from the residual in `self.product`. Returns whether it met a null vector.
+    /// Runs Arnoldi's process from the residual in `self.product`, until the residual's norm falls
+    /// to `target_norm` or `cycle_length` iterations are taken.
     fn cycle(
         &mut self,
         a: &mut (impl Operator + ?Sized),
         preconditioner: &mut (impl Operator + ?Sized),
         residual_norm: f64,
-        target: f64,
-        budget: usize,
-    ) -> Result<bool, Error> {
+        target_norm: f64,
+        cycle_length: usize,
+    ) -> Result<CycleEnd, Error> {
         self.basis.restart(&self.product, residual_norm);
         self.least_squares.restart(residual_norm);
         loop {
@@ -164,71 +205,20 @@ impl Gmres {
             a.apply(&self.direction, &mut self.product);
             let remainder = self.basis.orthogonalise(a, &mut self.product, &mut self.column)?;
             if !self.least_squares.push(&mut self.column, remainder) {
-                return Ok(true);
+                return Ok(CycleEnd::Singular);
             }
-            let reached = remainder == 0.0 || self.least_squares.residual() <= target;
-            if reached || self.least_squares.columns() == budget {
-                return Ok(false);
+            let converged = remainder == 0.0 || self.least_squares.residual() <= target_norm;
+            if converged || self.least_squares.columns() == cycle_length {
+                return Ok(CycleEnd::Regular);
             }
             self.basis.push(&self.product, remainder);
         }
     }
-}
 
-/// min ‖β e₁ − H y‖ for a growing Hessenberg matrix H, kept triangular by Givens rotations.
-#[derive(Clone, Debug, Default)]
-struct LeastSquares {
-    /// The triangle's columns, back to back.
-    triangle: Vec<f64>,
-    rotations: Vec<(f64, f64)>,
-    right_side: Vec<f64>,
-}
-
-impl LeastSquares {
-    fn restart(&mut self, beta: f64) {
-        self.triangle.clear();
-        self.rotations.clear();
-        self.right_side.clear();
-        self.right_side.push(beta);
-    }
-
-    fn columns(&self) -> usize {
-        self.rotations.len()
-    }
-
-    fn residual(&self) -> f64 {
-        self.right_side[self.columns()].abs()
-    }
-
-    /// Appends a column, unless it depends on the earlier ones.
-    fn push(&mut self, column: &mut [f64], subdiagonal: f64) -> bool {
-        for (k, &(cos, sin)) in self.rotations.iter().enumerate() {
-            let (upper, lower) = (column[k], column[k + 1]);
-            (column[k], column[k + 1]) = (cos * upper + sin * lower, cos * lower - sin * upper);
-        }
-        let last = self.columns();
-        let pivot = column[last].hypot(subdiagonal);
-        if pivot <= 8.0 * f64::EPSILON * largest(column) {
-            return false;
-        }
-        let (cos, sin) = (column[last] / pivot, subdiagonal / pivot);
-        column[last] = pivot;
-        self.triangle.extend_from_slice(column);
-        self.rotations.push((cos, sin));
-        self.right_side.push(-sin * self.right_side[last]);
-        self.right_side[last] *= cos;
-        true
-    }
-
-    /// Finds y by back substitution, which uses up the right side.
-    fn solve(&mut self) -> &[f64] {
-        let columns = self.columns();
-        for k in (0..columns).rev() {
-            let column = &self.triangle[k * (k + 1) / 2..][..=k];
-            let weight = self.right_side[k] / column[k];
-            self.right_side[k] = weight;
-            add_scaled(&mut self.right_side[..k], -weight, column);
-        }
-        &self.right_side[..columns]
+    /// Ends a cycle with x ← x + P V y, where y solves the least-squares problem.
+    fn update_solution(&mut self, preconditioner: &mut (impl Operator + ?Sized), x: &mut [f64]) {
+        self.basis.combine(self.least_squares.solve(), &mut self.product);
+        preconditioner.apply(&self.product, &mut self.direction);
+        add_scaled(x, 1.0, &self.direction);
     }
 }

@@ -1,10 +1,19 @@
-//! The Lanczos square root: A^½ b ≈ ‖b‖ V T^½ e₁, where V spans the Krylov space of A and b, and
-//! T = Vᵀ A V is tridiagonal (Chow and Saad, SIAM J. Sci. Comput. 36, 2014).
+//! The Lanczos square root, which computes y = A^½ b for a symmetric positive semidefinite A.
+//!
+//! Source: Chow and Saad, SIAM J. Sci. Comput. 36, 2014.
+//!
+//! After k iterations, the orthonormal columns of V span the Krylov space {b, A b, …, Aᵏ⁻¹ b}, and
+//! T = Vᵀ A V is tridiagonal. With e₁ = (1, 0, …, 0), the iterate is
+//!
+//! ```text
+//! y = ‖b‖ V T^½ e₁
+//! ```
 
-use crate::basis::{Basis, norm};
-use crate::outcome::check_lengths;
+use crate::basis::Basis;
+use crate::operator::Operator;
+use crate::outcome::{Convergence, Error, check_lengths};
 use crate::tridiagonal::Tridiagonal;
-use crate::{Convergence, Error, Operator};
+use crate::vector::norm;
 
 /// A reusable solver for `y = A^½ b`, with A symmetric and positive semidefinite.
 ///
@@ -12,15 +21,20 @@ use crate::{Convergence, Error, Operator};
 /// well when convergence is quick, and understates it when hundreds of iterations are needed.
 ///
 /// To precondition a Gaussian sample, take `L Lᵀ ≈ A`, find the root of `L⁻¹ A L⁻ᵀ`, and multiply
-/// the result by L. Its covariance is still A.
+/// the result by L. The sample's covariance is still A.
 #[derive(Clone, Debug)]
 pub struct Lanczos {
     tolerance: f64,
     max_iterations: usize,
+    /// The basis V of the Krylov space.
     basis: Basis,
+    /// The projection T = Vᵀ A V.
     tridiagonal: Tridiagonal,
+    /// The newest column of Vᵀ A V, from Gram-Schmidt.
     column: Vec<f64>,
+    /// T^½ e₁: the coordinates of y / ‖b‖ in the basis.
     weights: Vec<f64>,
+    /// T^½ e₁ of the previous iteration, which has one entry fewer.
     earlier_weights: Vec<f64>,
 }
 
@@ -49,7 +63,13 @@ impl Lanczos {
     ///
     /// # Errors
     ///
-    /// See [`Error`]. After `NotConverged`, `y` holds the last iterate.
+    /// - [`Error::LengthMismatch`] if `b` and `y` differ in length.
+    /// - [`Error::NotFinite`] if `b` or a product holds a NaN or an infinity.
+    /// - [`Error::Indefinite`] if the iteration finds a negative eigenvalue beyond rounding.
+    /// - [`Error::NotConverged`] if the iterations run out. `y` then holds the last iterate.
+    ///
+    /// After any other error than `NotConverged`, `y` holds no result. The symmetry of A is not
+    /// checked.
     pub fn sqrt(
         &mut self,
         a: &mut (impl Operator + ?Sized),
@@ -57,23 +77,28 @@ impl Lanczos {
         y: &mut [f64],
     ) -> Result<Convergence, Error> {
         let tolerance = self.tolerance;
-        let reached = self.iterate(a, b, y, tolerance, self.max_iterations)?;
-        let Convergence { iterations, residual } = reached;
+        let convergence = self.iterate(a, b, y, tolerance, self.max_iterations)?;
+        let Convergence { iterations, residual } = convergence;
         if residual <= tolerance {
-            Ok(reached)
+            Ok(convergence)
         } else {
             Err(Error::NotConverged { iterations, residual, tolerance })
         }
     }
 
-    /// As [`sqrt`](Self::sqrt), but takes exactly `iterations` (one at least), unless fewer are exact.
+    /// Overwrites `y` with the approximation of `A^½ b` after a set number of `iterations` (one at
+    /// least), whatever the tolerance. It stops earlier only if the result is already exact.
     ///
-    /// Use it for finite differences in A. If the two sides took different counts, their difference
-    /// would be the solver's error and not the derivative.
+    /// Use it for finite differences in A. If the two sides of a difference took different numbers
+    /// of iterations, the difference would be the solver's error and not the derivative.
     ///
     /// # Errors
     ///
-    /// As for [`sqrt`](Self::sqrt), but never `NotConverged`.
+    /// - [`Error::LengthMismatch`] if `b` and `y` differ in length.
+    /// - [`Error::NotFinite`] if `b` or a product holds a NaN or an infinity.
+    /// - [`Error::Indefinite`] if the iteration finds a negative eigenvalue beyond rounding.
+    ///
+    /// After an error, `y` holds no result.
     pub fn sqrt_fixed(
         &mut self,
         a: &mut (impl Operator + ?Sized),
@@ -84,13 +109,15 @@ impl Lanczos {
         self.iterate(a, b, y, f64::NEG_INFINITY, iterations)
     }
 
+    /// Iterates until the relative change of `y` is within `tolerance`, or `max_iterations` are
+    /// taken. Neither end is an error. Until then, `y` is the storage for products.
     fn iterate(
         &mut self,
         a: &mut (impl Operator + ?Sized),
         b: &[f64],
         y: &mut [f64],
         tolerance: f64,
-        limit: usize,
+        max_iterations: usize,
     ) -> Result<Convergence, Error> {
         check_lengths(b, y)?;
         let b_norm = norm(a, b)?;
@@ -113,8 +140,10 @@ impl Lanczos {
             self.tridiagonal.first_column_of_sqrt(&mut self.weights)?;
             let exact = remainder == 0.0;
             let residual = if exact { 0.0 } else { self.relative_change() };
-            if exact || residual <= tolerance || iterations >= limit {
-                self.weights.iter_mut().for_each(|weight| *weight *= b_norm);
+            if exact || residual <= tolerance || iterations >= max_iterations {
+                for weight in &mut self.weights {
+                    *weight *= b_norm;
+                }
                 self.basis.combine(&self.weights, y);
                 return Ok(Convergence { iterations, residual });
             }
@@ -122,7 +151,8 @@ impl Lanczos {
         }
     }
 
-    /// The basis is orthonormal, so the weights change as much as the result does.
+    /// The change ‖yₖ − yₖ₋₁‖ / ‖yₖ‖ in the last iteration. The basis is orthonormal, so the weights
+    /// give it without forming y.
     fn relative_change(&self) -> f64 {
         let earlier = self.earlier_weights.iter().chain(&[0.0]);
         let change: f64 =

@@ -1,3 +1,5 @@
+//! The interface through which the methods see a matrix.
+
 /// A square linear map, known by its products. Every `FnMut(&[f64], &mut [f64])` is one.
 pub trait Operator {
     /// Overwrites `y` with `A x`.

@@ -1,4 +1,6 @@
-/// How a successful iteration ended.
+//! What a method returns: a record of its convergence, or the reason for its failure.
+
+/// The cost and the accuracy of a successful solve.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Convergence {
@@ -8,7 +10,7 @@ pub struct Convergence {
     pub residual: f64,
 }
 
-/// Why an iteration failed.
+/// The reason why a solve failed.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -34,7 +36,8 @@ pub enum Error {
     /// Lanczos found that the operator has no real square root.
     #[error("the operator is indefinite: it has an eigenvalue of {eigenvalue:.2e} or less")]
     Indefinite {
-        /// The negative Ritz value.
+        /// A negative eigenvalue of the operator's projection on the Krylov space (a Ritz value).
+        /// The operator's least eigenvalue is no larger.
         eigenvalue: f64,
     },
     /// The input or a product holds a NaN or an infinity.

@@ -1,22 +1,30 @@
-//! T^½ e₁ for a symmetric tridiagonal T = Q Λ Qᵀ, by QR steps with Wilkinson's shift (Golub and
-//! Van Loan, Matrix Computations, section 8.3). Q is kept as its list of rotations, so the cost is
-//! quadratic in the size.
+//! The first column of the square root of a symmetric tridiagonal matrix T.
+//!
+//! With T = Q Λ Qᵀ, that column is T^½ e₁ = Q Λ^½ Qᵀ e₁. QR steps with Wilkinson's shift find Λ and Q
+//! (Golub and Van Loan, Matrix Computations, section 8.3). Q is kept as its list of rotations, so
+//! the cost is quadratic in the size.
 
-use crate::Error;
-use crate::basis::largest;
+use crate::givens::Givens;
+use crate::outcome::Error;
+use crate::vector::max_abs;
 
-/// A Ritz value this far below zero, relative to the largest entry, is more than rounding.
+/// The most that rounding may push an eigenvalue below zero, relative to the largest entry of T.
 const NEGATIVE_SLACK: f64 = 1e-10;
 
+/// A symmetric tridiagonal matrix T that grows row by row, with storage to diagonalise it.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Tridiagonal {
     diagonal: Vec<f64>,
-    /// Entry k couples rows k and k + 1, so the last waits for the next row.
+    /// The off-diagonal: entry k couples rows k and k + 1. The last entry lies outside T until the
+    /// next row is pushed.
     coupling: Vec<f64>,
+    /// A scaled copy of the diagonal, which the QR steps turn into the eigenvalues.
     eigenvalues: Vec<f64>,
+    /// A scaled copy of the off-diagonal, which the QR steps drive to zero.
     remaining_coupling: Vec<f64>,
-    /// (k, cos, sin) for a rotation of rows k and k + 1.
-    rotations: Vec<(usize, f64, f64)>,
+    /// The factors of Qᵀ in the order of their use. With the index k, a rotation acts on rows k and
+    /// k + 1.
+    rotations: Vec<(usize, Givens)>,
 }
 
 impl Tridiagonal {
@@ -25,19 +33,21 @@ impl Tridiagonal {
         self.coupling.clear();
     }
 
+    /// Appends a row and a column.
     pub fn push(&mut self, diagonal: f64, coupling_to_next: f64) {
         self.diagonal.push(diagonal);
         self.coupling.push(coupling_to_next);
     }
 
+    /// Overwrites `column` with T^½ e₁. Fails if T has a negative eigenvalue beyond rounding.
     pub fn first_column_of_sqrt(&mut self, column: &mut Vec<f64>) -> Result<(), Error> {
-        let scale = largest(&self.diagonal).max(largest(&self.coupling)).max(f64::MIN_POSITIVE);
+        let scale = max_abs(&self.diagonal).max(max_abs(&self.coupling)).max(f64::MIN_POSITIVE);
         self.diagonalise(scale)?;
         column.clear();
         column.resize(self.diagonal.len(), 0.0);
         column[0] = 1.0;
-        for &(k, cos, sin) in &self.rotations {
-            rotate(column, k, cos, sin);
+        for &(k, rotation) in &self.rotations {
+            rotation.apply(column, k);
         }
         for (entry, &eigenvalue) in column.iter_mut().zip(&self.eigenvalues) {
             if eigenvalue < -NEGATIVE_SLACK {
@@ -45,13 +55,13 @@ impl Tridiagonal {
             }
             *entry *= (eigenvalue.max(0.0) * scale).sqrt();
         }
-        for &(k, cos, sin) in self.rotations.iter().rev() {
-            rotate(column, k, cos, -sin);
+        for &(k, rotation) in self.rotations.iter().rev() {
+            rotation.inverse().apply(column, k);
         }
         Ok(())
     }
 
-    /// Finds the eigenvalues of T / scale.
+    /// Finds the eigenvalues of T / scale, and records the rotations that diagonalise it.
     fn diagonalise(&mut self, scale: f64) -> Result<(), Error> {
         self.eigenvalues.clear();
         self.eigenvalues.extend(self.diagonal.iter().map(|entry| entry / scale));
@@ -72,17 +82,27 @@ impl Tridiagonal {
         Err(Error::NotFinite)
     }
 
-    /// One implicit step on rows `first..=last`, which chases a bulge down the band.
+    /// Takes one implicit QR step on rows `first..=last`. The first rotation makes an entry outside
+    /// the band, the bulge, and each later one moves it down a row until it leaves the matrix.
     fn qr_step(&mut self, first: usize, last: usize) {
-        let (d, e) = (&mut self.eigenvalues, &mut self.remaining_coupling);
-        let (half_gap, corner) = (0.5 * (d[last - 1] - d[last]), e[last - 1]);
+        let d = &mut self.eigenvalues;
+        let e = &mut self.remaining_coupling;
+        // Wilkinson's shift is the eigenvalue of the last 2 × 2 block that is nearer to d[last].
+        let half_gap = 0.5 * (d[last - 1] - d[last]);
+        let corner = e[last - 1];
         let shift =
             d[last] - corner * corner / (half_gap + half_gap.hypot(corner).copysign(half_gap));
-        let (mut kept, mut bulge) = (d[first] - shift, e[first]);
+        // Each rotation takes the pair (kept, bulge) to (radius, 0).
+        let mut kept = d[first] - shift;
+        let mut bulge = e[first];
         for k in first..last {
             let radius = (kept * kept + bulge * bulge).sqrt();
-            let (cos, sin) =
-                if radius > 0.0 { (kept / radius, bulge / radius) } else { (1.0, 0.0) };
+            let rotation = if radius > 0.0 {
+                Givens { cos: kept / radius, sin: bulge / radius }
+            } else {
+                Givens::IDENTITY
+            };
+            let Givens { cos, sin } = rotation;
             if k > first {
                 e[k - 1] = radius;
             }
@@ -91,15 +111,11 @@ impl Tridiagonal {
             d[k + 1] -= sin * mix;
             e[k] = cos * mix - e[k];
             if k + 1 < last {
-                (kept, bulge) = (e[k], sin * e[k + 1]);
+                kept = e[k];
+                bulge = sin * e[k + 1];
                 e[k + 1] *= cos;
             }
-            self.rotations.push((k, cos, sin));
+            self.rotations.push((k, rotation));
         }
     }
-}
-
-fn rotate(vector: &mut [f64], k: usize, cos: f64, sin: f64) {
-    let (upper, lower) = (vector[k], vector[k + 1]);
-    (vector[k], vector[k + 1]) = (cos * upper + sin * lower, cos * lower - sin * upper);
 }

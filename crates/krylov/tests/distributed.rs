@@ -4,26 +4,30 @@ use std::sync::{Barrier, Mutex};
 
 use multiblob_krylov::{Gmres, Lanczos, Operator};
 
+/// The entries of a diagonal matrix, in one part for each thread.
 const PARTS: [&[f64]; 3] = [&[1.0, 2.0, 3.0, 5.0], &[], &[8.0, 13.0, 21.0]];
 
-/// Some rows of a diagonal matrix.
+/// One thread's rows of the diagonal matrix.
 struct Part<'a> {
     rank: usize,
-    board: &'a Mutex<[Vec<f64>; 3]>,
+    /// Each thread's partial sums, where the other threads can read them.
+    shared_sums: &'a Mutex<[Vec<f64>; 3]>,
     barrier: &'a Barrier,
 }
 
 impl Operator for Part<'_> {
     fn apply(&mut self, x: &[f64], y: &mut [f64]) {
-        (0..x.len()).for_each(|i| y[i] = PARTS[self.rank][i] * x[i]);
+        for (i, y) in y.iter_mut().enumerate() {
+            *y = PARTS[self.rank][i] * x[i];
+        }
     }
 
     fn sum_across_parts(&mut self, partial_sums: &mut [f64]) {
-        let board = || self.board.lock().expect("no part panics");
-        board()[self.rank] = partial_sums.to_vec();
+        let shared_sums = || self.shared_sums.lock().expect("no part panics");
+        shared_sums()[self.rank] = partial_sums.to_vec();
         self.barrier.wait();
         for (k, sum) in partial_sums.iter_mut().enumerate() {
-            *sum = board().iter().map(|posted| posted[k]).sum();
+            *sum = shared_sums().iter().map(|sums| sums[k]).sum();
         }
         self.barrier.wait();
     }
@@ -31,13 +35,15 @@ impl Operator for Part<'_> {
 
 #[test]
 fn parts_reach_the_whole_answer_together() {
-    let (board, barrier) = (&Mutex::default(), &Barrier::new(PARTS.len()));
+    let shared_sums = &Mutex::default();
+    let barrier = &Barrier::new(PARTS.len());
     std::thread::scope(|scope| {
         for (rank, entries) in PARTS.into_iter().enumerate() {
             scope.spawn(move || {
-                let mut part = Part { rank, board, barrier };
+                let mut part = Part { rank, shared_sums, barrier };
                 let b = vec![1.0; entries.len()];
-                let (mut x, mut y) = (vec![0.0; b.len()], vec![0.0; b.len()]);
+                let mut x = vec![0.0; b.len()];
+                let mut y = vec![0.0; b.len()];
                 let solved = Gmres::new(1e-13).solve(&mut part, &b, &mut x).unwrap();
                 Lanczos::new(1e-13).sqrt(&mut part, &b, &mut y).unwrap();
                 assert_eq!(solved.iterations, 7);

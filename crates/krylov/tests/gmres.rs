@@ -1,4 +1,4 @@
-//! GMRES against known solutions, and at its edges.
+//! Checks GMRES against known solutions, in special cases, and where it must fail.
 
 use multiblob_krylov::{Error, Gmres};
 use proptest::prelude::*;
@@ -7,11 +7,13 @@ use proptest::test_runner::RngSeed;
 /// A non-symmetric band matrix with a graded diagonal.
 fn band(x: &[f64], y: &mut [f64]) {
     for (i, y) in y.iter_mut().enumerate() {
-        let (before, after) = (if i > 0 { x[i - 1] } else { 0.0 }, x.get(i + 1).unwrap_or(&0.0));
+        let before = if i > 0 { x[i - 1] } else { 0.0 };
+        let after = x.get(i + 1).unwrap_or(&0.0);
         *y = (2.5 + i as f64) * x[i] - 1.5 * before + 0.4 * after;
     }
 }
 
+/// A solution with entries of the size `scale`, and its right-hand side for the matrix [`band`].
 fn problem(scale: f64) -> (Vec<f64>, Vec<f64>) {
     let truth: Vec<f64> = (0..80).map(|i| scale * f64::from(i).cos()).collect();
     let mut b = vec![0.0; truth.len()];
@@ -20,7 +22,11 @@ fn problem(scale: f64) -> (Vec<f64>, Vec<f64>) {
 }
 
 fn diagonal(entries: [f64; 4]) -> impl FnMut(&[f64], &mut [f64]) {
-    move |x, y| (0..4).for_each(|i| y[i] = entries[i] * x[i])
+    move |x, y| {
+        for (i, entry) in entries.iter().enumerate() {
+            y[i] = entry * x[i];
+        }
+    }
 }
 
 fn agree(a: &[f64], b: &[f64], bound: f64) -> bool {
@@ -40,18 +46,22 @@ fn every_restart_length_and_scale_reaches_the_solution() {
 #[test]
 fn a_preconditioner_saves_iterations_and_the_residual_is_the_true_one() {
     let (_, b) = problem(1.0);
-    let mut jacobi =
-        |v: &[f64], z: &mut [f64]| (0..v.len()).for_each(|i| z[i] = v[i] / (2.5 + i as f64));
-    let (mut gmres, mut x) = (Gmres::new(1e-6), vec![0.0; b.len()]);
+    let mut jacobi = |v: &[f64], z: &mut [f64]| {
+        for (i, z) in z.iter_mut().enumerate() {
+            *z = v[i] / (2.5 + i as f64);
+        }
+    };
+    let mut gmres = Gmres::new(1e-6);
+    let mut x = vec![0.0; b.len()];
     let plain = gmres.solve(&mut band, &b, &mut x.clone()).unwrap();
-    let helped = gmres.solve_preconditioned(&mut band, &mut jacobi, &b, &mut x).unwrap();
-    assert!(3 * helped.iterations < plain.iterations);
+    let preconditioned = gmres.solve_preconditioned(&mut band, &mut jacobi, &b, &mut x).unwrap();
+    assert!(3 * preconditioned.iterations < plain.iterations);
 
     let mut image = vec![0.0; b.len()];
     band(&x, &mut image);
     let misfit: f64 = image.iter().zip(&b).map(|(ax, b)| (ax - b).powi(2)).sum();
     let residual = (misfit / b.iter().map(|b| b * b).sum::<f64>()).sqrt();
-    assert!((residual / helped.residual - 1.0).abs() < 1e-6);
+    assert!((residual / preconditioned.residual - 1.0).abs() < 1e-6);
 }
 
 #[test]
@@ -82,8 +92,13 @@ fn a_singular_system_reports_its_least_residual() {
 
 #[test]
 fn a_cyclic_shift_stalls_short_restarts_and_yields_to_long_ones() {
-    let mut shift = |x: &[f64], y: &mut [f64]| (0..4).for_each(|i| y[(i + 1) % 4] = x[i]);
-    let (b, mut x) = ([1.0, 0.0, 0.0, 0.0], [0.0; 4]);
+    let mut shift = |x: &[f64], y: &mut [f64]| {
+        for (i, &x) in x.iter().enumerate() {
+            y[(i + 1) % 4] = x;
+        }
+    };
+    let b = [1.0, 0.0, 0.0, 0.0];
+    let mut x = [0.0; 4];
     let stalled = Gmres::new(1e-8).with_restart(3).solve(&mut shift, &b, &mut x);
     assert_eq!(stalled, Err(Error::NotConverged { iterations: 3, residual: 1.0, tolerance: 1e-8 }));
     Gmres::new(1e-8).with_restart(4).solve(&mut shift, &b, &mut x).unwrap();

@@ -1,8 +1,8 @@
-//! The Lanczos square root against closed forms, and at its edges.
+//! Checks the Lanczos square root against closed forms, in special cases, and where it must fail.
 
 use multiblob_krylov::{Error, Lanczos};
 
-/// tridiag(−1, 2 + shift, −1), which is positive definite.
+/// Multiplies by the matrix R = tridiag(−1, 2 + shift, −1), which is positive definite.
 fn root(shift: f64, x: &[f64], y: &mut [f64]) {
     for (i, y) in y.iter_mut().enumerate() {
         *y = (2.0 + shift) * x[i]
@@ -11,6 +11,7 @@ fn root(shift: f64, x: &[f64], y: &mut [f64]) {
     }
 }
 
+/// The operator R², whose square root is the matrix R of [`root`].
 fn square_of_root(shift: f64) -> impl FnMut(&[f64], &mut [f64]) {
     move |x, y| {
         let mut half = vec![0.0; x.len()];
@@ -20,9 +21,14 @@ fn square_of_root(shift: f64) -> impl FnMut(&[f64], &mut [f64]) {
 }
 
 fn diagonal(entries: &[f64]) -> impl FnMut(&[f64], &mut [f64]) {
-    move |x, y| (0..x.len()).for_each(|i| y[i] = entries[i] * x[i])
+    move |x, y| {
+        for (i, y) in y.iter_mut().enumerate() {
+            *y = entries[i] * x[i];
+        }
+    }
 }
 
+/// The vector `scale` sin(i²), which holds all frequencies as white noise does.
 fn chirp(scale: f64) -> Vec<f64> {
     (0..300).map(|i| scale * f64::from(i * i).sin()).collect()
 }
@@ -36,7 +42,8 @@ fn relative_error(found: &[f64], exact: &[f64]) -> f64 {
 fn the_error_follows_the_tolerance_at_any_scale() {
     for (tolerance, scale) in [(1e-3, 1.0), (1e-6, 1e-200), (1e-9, 1e200), (1e-13, 1.0)] {
         let b = chirp(scale);
-        let (mut found, mut exact) = (b.clone(), b.clone());
+        let mut found = b.clone();
+        let mut exact = b.clone();
         Lanczos::new(tolerance).sqrt(&mut square_of_root(0.7), &b, &mut found).unwrap();
         root(0.7, &b, &mut exact);
         assert!(relative_error(&found, &exact) < 3.0 * tolerance, "{tolerance}");
@@ -70,8 +77,10 @@ fn a_zero_vector_needs_no_product() {
 
 #[test]
 fn a_fixed_count_can_be_differentiated() {
-    let (b, delta) = (chirp(1.0), 1e-7);
-    let (mut here, mut there) = (b.clone(), b.clone());
+    let b = chirp(1.0);
+    let delta = 1e-7;
+    let mut here = b.clone();
+    let mut there = b.clone();
     let mut lanczos = Lanczos::new(1e-4);
     let count = lanczos.sqrt(&mut square_of_root(0.7), &b, &mut here).unwrap().iterations;
     let mut derivative_error = |count: usize| {
