@@ -1,14 +1,17 @@
-//! The backend of the feature `lapack`. Everything is column-major, or `ndarray-linalg` would copy it.
+//! The backend of the feature `lapack`. Every matrix is column-major, since `ndarray-linalg` would
+//! copy a row-major one.
 
 use ndarray_linalg::{Diag, Lapack, MatrixLayout, UPLO};
 
-use crate::NotPositiveDefinite;
+use crate::error::NotPositiveDefinite;
 
+/// The working storage of a factorisation, of which LAPACK needs none.
 #[derive(Default)]
 pub struct Backend {}
 
 impl Backend {
-    /// Also writes Lᵀ into the upper triangle, for [`solve_upper`].
+    /// Replaces the lower triangle of the column-major `matrix` by its factor L, and the upper
+    /// triangle by Lᵀ, which [`solve_upper`] needs.
     pub fn factorise(
         &mut self,
         size: usize,
@@ -16,17 +19,21 @@ impl Backend {
     ) -> Result<(), NotPositiveDefinite> {
         f64::cholesky(columns(size, matrix), UPLO::Lower, matrix)
             .map_err(|_| NotPositiveDefinite)?;
-        for (i, j) in (0..size).flat_map(|i| (0..i).map(move |j| (i, j))) {
-            matrix[i * size + j] = matrix[j * size + i];
+        for i in 0..size {
+            for j in 0..i {
+                matrix[i * size + j] = matrix[j * size + i];
+            }
         }
         Ok(())
     }
 }
 
+/// Replaces each of the `vectors` v by L⁻¹ v, for a `factor` from [`Backend::factorise`].
 pub fn solve_lower(size: usize, factor: &[f64], vectors: &mut [f64]) {
     solve(size, factor, UPLO::Lower, vectors);
 }
 
+/// Replaces each of the `vectors` v by L⁻ᵀ v, for a `factor` from [`Backend::factorise`].
 pub fn solve_upper(size: usize, factor: &[f64], vectors: &mut [f64]) {
     solve(size, factor, UPLO::Upper, vectors);
 }
@@ -43,6 +50,7 @@ fn solve(size: usize, factor: &[f64], triangle: UPLO, vectors: &mut [f64]) {
     .expect("a Cholesky factor has a positive diagonal");
 }
 
+/// The layout of `entries` as a column-major matrix with `size` rows.
 fn columns(size: usize, entries: &[f64]) -> MatrixLayout {
     MatrixLayout::F { col: (entries.len() / size) as i32, lda: size as i32 }
 }

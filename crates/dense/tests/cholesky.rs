@@ -1,4 +1,4 @@
-//! Both backends against a factor that is known beforehand.
+//! Checks the backend of this build against a factor that is known beforehand.
 
 use multiblob_dense::{Cholesky, NotPositiveDefinite};
 use ndarray::{Array2, array};
@@ -41,7 +41,7 @@ fn every_operation_matches_a_known_factor() {
 }
 
 #[test]
-fn other_matrices_are_refused() {
+fn indefinite_singular_and_non_finite_matrices_are_refused() {
     for corner in [2.0, 1.0, f64::NAN, f64::INFINITY] {
         let matrix = array![[1.0, corner], [corner, 1.0]];
         assert_eq!(Cholesky::new(matrix.view()).err(), Some(NotPositiveDefinite));
