@@ -1,25 +1,32 @@
-//! M written out, from the same blocks as the product.
+//! The assembly of M as a dense matrix, from the same blocks that the matrix-free product uses.
 
 use multiblob_simd::{Isa, Job, Lanes, Real};
 
 use crate::block::Block;
 use crate::packet::Packet;
 
+/// The number of blobs in a packet of `f64`.
 const PACKET: usize = f64::LINE;
 
-/// Writes the blocks on and below the diagonal of a column-major `matrix`.
+/// The job of writing the 3 × 3 blocks of M on and below the diagonal. `WALL` selects the tensor
+/// above a wall.
 pub struct Assembly<'a, const WALL: bool> {
+    /// The centres of the blobs, in blob radii.
     pub positions: &'a [Packet<f64>],
-    /// A factor for each blob's rows and columns, padded to whole packets.
+    /// The factor for each blob's rows and columns, padded to whole packets.
     pub weights: &'a [f64],
+    /// The number of blobs, n.
     pub blobs: usize,
+    /// The 3n × 3n result in units of 1/(η a), column by column.
     pub matrix: &'a mut [f64],
 }
 
 impl<const WALL: bool> Job for Assembly<'_, WALL> {
     #[inline(always)]
     fn run<S: Isa>(self, isa: S) {
-        let (size, parts) = (3 * self.blobs, PACKET / S::F64_LANES);
+        let size = 3 * self.blobs;
+        let parts = PACKET / S::F64_LANES;
+        // The source's three columns of M, in the rows of one packet of targets.
         let mut entries = [Packet::default(); 3];
         for (source, columns) in self.matrix.chunks_exact_mut(3 * size).enumerate() {
             let position = self.positions[source / PACKET].splat(isa, source % PACKET);
@@ -27,6 +34,7 @@ impl<const WALL: bool> Job for Assembly<'_, WALL> {
                 for part in 0..parts {
                     let scale = Lanes::load(isa, self.weights, packet * parts + part)
                         * self.weights[source];
+                    // In f64 the rounding errors are never used, so the positions stand in for them.
                     let [x, y, z] =
                         Block::between::<WALL>([targets.load(isa, part); 2], [position; 2])
                             .columns(scale);

@@ -1,3 +1,5 @@
+//! The RPY mobility with a dense Cholesky factor, for few blobs.
+
 use bytemuck::cast_slice_mut;
 use multiblob_dense::Cholesky;
 use multiblob_lie::Vec3;
@@ -6,16 +8,23 @@ use multiblob_mobility::{
 };
 use ndarray::ArrayViewMut2;
 
-use crate::Kernel;
+use crate::kernel::Kernel;
 
-/// RPY with a Cholesky factor of M: cubic time, and noise and solves that are exact.
+/// The RPY mobility with a Cholesky factor, M = L Lᵀ.
+///
+/// The factor takes a time cubic in the number of blobs. In return, solves with M are exact, and so
+/// is the noise L W, for standard normal numbers W.
 pub struct DenseRpy(Bound);
 
+/// The mobility at the positions that were last bound.
 struct Bound {
     kernel: Kernel,
+    /// The factor L of M.
     factor: Cholesky,
-    /// Products need no factor, so it is made on first use.
+    /// Whether `factor` belongs to the current positions. Products need no factor, so it is made on
+    /// first use.
     factorised: bool,
+    /// The standard normal numbers W of the last draw, kept so that the draw can be repeated.
     normal: Vec<Vec3>,
 }
 
@@ -39,6 +48,7 @@ impl Mobility for DenseRpy {
 }
 
 impl Bound {
+    /// The factor of M at the current positions. The first call after a binding computes it.
     fn cholesky(&mut self) -> Result<&Cholesky, SolverError> {
         if !self.factorised {
             self.factor

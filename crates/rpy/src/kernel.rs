@@ -1,4 +1,4 @@
-//! Blobs in the kernel's layout, with the treatment of those that overlap the wall.
+//! The RPY matrix at given positions of the blobs: its product, and its entries.
 
 use std::f64::consts::PI;
 
@@ -9,97 +9,122 @@ use multiblob_simd::{Real, VectorPath};
 use ndarray::ArrayViewMut2;
 
 use crate::assembly::Assembly;
-use crate::product::{Product, Tiles};
+use crate::product::Product;
+use crate::tensor::Tensor;
+use crate::tiles::Tiles;
 
-/// One of the two RPY tensors on one vector path.
+/// The evaluator of the RPY mobility M, for one tensor and one set of vector instructions.
+///
+/// The 3 × 3 block of M between blobs i and j is wᵢ Bᵢⱼ wⱼ, in units of 1/(η a). Here B is 8π times
+/// the tensor, and the weight w is 1/√(8π), times z/a for a blob that overlaps the wall.
 pub struct Kernel {
+    tensor: Tensor,
     tiles: Tiles,
+    /// The number of blobs.
     blobs: usize,
-    /// M is the blocks with each blob's rows and columns scaled by its weight.
+    /// Each blob's weight w, padded with zeros to whole packets.
     weights: Vec<f64>,
-    exact: Product<f64>,
-    rounded: Product<f32>,
-    is_rounded_bound: bool,
+    /// The blobs in double precision.
+    double: Product<f64>,
+    /// The blobs in single precision. Their positions are copied on the first product that needs them.
+    single: Product<f32>,
+    /// Whether `single` holds the current positions.
+    is_single_bound: bool,
 }
 
 impl Kernel {
-    /// The tensor of an unbounded fluid.
+    /// The kernel for an unbounded fluid.
     pub fn unbounded(path: VectorPath) -> Self {
-        let (ranks, weights, exact, rounded) = Default::default();
+        Self::new(Tensor::Unbounded, path)
+    }
+
+    /// The kernel for a fluid above a no-slip wall at z = 0. Blob centres must have z > 0.
+    pub fn above_wall(path: VectorPath) -> Self {
+        Self::new(Tensor::AboveWall, path)
+    }
+
+    fn new(tensor: Tensor, path: VectorPath) -> Self {
         Self {
-            tiles: Tiles { wall: false, path, ranks },
+            tensor,
+            tiles: Tiles { path, ranks: Ranks::default() },
             blobs: 0,
-            weights,
-            exact,
-            rounded,
-            is_rounded_bound: false,
+            weights: Vec::new(),
+            double: Product::default(),
+            single: Product::default(),
+            is_single_bound: false,
         }
     }
 
-    /// The tensor above a no-slip wall at z = 0. Blob centres must have z > 0.
-    pub fn above_wall(path: VectorPath) -> Self {
-        let mut kernel = Self::unbounded(path);
-        kernel.tiles.wall = true;
-        kernel
-    }
-
-    /// The same, with each rank evaluating a share of the pairs.
+    /// Divides the pairs of blobs in each product among `ranks`. Every rank gets the whole result.
     #[must_use]
     pub fn shared_among(self, ranks: Ranks) -> Self {
         Self { tiles: Tiles { ranks, ..self.tiles }, ..self }
     }
 
-    /// A blob that overlaps the wall is evaluated at z = 1 and weighted by z, which keeps M positive
-    /// definite (Balboa Usabiaga, Delmotte and Donev, J. Chem. Phys. 146, 2017).
+    /// Sets the centres of the blobs, in blob radii, for all later products.
     pub(crate) fn bind(&mut self, positions: &[Vec3]) {
-        let wall = self.tiles.wall;
-        self.exact
-            .bind(positions.iter().map(|&p| if wall { Vec3 { z: p.z.max(1.0), ..p } } else { p }));
-        (self.blobs, self.is_rounded_bound) = (positions.len(), false);
+        let tensor = self.tensor;
+        self.double.bind(positions.iter().map(|&position| tensor.evaluation_point(position)));
+        self.blobs = positions.len();
+        self.is_single_bound = false;
 
-        let unit = (8.0 * PI).sqrt().recip();
+        let free_weight = (8.0 * PI).sqrt().recip();
         self.weights.clear();
-        self.weights
-            .extend(positions.iter().map(|p| if wall { unit * p.z.min(1.0) } else { unit }));
+        self.weights.extend(
+            positions.iter().map(|&position| free_weight * tensor.overlap_factor(position)),
+        );
         self.weights.resize(self.blobs.next_multiple_of(f64::LINE), 0.0);
     }
 
+    /// The number of blobs that were last bound.
     pub(crate) fn blobs(&self) -> usize {
         self.blobs
     }
 
+    /// Overwrites `velocities` with M `forces`. Mixed precision evaluates the pairs in `f32`.
     pub(crate) fn apply(&mut self, precision: Precision, forces: &[Vec3], velocities: &mut [Vec3]) {
         assert!(
             forces.len() == self.blobs && velocities.len() == self.blobs,
             "one vector per blob"
         );
-        if precision == Precision::Double {
-            return self.exact.apply(&self.tiles, &self.weights, forces, velocities);
+        match precision {
+            Precision::Double => {
+                self.double.apply(self.tensor, &self.tiles, &self.weights, forces, velocities);
+            }
+            Precision::Mixed => {
+                self.bind_single();
+                self.single.apply(self.tensor, &self.tiles, &self.weights, forces, velocities);
+            }
         }
-        if !std::mem::replace(&mut self.is_rounded_bound, true) {
-            self.rounded.bind(
-                (0..self.blobs)
-                    .map(|blob| self.exact.positions[blob / f64::LINE].get(blob % f64::LINE)),
-            );
-        }
-        self.rounded.apply(&self.tiles, &self.weights, forces, velocities);
     }
 
-    /// Writes the lower triangle of M.
+    /// Copies the positions to single precision, unless that is already done.
+    fn bind_single(&mut self) {
+        if !self.is_single_bound {
+            let packets = &self.double.positions;
+            let position = |blob: usize| packets[blob / f64::LINE].get(blob % f64::LINE);
+            self.single.bind((0..self.blobs).map(position));
+            self.is_single_bound = true;
+        }
+    }
+
+    /// Writes the lower triangle of M into a column-major `matrix`.
     pub(crate) fn assemble(&self, matrix: ArrayViewMut2<f64>) {
         let matrix = matrix.reversed_axes().into_slice().expect("the matrix is column-major");
-        let (positions, weights, blobs) =
-            (&self.exact.positions[..], &self.weights[..], self.blobs);
-        if self.tiles.wall {
-            self.tiles.path.run(Assembly::<true> { positions, weights, blobs, matrix });
-        } else {
-            self.tiles.path.run(Assembly::<false> { positions, weights, blobs, matrix });
+        let positions = &self.double.positions[..];
+        let weights = &self.weights[..];
+        let blobs = self.blobs;
+        let path = self.tiles.path;
+        match self.tensor {
+            Tensor::Unbounded => path.run(Assembly::<false> { positions, weights, blobs, matrix }),
+            Tensor::AboveWall => path.run(Assembly::<true> { positions, weights, blobs, matrix }),
         }
     }
 
+    /// Writes the lower triangle of the M that blobs at `positions` would have in an unbounded fluid.
     pub(crate) fn free_space_block(&self, positions: &[Vec3], block: ArrayViewMut2<f64>) {
-        let mut alone = Self::unbounded(self.tiles.path);
-        alone.bind(positions);
-        alone.assemble(block);
+        let mut unbounded = Self::unbounded(self.tiles.path);
+        unbounded.bind(positions);
+        unbounded.assemble(block);
     }
 }

@@ -3,16 +3,19 @@
 use multiblob_lie::Vec3;
 use multiblob_simd::{Isa, Lanes, Real};
 
-/// A vector for each of `T::LINE` blobs.
+/// A vector for each of `T::LINE` blobs, as one cache line each of x, y and z.
+///
+/// A blob's place in the packet is its *slot*. A cache line fills one or more vector registers,
+/// which are the packet's *parts*.
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
 pub struct Packet<T: Real>([T::Line; 3]);
 
-/// A vector for each lane.
+/// A vector for each lane, as one register each of x, y and z.
 pub type Vectors<S, T> = [Lanes<S, T>; 3];
 
 impl<T: Real> Packet<T> {
-    /// Refills `packets`, and completes the last with `padding`.
+    /// Overwrites `packets` with `vectors`. The unused slots of the last packet get `padding`.
     pub fn fill(
         packets: &mut Vec<Self>,
         vectors: impl ExactSizeIterator<Item = Vec3>,
@@ -20,13 +23,16 @@ impl<T: Real> Packet<T> {
     ) {
         packets.resize(vectors.len().div_ceil(T::LINE), Self::default());
         if let Some(last) = packets.last_mut() {
-            (0..T::LINE).for_each(|slot| last.set(slot, padding));
+            for slot in 0..T::LINE {
+                last.set(slot, padding);
+            }
         }
         for (blob, vector) in vectors.enumerate() {
             packets[blob / T::LINE].set(blob % T::LINE, vector);
         }
     }
 
+    /// One blob's vector, in double precision.
     #[inline(always)]
     pub fn get(&self, slot: usize) -> Vec3 {
         let [x, y, z] = &self.0;
@@ -40,8 +46,9 @@ impl<T: Real> Packet<T> {
     #[inline(always)]
     fn set(&mut self, slot: usize, vector: Vec3) {
         let [x, y, z] = &mut self.0;
-        [x.as_mut()[slot], y.as_mut()[slot], z.as_mut()[slot]] =
-            [T::of(vector.x), T::of(vector.y), T::of(vector.z)];
+        x.as_mut()[slot] = T::of(vector.x);
+        y.as_mut()[slot] = T::of(vector.y);
+        z.as_mut()[slot] = T::of(vector.z);
     }
 
     /// Adds the sum over the lanes to one blob's vector.
@@ -63,12 +70,13 @@ impl<T: Real> Packet<T> {
         ]
     }
 
-    /// The registers that a component fills.
+    /// The number of registers that one component of a packet fills.
     #[inline(always)]
     pub fn parts<S: Isa>() -> usize {
         T::LINE / Lanes::<S, T>::COUNT
     }
 
+    /// The vectors of the blobs in one part of the packet.
     #[inline(always)]
     pub fn load<S: Isa>(&self, isa: S, part: usize) -> Vectors<S, T> {
         let [x, y, z] = &self.0;
@@ -79,6 +87,7 @@ impl<T: Real> Packet<T> {
         ]
     }
 
+    /// Overwrites the vectors of the blobs in one part of the packet.
     #[inline(always)]
     pub fn store<S: Isa>(&mut self, part: usize, [x, y, z]: Vectors<S, T>) {
         x.store(self.0[0].as_mut(), part);

@@ -1,3 +1,5 @@
+//! The matrix-free RPY mobility, for many blobs.
+
 use multiblob_lie::Vec3;
 use multiblob_mobility::{
     Accuracy, ApproximateRoot, BoundMobility, Draw, LanczosNoise, Mobility, NoiseSource, Precision,
@@ -5,11 +7,15 @@ use multiblob_mobility::{
 };
 use ndarray::ArrayViewMut2;
 
-use crate::Kernel;
+use crate::kernel::Kernel;
 
-/// RPY without a matrix: quadratic time, linear memory, and noise by Lanczos.
+/// The RPY mobility without a stored matrix.
+///
+/// A product sums over all pairs of blobs, so it takes quadratic time and linear memory. The noise
+/// has the covariance M, and comes from the Lanczos square root.
 pub struct PairwiseRpy(Bound);
 
+/// The mobility at the positions that were last bound.
 struct Bound {
     kernel: Kernel,
     noise: LanczosNoise,
@@ -53,6 +59,7 @@ impl BoundMobility for Bound {
         root: &mut dyn ApproximateRoot,
         velocities: &mut [Vec3],
     ) -> Result<usize, SolverError> {
+        // A draw that is repeated enters a finite difference, which would magnify the rounding of f32.
         let may_round = matches!(draw, Draw::Once(_))
             && self.accuracy.tolerance >= Precision::ROUNDED_TOLERANCE;
         let precision = if may_round { self.accuracy.precision } else { Precision::Double };
