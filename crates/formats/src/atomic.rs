@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 /// The end of a file's name while it is being written.
 pub const PARTIAL: &str = ".multiblob-partial";
 
-/// Replaces the file at `path` by what `fill` writes, once that is on the disk. After an error, or if the
-/// process dies, the earlier file is still there.
+/// Replaces the file at `path` by what `fill` writes, once that is on the disk. After an error, or
+/// if the process dies, the earlier file is still there.
 pub fn write_atomically(
     path: &Path,
     fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
@@ -20,7 +20,8 @@ pub fn write_atomically(
     .map(drop)
 }
 
-/// The same for a caller that keeps the file open.
+/// Replaces the file at `path` as [`write_atomically`] does, and returns the new file, still open
+/// for reading and writing.
 pub(crate) fn replace(
     path: &Path,
     fill: impl FnOnce(&mut File) -> io::Result<()>,
@@ -33,7 +34,7 @@ pub(crate) fn replace(
     let outcome =
         fill(&mut file).and_then(|()| file.sync_data()).and_then(|()| fs::rename(&partial, path));
     if outcome.is_err() {
-        // The first error is the one to tell.
+        // A failure to clean up must not hide the error that caused it.
         let _ = fs::remove_file(&partial);
     }
     outcome.map(|()| file)

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-/// Where a value came from: a file or an option, and the line and the key if it has them.
+/// The source of a value: a file or an option, with the line and the key if it has them.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Place {
     origin: Arc<str>,
@@ -12,12 +12,12 @@ pub struct Place {
 }
 
 impl Place {
-    /// A whole file, or an option on the command line.
+    /// The place of a whole file, or of an option on the command line.
     pub fn new(origin: impl fmt::Display) -> Self {
         Self { origin: origin.to_string().into(), line: None, key: None }
     }
 
-    /// An error here. The message says what is wrong and how to mend it.
+    /// An error at this place. The message says what is wrong and how to mend it.
     pub fn error(&self, message: impl Into<String>) -> InputError {
         InputError { place: self.clone(), message: message.into() }
     }
@@ -26,11 +26,13 @@ impl Place {
         Self { line: Some(line), ..self.clone() }
     }
 
+    /// The place of the key `name` within the table at this place.
     pub(crate) fn member(&self, name: &str) -> Self {
         let key = self.key.as_ref().map_or_else(|| name.to_owned(), |key| format!("{key}.{name}"));
         Self { key: Some(key.into()), ..self.clone() }
     }
 
+    /// The place of entry `index` of the list at this place.
     pub(crate) fn element(&self, index: usize) -> Self {
         Self { key: self.key.as_ref().map(|key| format!("{key}[{index}]").into()), ..self.clone() }
     }
@@ -42,7 +44,10 @@ impl fmt::Display for Place {
         if let Some(line) = self.line {
             write!(f, ", line {line}")?;
         }
-        self.key.iter().try_for_each(|key| write!(f, ": {key}"))
+        if let Some(key) = &self.key {
+            write!(f, ": {key}")?;
+        }
+        Ok(())
     }
 }
 
@@ -60,28 +65,35 @@ pub struct InputError {
 pub struct Located<T> {
     /// The value.
     pub value: T,
-    /// Its source.
+    /// Where the value was given.
     #[serde(skip)]
     pub place: Place,
 }
 
-/// The message for a `name` that is not among the `known` ones. It suggests the nearest.
+/// The least likeness, from 0 for none to 1 for equal names, at which a name is suggested.
+const MIN_LIKENESS: f64 = 0.5;
+/// The most characters of a name that are compared, which bounds the cost for a very long one.
+const MAX_COMPARED_LENGTH: usize = 64;
+
+/// The message for a `name` that is not among the `known` ones, which suggests the nearest. `what`
+/// is the noun for such a name, such as "key".
 pub fn unknown_name<'a>(
     what: &str,
     name: &str,
     known: impl Iterator<Item = &'a str> + Clone,
 ) -> String {
-    let lower: String = name.to_lowercase().chars().take(64).collect();
+    let lower: String = name.to_lowercase().chars().take(MAX_COMPARED_LENGTH).collect();
     let likeness = |candidate: &str| {
         let candidate = candidate.to_lowercase();
+        // An abbreviation or an extension of a known name is always alike enough.
         let contained =
             lower.len() > 2 && (candidate.contains(&lower) || lower.starts_with(&candidate));
         strsim::normalized_damerau_levenshtein(&lower, &candidate)
-            + if contained { 0.5 } else { 0.0 }
+            + if contained { MIN_LIKENESS } else { 0.0 }
     };
     let nearest = known.clone().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
     let choices = known.collect::<Vec<_>>().join(", ");
-    match nearest.filter(|nearest| likeness(nearest) >= 0.5) {
+    match nearest.filter(|nearest| likeness(nearest) >= MIN_LIKENESS) {
         Some(nearest) => {
             format!("unknown {what} `{name}`; did you mean `{nearest}`? The choices are: {choices}")
         }

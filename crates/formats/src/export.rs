@@ -2,18 +2,23 @@
 
 use std::io::{self, Write};
 
+use multiblob_lie::Pose;
+
 use crate::{BodyType, Frame, csv_text};
 
-/// The first line of [`csv_rows`].
+/// The header line that goes above [`csv_rows`].
 pub const CSV_HEADER: &str = "step,time,body,group,x,y,z,q0,q1,q2,q3";
 
-/// Poses in the `.clones` format.
+/// The start of every file that [`vtk`] writes.
+const VTK_MARK: &str = "# vtk DataFile Version 3.0\nFluid velocity, by multiblob";
+
+/// Writes poses in the `.clones` format: their number, and then one on each line.
 pub fn clones(out: &mut dyn Write, poses: &[[f64; 7]]) -> io::Result<()> {
     writeln!(out, "{}", poses.len())?;
-    poses.iter().try_for_each(|pose| writeln!(out, "{}", joined(pose, " ")))
+    write_rows(out, poses)
 }
 
-/// A row for each body of a frame.
+/// Writes a CSV row for each body of a frame, with the columns of [`CSV_HEADER`].
 pub fn csv_rows(out: &mut dyn Write, types: &[BodyType], frame: &Frame) -> io::Result<()> {
     let names =
         types.iter().flat_map(|group| std::iter::repeat_n(csv_text(&group.name), group.count));
@@ -23,18 +28,16 @@ pub fn csv_rows(out: &mut dyn Write, types: &[BodyType], frame: &Frame) -> io::R
     Ok(())
 }
 
-/// A frame of extended XYZ, with a row for each blob. `cell` has a box's sides, and which of them repeat.
+/// Writes a frame of extended XYZ, with a row for each blob. `cell` has the sides of the domain's
+/// box, if it has one, and whether each axis is periodic.
 pub fn extended_xyz(
     out: &mut dyn Write,
     types: &[BodyType],
     frame: &Frame,
     cell: Option<([f64; 3], [bool; 3])>,
 ) -> io::Result<()> {
-    writeln!(
-        out,
-        "{}",
-        types.iter().map(|group| group.count * group.centres.len()).sum::<usize>()
-    )?;
+    let blobs: usize = types.iter().map(|group| group.count * group.centres.len()).sum();
+    writeln!(out, "{blobs}")?;
     if let Some(([x, y, z], _)) = cell {
         write!(out, "Lattice=\"{x:?} 0 0 0 {y:?} 0 0 0 {z:?}\" ")?;
     }
@@ -49,12 +52,14 @@ pub fn extended_xyz(
         frame.time,
         frame.step
     )?;
-    let groups =
-        types.iter().enumerate().flat_map(|group| std::iter::repeat_n(group, group.1.count));
+    let groups = types
+        .iter()
+        .enumerate()
+        .flat_map(|(index, group)| std::iter::repeat_n((index, group), group.count));
     for (body, ((index, group), &pose)) in groups.zip(&frame.poses).enumerate() {
-        let pose = multiblob_lie::Pose::from_array(pose).ok_or(io::ErrorKind::InvalidData)?;
+        let pose = Pose::from_array(pose).ok_or(io::ErrorKind::InvalidData)?;
         for &centre in &group.centres {
-            // X is the element that ASE takes for none.
+            // ASE reads the symbol X as a particle that is no chemical element.
             writeln!(
                 out,
                 "X {} {:?} {body} {index}",
@@ -66,7 +71,8 @@ pub fn extended_xyz(
     Ok(())
 }
 
-/// Velocities on a regular grid, x fastest, in VTK's legacy format.
+/// Writes velocities on a regular grid of `[x, y, z]` points, with x varying fastest, in VTK's
+/// legacy format.
 pub fn vtk(
     out: &mut dyn Write,
     origin: [f64; 3],
@@ -81,11 +87,16 @@ pub fn vtk(
     });
     writeln!(out, "ORIGIN {}\nSPACING {}", joined(&origin, " "), joined(&spacing, " "))?;
     writeln!(out, "POINT_DATA {}\nVECTORS velocity double", velocities.len())?;
-    velocities.iter().try_for_each(|velocity| writeln!(out, "{}", joined(velocity, " ")))
+    write_rows(out, velocities)
 }
 
-/// The start of every file that [`vtk`] writes.
-const VTK_MARK: &str = "# vtk DataFile Version 3.0\nFluid velocity, by multiblob";
+/// Writes each row on a line, with spaces between its numbers.
+fn write_rows<const N: usize>(out: &mut dyn Write, rows: &[[f64; N]]) -> io::Result<()> {
+    for row in rows {
+        writeln!(out, "{}", joined(row, " "))?;
+    }
+    Ok(())
+}
 
 fn joined(numbers: &[f64], separator: &str) -> String {
     numbers.iter().map(|number| format!("{number:?}")).collect::<Vec<_>>().join(separator)

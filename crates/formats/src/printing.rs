@@ -1,9 +1,10 @@
 //! Numbers as people read them, and users' names as fields of a table.
 
-/// A number to this many significant digits, without trailing zeros.
+/// A number rounded to `digits` significant digits, without trailing zeros.
 pub fn rounded(number: f64, digits: usize) -> String {
     let number: f64 = format!("{number:.0$e}", digits - 1).parse().unwrap_or(number);
     if number == 0.0 || (1e-4..1e7).contains(&number.abs()) {
+        // Adding zero turns −0 into 0.
         (number + 0.0).to_string()
     } else {
         format!("{number:e}")

@@ -4,21 +4,27 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-/// The most mebibytes in a scenario or a file of poses.
-pub const LARGE: u64 = 1024;
-/// The same for the other files.
-pub const SMALL: u64 = 16;
+/// The size limit of a scenario, or of a file with a row for each body, in MiB.
+pub const LARGE_FILE_MIB: u64 = 1024;
+/// The size limit of a shape, a slip or an input file to import, in MiB.
+pub const SMALL_FILE_MIB: u64 = 16;
 
-/// The text of a file, with `\n` for line ends.
+/// The most characters of a user's text that a message quotes.
+const EXCERPT_LENGTH: usize = 60;
+
+/// The text of a file of at most `max_mebibytes`, with `\n` for line ends.
 ///
-/// UTF-8, UTF-16 and UTF-32 are recognised. Other bytes become U+FFFD, which is harmless in a comment or a
-/// title, and which the parsers refuse anywhere else.
-pub fn read(path: &Path, mebibytes: u64) -> io::Result<String> {
-    let (file, limit) = (File::open(path)?, mebibytes << 20);
-    let too_large = || io::Error::other(format!("it is larger than the limit of {mebibytes} MiB"));
+/// UTF-8, UTF-16 and UTF-32 are recognised. Other bytes become U+FFFD, which is harmless in a
+/// comment or a title, and which the parsers refuse anywhere else.
+pub fn read(path: &Path, max_mebibytes: u64) -> io::Result<String> {
+    let file = File::open(path)?;
+    let limit = max_mebibytes << 20;
+    let too_large =
+        || io::Error::other(format!("it is larger than the limit of {max_mebibytes} MiB"));
     if file.metadata()?.len() > limit {
         return Err(too_large());
     }
+    // A pipe or a device reports no length, so the reading has a limit too.
     let mut bytes = Vec::new();
     if file.take(limit + 1).read_to_end(&mut bytes)? as u64 > limit {
         return Err(too_large());
@@ -32,12 +38,13 @@ pub fn read(path: &Path, mebibytes: u64) -> io::Result<String> {
             text = text.replace(line_end, "\n");
         }
     }
-    // Files that were joined have a mark at each seam, and DOS ends a file with Ctrl-Z.
+    // Files that were joined have a byte-order mark at each seam, and DOS ends a file with Ctrl-Z.
     text.retain(|c| c != '\u{feff}');
     text.truncate(text.trim_end_matches('\u{1a}').len());
     Ok(text)
 }
 
+/// Decodes UTF-8, UTF-16 or UTF-32, whichever the first bytes indicate.
 fn decode(bytes: Vec<u8>) -> String {
     let utf16 = |unit: fn([u8; 2]) -> u16| {
         String::from_utf16_lossy(&bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>())
@@ -46,7 +53,7 @@ fn decode(bytes: Vec<u8>) -> String {
         let character = |&bytes| char::from_u32(unit(bytes)).unwrap_or(char::REPLACEMENT_CHARACTER);
         bytes.as_chunks().0.iter().map(character).collect()
     };
-    // Without a mark, UTF-16 shows in the zero byte of its first character.
+    // Without a byte-order mark, UTF-16 shows in the zero byte of its first character.
     match bytes[..] {
         [0xff, 0xfe, 0, 0, ..] => utf32(u32::from_le_bytes),
         [0, 0, 0xfe, 0xff, ..] => utf32(u32::from_be_bytes),
@@ -59,5 +66,5 @@ fn decode(bytes: Vec<u8>) -> String {
 
 /// The start of a user's text, fit for a message.
 pub fn excerpt(text: &str) -> String {
-    text.trim().chars().take(60).map(|c| if c.is_control() { ' ' } else { c }).collect()
+    text.trim().chars().take(EXCERPT_LENGTH).map(|c| if c.is_control() { ' ' } else { c }).collect()
 }

@@ -2,23 +2,26 @@
 
 use toml::Value;
 
+use super::emit::inline;
 use crate::text::excerpt;
 
-/// A key, and its two values as text.
+/// A key at which two documents differ, with its value in each.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Difference {
-    /// As `--set` takes it.
+    /// The key in the form that `--set` takes, such as `bodies.0.count`.
     pub key: String,
-    /// The first document's, and the second's.
+    /// The value in the first document and in the second, as text for a message.
     pub values: [String; 2],
 }
 
+/// The first key at which two documents differ, or `None` if they are equal.
 pub fn first_difference<T: serde::Serialize>(first: &T, second: &T) -> Option<Difference> {
     let [first, second] = [first, second].map(|document| Value::try_from(document).ok());
-    between("", first.as_ref(), second.as_ref())
+    difference_at("", first.as_ref(), second.as_ref())
 }
 
-fn between(key: &str, first: Option<&Value>, second: Option<&Value>) -> Option<Difference> {
+/// The first difference at `key` or below it. A value is `None` if its document lacks the key.
+fn difference_at(key: &str, first: Option<&Value>, second: Option<&Value>) -> Option<Difference> {
     if first == second {
         return None;
     }
@@ -27,13 +30,13 @@ fn between(key: &str, first: Option<&Value>, second: Option<&Value>) -> Option<D
         (Some(Value::Table(a)), Some(Value::Table(b))) => a
             .keys()
             .chain(b.keys())
-            .find_map(|name| between(&within(name), a.get(name), b.get(name))),
+            .find_map(|name| difference_at(&within(name), a.get(name), b.get(name))),
         (Some(Value::Array(a)), Some(Value::Array(b)))
             if a.len() == b.len() && (a[0].is_table() || a[0].is_array()) =>
         {
             (0..a.len())
                 .find(|&index| a[index] != b[index])
-                .and_then(|index| between(&within(&index), a.get(index), b.get(index)))
+                .and_then(|index| difference_at(&within(&index), a.get(index), b.get(index)))
         }
         _ => Some(Difference {
             key: key.trim_start_matches('.').to_owned(),
@@ -42,6 +45,7 @@ fn between(key: &str, first: Option<&Value>, second: Option<&Value>) -> Option<D
     }
 }
 
+/// A value in a few words, for a message.
 fn describe(value: Option<&Value>) -> String {
     match value {
         None => "absent".to_owned(),
@@ -50,6 +54,6 @@ fn describe(value: Option<&Value>) -> String {
         {
             format!("a list of {}", items.len())
         }
-        Some(value) => excerpt(&super::emit::inline(value)),
+        Some(value) => excerpt(&inline(value)),
     }
 }

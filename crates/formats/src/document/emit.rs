@@ -7,38 +7,37 @@ pub fn to_toml(document: &impl serde::Serialize) -> String {
     let root = Table::try_from(document).expect("scenarios hold only what TOML can");
     let mut text = String::new();
     for (key, value) in &root {
-        match value {
-            Value::Table(table) => text += &section(&format!("[{key}]"), table),
-            Value::Array(tables) => {
-                text.extend(
-                    tables
-                        .iter()
-                        .filter_map(Value::as_table)
-                        .map(|table| section(&format!("[[{key}]]"), table)),
-                );
+        if let Value::Table(table) = value {
+            text += &section(&format!("[{key}]"), table);
+        } else if let Value::Array(tables) = value {
+            for table in tables.iter().filter_map(Value::as_table) {
+                text += &section(&format!("[[{key}]]"), table);
             }
-            value => text += &line(key, value),
+        } else {
+            text += &assignment(key, value);
         }
     }
     text
 }
 
 fn section(header: &str, table: &Table) -> String {
-    format!("\n{header}\n") + &table.iter().map(|(key, value)| line(key, value)).collect::<String>()
+    format!("\n{header}\n")
+        + &table.iter().map(|(key, value)| assignment(key, value)).collect::<String>()
 }
 
-fn line(key: &str, value: &Value) -> String {
-    match value {
-        Value::Array(rows) if rows.len() > 1 && (rows[0].is_array() || rows[0].is_table()) => {
-            format!(
-                "{key} = [\n{}]\n",
-                rows.iter().map(|row| format!("  {},\n", inline(row))).collect::<String>()
-            )
-        }
-        value => format!("{key} = {}\n", inline(value)),
+/// `key = value`, on one line unless the value is a list of several lists or tables.
+fn assignment(key: &str, value: &Value) -> String {
+    if let Value::Array(rows) = value
+        && rows.len() > 1
+        && (rows[0].is_array() || rows[0].is_table())
+    {
+        let rows: String = rows.iter().map(|row| format!("  {},\n", inline(row))).collect();
+        return format!("{key} = [\n{rows}]\n");
     }
+    format!("{key} = {}\n", inline(value))
 }
 
+/// A value as TOML on one line.
 pub fn inline(value: &Value) -> String {
     match value {
         // The shortest digits that read back exactly, with an exponent for very small values.
@@ -46,6 +45,10 @@ pub fn inline(value: &Value) -> String {
         Value::Array(items) => {
             format!("[{}]", items.iter().map(inline).collect::<Vec<_>>().join(", "))
         }
-        value => value.to_string(),
+        Value::String(_)
+        | Value::Integer(_)
+        | Value::Boolean(_)
+        | Value::Datetime(_)
+        | Value::Table(_) => value.to_string(),
     }
 }

@@ -1,8 +1,12 @@
 //! Typed values out of a document, each checked as it is read.
 
-use super::{Node, Value};
+use super::node::{Node, Value};
 use crate::table::LARGEST;
+use crate::text::excerpt;
 use crate::{InputError, Located, Place, unknown_name};
+
+/// A bound, just under 2⁵³, below which an `f64` holds every whole number exactly.
+const EXACT_FLOAT_LIMIT: f64 = 9e15;
 
 /// The members of a TOML table.
 pub struct Table<'a> {
@@ -11,7 +15,7 @@ pub struct Table<'a> {
 }
 
 impl<'a> Table<'a> {
-    /// Refuses any key but these.
+    /// Refuses any key that is not among the `known` ones.
     pub(crate) fn allow(self, known: &[&str]) -> Result<Self, InputError> {
         match self.entries.iter().find(|(key, _)| !known.contains(&key.as_str())) {
             Some((key, node)) => {
@@ -31,6 +35,7 @@ impl<'a> Table<'a> {
         })
     }
 
+    /// The value of `key` as `read` converts it, or `None` if the table lacks the key.
     pub(crate) fn optional<T>(
         &self,
         key: &str,
@@ -42,25 +47,23 @@ impl<'a> Table<'a> {
 
 impl Node {
     pub(crate) fn table(&self) -> Result<Table<'_>, InputError> {
-        match &self.value {
-            Value::Table(entries) => Ok(Table { entries, place: &self.place }),
-            _ => Err(self.expected("a table, with its name in single brackets")),
-        }
+        let Value::Table(entries) = &self.value else {
+            return Err(self.expected("a table, with its name in single brackets"));
+        };
+        Ok(Table { entries, place: &self.place })
     }
 
-    /// Reads each entry of a list. `what` describes the list.
+    /// Reads each entry of a list. `what` describes the list in an error message.
     pub(crate) fn list<T>(
         &self,
         what: &str,
         read: impl FnMut(&Self) -> Result<T, InputError>,
     ) -> Result<Vec<T>, InputError> {
-        match &self.value {
-            Value::List(items) => items.iter().map(read).collect(),
-            _ => Err(self.expected(what)),
-        }
+        let Value::List(items) = &self.value else { return Err(self.expected(what)) };
+        items.iter().map(read).collect()
     }
 
-    /// Reads a list of exactly N entries.
+    /// Reads a list of exactly N entries. `what` describes the list in an error message.
     pub(crate) fn array<T, const N: usize>(
         &self,
         what: &str,
@@ -88,6 +91,7 @@ impl Node {
         self.number_where(what, |value| value == 0.0 || value >= 1.0 / LARGEST)
     }
 
+    /// A finite number for which `valid` holds. `what` describes such numbers in an error message.
     pub(crate) fn number_where(
         &self,
         what: &str,
@@ -96,19 +100,30 @@ impl Node {
         let value = match self.value {
             Value::Integer(value) => value as f64,
             Value::Float(value) => value,
-            _ => f64::NAN,
+            Value::Flag(_)
+            | Value::Text(_)
+            | Value::List(_)
+            | Value::Table(_)
+            | Value::Unused(_) => return Err(self.expected(what)),
         };
         if value.abs() <= LARGEST && valid(value) { Ok(value) } else { Err(self.expected(what)) }
     }
 
-    /// A whole number, which may be written as 1e6.
+    /// A whole number from `least` to `most`, which may be written as 1e6.
     pub(crate) fn count(&self, least: u64, most: u64) -> Result<u64, InputError> {
         let value = match self.value {
             Value::Integer(value) => u64::try_from(value).ok(),
-            Value::Float(value) if value.fract() == 0.0 && (0.0..9e15).contains(&value) => {
+            Value::Float(value)
+                if value.fract() == 0.0 && (0.0..EXACT_FLOAT_LIMIT).contains(&value) =>
+            {
                 Some(value as u64)
             }
-            _ => None,
+            Value::Float(_)
+            | Value::Flag(_)
+            | Value::Text(_)
+            | Value::List(_)
+            | Value::Table(_)
+            | Value::Unused(_) => None,
         };
         value
             .filter(|value| (least..=most).contains(value))
@@ -116,23 +131,29 @@ impl Node {
     }
 
     pub(crate) fn flag(&self) -> Result<bool, InputError> {
-        match self.value {
-            Value::Flag(flag) => Ok(flag),
-            _ => Err(self.expected("true or false, without quotes")),
-        }
+        let Value::Flag(flag) = self.value else {
+            return Err(self.expected("true or false, without quotes"));
+        };
+        Ok(flag)
     }
 
+    /// Text that is not empty, and has no control characters.
     pub(crate) fn text(&self) -> Result<&str, InputError> {
-        match &self.value {
-            Value::Text(text) if text.contains('\u{fffd}') => {
-                Err(self.place.error("this text is in a legacy encoding; save the file as UTF-8"))
-            }
-            Value::Text(text) if !text.is_empty() && !text.contains(char::is_control) => Ok(text),
-            _ => Err(self.expected("text in quotes, on one line (in paths, write / for \\)")),
+        let what = "text in quotes, on one line (in paths, write / for \\)";
+        let Value::Text(text) = &self.value else { return Err(self.expected(what)) };
+        if text.contains(char::REPLACEMENT_CHARACTER) {
+            return Err(self
+                .place
+                .error("this text is in a legacy encoding; save the file as UTF-8"));
         }
+        if text.is_empty() || text.contains(char::is_control) {
+            return Err(self.expected(what));
+        }
+        Ok(text)
     }
 
-    /// The one of `choices` that this text names.
+    /// The entry of `choices` that this text names. `what` is the noun for a choice, such as
+    /// "force".
     pub(crate) fn choice<T: Copy>(
         &self,
         what: &str,
@@ -145,16 +166,18 @@ impl Node {
         })
     }
 
+    /// Gives `value` this node's place.
     pub(crate) fn locate<T>(&self, value: T) -> Located<T> {
         Located { value, place: self.place.clone() }
     }
 
+    /// The error for a node that is not `what` its key needs.
     pub(crate) fn expected(&self, what: &str) -> InputError {
         let found = match &self.value {
             Value::Integer(value) => value.to_string(),
             Value::Float(value) => format!("{value:?}"),
             Value::Flag(flag) => flag.to_string(),
-            Value::Text(text) => format!("the text {:?}", crate::text::excerpt(text)),
+            Value::Text(text) => format!("the text {:?}", excerpt(text)),
             Value::List(items) => format!("a list of {}", items.len()),
             Value::Table(_) => "a table".to_owned(),
             Value::Unused(name) => (*name).to_owned(),

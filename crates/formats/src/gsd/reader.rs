@@ -4,45 +4,31 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
-use super::{CONTAINER_VERSION, ENTRY_BYTES, Element, Entry, HEADER_BYTES, MAGIC, NAME_BYTES};
+use super::element::Element;
+use super::entry::{ENTRY_BYTES, Entry};
+use super::header::{HEADER_BYTES, Header, NAME_BYTES};
 
+/// The most blocks of the list of names that are read, whatever a damaged header claims.
 const MAX_NAME_BLOCKS: u64 = 1 << 16;
 
+/// An open GSD file, with its names and its index in memory.
 pub struct Reader {
     file: File,
+    /// The names of the chunks, in the order by which entries refer to them.
     pub(super) names: Vec<Vec<u8>>,
     pub(super) index: Vec<Entry>,
+    /// The byte offset of the index in the file.
     pub(super) index_location: u64,
 }
 
 impl Reader {
     pub fn open(path: &Path) -> io::Result<Self> {
         let mut file = File::open(path)?;
-        let header = read_at(&mut file, 0, 1, HEADER_BYTES)?;
-        let [magic, index_location, entries, names_location, name_blocks] =
-            [0, 8, 16, 24, 32].map(|offset| u64::from_bytes(&header[offset..]));
-        if magic != MAGIC || u32::from_bytes(&header[44..]) >> 16 != CONTAINER_VERSION >> 16 {
-            return Err(invalid("it is not a GSD file of version 2"));
-        }
-        let names =
-            read_at(&mut file, names_location, name_blocks.min(MAX_NAME_BLOCKS), NAME_BYTES)?;
-        let names = names
-            .split(|&byte| byte == 0)
-            .take_while(|name| !name.is_empty())
-            .map(<[u8]>::to_vec)
-            .collect();
-        let index = read_at(&mut file, index_location, entries, ENTRY_BYTES)?;
-        let index: Vec<_> = index
-            .chunks_exact(ENTRY_BYTES)
-            .map(Entry::from_bytes)
-            .take_while(|entry| entry.location != 0)
-            .collect();
-        if !index.is_sorted_by_key(|entry| entry.frame)
-            || index.last().is_some_and(|last| last.frame >= index.len() as u64)
-        {
-            return Err(invalid("its index is damaged"));
-        }
-        Ok(Self { file, names, index, index_location })
+        let header = Header::from_bytes(&read_at(&mut file, 0, 1, HEADER_BYTES)?)
+            .ok_or_else(|| invalid("it is not a GSD file of version 2"))?;
+        let names = read_names(&mut file, &header)?;
+        let index = read_index(&mut file, &header)?;
+        Ok(Self { file, names, index, index_location: header.index_location })
     }
 
     pub fn frames(&self) -> u64 {
@@ -61,7 +47,7 @@ impl Reader {
         from_frame.iter().copied().take_while(|entry| entry.frame == frame).find(is_named)
     }
 
-    /// The rows of a chunk that must have this type and width.
+    /// The rows of a chunk, which must hold one or more rows of `COLUMNS` numbers of the type `T`.
     pub fn chunk<T: Element, const COLUMNS: usize>(
         &mut self,
         frame: u64,
@@ -82,6 +68,30 @@ impl Reader {
     }
 }
 
+/// Reads the list of names. Each ends with a zero byte, and an empty name ends the list.
+fn read_names(file: &mut File, header: &Header) -> io::Result<Vec<Vec<u8>>> {
+    let blocks = header.name_blocks.min(MAX_NAME_BLOCKS);
+    let bytes = read_at(file, header.names_location, blocks, NAME_BYTES)?;
+    let names = bytes.split(|&byte| byte == 0).take_while(|name| !name.is_empty());
+    Ok(names.map(<[u8]>::to_vec).collect())
+}
+
+/// Reads the index, and checks that its frames are in order and do not outnumber its entries.
+fn read_index(file: &mut File, header: &Header) -> io::Result<Vec<Entry>> {
+    let index: Vec<_> = read_at(file, header.index_location, header.index_entries, ENTRY_BYTES)?
+        .chunks_exact(ENTRY_BYTES)
+        .map(Entry::from_bytes)
+        .take_while(|entry| entry.location != 0)
+        .collect();
+    if !index.is_sorted_by_key(|entry| entry.frame)
+        || index.last().is_some_and(|last| last.frame >= index.len() as u64)
+    {
+        return Err(invalid("its index is damaged"));
+    }
+    Ok(index)
+}
+
+/// Reads `count` items of `item_bytes` each, from the byte offset `location`.
 fn read_at(file: &mut File, location: u64, count: u64, item_bytes: usize) -> io::Result<Vec<u8>> {
     let size = count.saturating_mul(item_bytes as u64);
     if location.saturating_add(size) > file.metadata()?.len() {
@@ -93,6 +103,7 @@ fn read_at(file: &mut File, location: u64, count: u64, item_bytes: usize) -> io:
     Ok(bytes)
 }
 
+/// The error for a file whose content is wrong.
 pub fn invalid(reason: &str) -> io::Error {
     io::Error::new(io::ErrorKind::InvalidData, reason)
 }

@@ -1,86 +1,45 @@
-//! Appends frames. The header counts only the index entries of whole frames, and is changed last, in one small
+//! Appends frames to a file.
+//!
+//! The header counts only the index entries of whole frames, and is changed last, in one small
 //! write. So at any moment the file opens, with the frames that were flushed and no part of another.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 
-use super::{
-    CONTAINER_VERSION, ENTRY_BYTES, Element, Entry, HEADER_BYTES, MAGIC, NAME_BYTES, Reader,
-    invalid,
-};
+use super::batch::Batch;
+use super::entry::{ENTRY_BYTES, Entry};
+use super::header::{HEADER_BYTES, Header, INDEX_POINTER_OFFSET, NAME_BYTES};
+use super::reader::{Reader, invalid};
 use crate::atomic;
 
+/// The room for the index in a new file.
 const FIRST_INDEX_BYTES: u64 = 128 * ENTRY_BYTES as u64;
+/// The size of the pieces in which the index is copied when it outgrows its room.
 const COPY_BYTES: u64 = 1 << 20;
 
-/// Frames that are not yet in a file. Their locations count from the start of `data`.
-pub struct Batch {
-    names: Vec<&'static str>,
-    frame: u64,
-    data: Vec<u8>,
-    entries: Vec<Entry>,
-}
-
-impl Batch {
-    /// Each frame's chunks must come in the order of `names`.
-    pub fn new(names: Vec<&'static str>, first_frame: u64) -> Self {
-        Self { names, frame: first_frame, data: Vec::new(), entries: Vec::new() }
-    }
-
-    /// Adds a chunk to the current frame, row by row.
-    pub fn chunk<T: Element>(
-        &mut self,
-        name: &str,
-        columns: usize,
-        values: impl IntoIterator<Item = T>,
-    ) {
-        let start = self.data.len();
-        values.into_iter().for_each(|value| value.append_to(&mut self.data));
-        self.entries.push(Entry {
-            frame: self.frame,
-            rows: ((self.data.len() - start) / (columns * size_of::<T>())) as u64,
-            location: start as u64,
-            columns: columns as u32,
-            name: self
-                .names
-                .iter()
-                .position(|&known| known == name)
-                .expect("every chunk's name is listed") as u16,
-            code: T::CODE,
-        });
-    }
-
-    pub fn end_frame(&mut self) {
-        self.frame += 1;
-    }
-
-    /// The frames so far, those in the file included.
-    pub fn frames(&self) -> u64 {
-        self.frame
-    }
-
-    pub fn bytes(&self) -> usize {
-        self.data.len()
-    }
-}
-
+/// A GSD file that is open for more frames.
 pub struct Writer {
     file: File,
-    space: Space,
+    layout: FileLayout,
 }
 
-/// What is where in a file, in bytes.
+/// The parts of a file that change as it grows. All offsets and sizes are in bytes.
 #[derive(Clone, Copy)]
-struct Space {
+struct FileLayout {
+    /// The offset at which the next chunk goes.
     end: u64,
+    /// The offset of the index.
     index_location: u64,
+    /// The room that is reserved for the index.
     index_capacity: u64,
+    /// The part of the index's room that holds entries.
     index_used: u64,
 }
 
 impl Writer {
-    /// Replaces any file at `path` by one with these frames.
+    /// Replaces any file at `path` by one with the frames of the batch `first`, and empties the
+    /// batch.
     pub fn create(
         path: &Path,
         schema: &str,
@@ -88,61 +47,62 @@ impl Writer {
         first: &mut Batch,
     ) -> io::Result<Self> {
         let mut name_list = first.names.join("\0").into_bytes();
+        // One zero ends the last name, and a second ends the list.
         name_list.resize((name_list.len() + 2).next_multiple_of(NAME_BYTES), 0);
         let index_location = (HEADER_BYTES + name_list.len()) as u64;
 
-        let mut start = Vec::new();
-        let name_blocks = (name_list.len() / NAME_BYTES) as u64;
-        [MAGIC, index_location, 0, HEADER_BYTES as u64, name_blocks]
-            .iter()
-            .for_each(|field| field.append_to(&mut start));
-        [schema_version, CONTAINER_VERSION].iter().for_each(|field| field.append_to(&mut start));
-        for text in [concat!("multiblob ", env!("CARGO_PKG_VERSION")), schema] {
-            start.extend(text.bytes().chain(std::iter::repeat(0)).take(NAME_BYTES));
-        }
-        start.resize(HEADER_BYTES, 0);
+        let header = Header {
+            index_location,
+            index_entries: 0,
+            names_location: HEADER_BYTES as u64,
+            name_blocks: (name_list.len() / NAME_BYTES) as u64,
+        };
+        let mut start = header.to_bytes(schema, schema_version);
         start.extend(name_list);
 
-        let mut space = Space {
+        let mut layout = FileLayout {
             end: index_location + FIRST_INDEX_BYTES,
             index_location,
             index_capacity: FIRST_INDEX_BYTES,
             index_used: 0,
         };
         let file = atomic::replace(path, |file| {
-            file.write_all(&start).and_then(|()| space.append(file, first))
+            file.write_all(&start).and_then(|()| layout.append(file, first))
         })?;
-        Ok(Self { file, space })
+        Ok(Self { file, layout })
     }
 
-    /// Opens the file that `reader` has read, and drops the frames from the batch's first on.
+    /// Opens the file that `reader` has read, so that the empty batch `next` continues it. Any
+    /// frames from the first of `next` onwards are dropped.
     pub fn reopen(path: &Path, reader: &Reader, next: &Batch) -> io::Result<Self> {
         let mut file = File::options().read(true).write(true).open(path)?;
-        let kept = &reader.index[..reader.index.partition_point(|entry| entry.frame < next.frame)];
-        let (index_location, index_used) =
-            (reader.index_location, (kept.len() * ENTRY_BYTES) as u64);
+        let kept =
+            &reader.index[..reader.index.partition_point(|entry| entry.frame < next.frames())];
+        let index_location = reader.index_location;
+        let index_used = (kept.len() * ENTRY_BYTES) as u64;
         let end = kept.iter().map(|entry| entry.end()).fold(index_location + index_used, u64::max);
-        // The index has room up to the first chunk behind it.
-        let behind = kept
+        // The index has room up to the first chunk that follows it.
+        let next_chunk = kept
             .iter()
             .map(|entry| entry.location)
             .filter(|&location| location >= index_location)
             .min();
-        let index_capacity = behind.unwrap_or(end) - index_location;
+        let index_capacity = next_chunk.unwrap_or(end) - index_location;
         let has_our_names = reader.names.iter().eq(next.names.iter().map(|name| name.as_bytes()));
         if !has_our_names || index_capacity < index_used || end > file.metadata()?.len() {
             return Err(invalid("its index is damaged"));
         }
-        let space = Space { end, index_location, index_capacity, index_used };
-        space.commit(&mut file)?;
+        let layout = FileLayout { end, index_location, index_capacity, index_used };
+        layout.commit(&mut file)?;
         file.sync_data()?;
         file.set_len(end)?;
-        Ok(Self { file, space })
+        Ok(Self { file, layout })
     }
 
-    /// Writes the finished frames, and empties the batch. After an error, both are as they were.
+    /// Writes the finished frames, and empties the batch. After an error, the batch and the frames
+    /// in the file are as they were.
     pub fn flush(&mut self, batch: &mut Batch) -> io::Result<()> {
-        self.space.append(&mut self.file, batch)
+        self.layout.append(&mut self.file, batch)
     }
 
     /// Waits until the flushed frames are on the disk.
@@ -151,7 +111,8 @@ impl Writer {
     }
 }
 
-impl Space {
+impl FileLayout {
+    /// Writes the batch's chunks, then their index entries, and last the header's count of entries.
     fn append(&mut self, file: &mut File, batch: &mut Batch) -> io::Result<()> {
         let mut index = Vec::new();
         for &entry in &batch.entries {
@@ -172,7 +133,7 @@ impl Space {
         Ok(())
     }
 
-    /// Copies the index to a larger block at the end.
+    /// Copies the index to a block of `capacity` bytes at the end of the file.
     fn move_index(&mut self, file: &mut File, capacity: u64) -> io::Result<()> {
         let location = self.end.next_multiple_of(ENTRY_BYTES as u64);
         file.set_len(location + capacity)?;
@@ -182,16 +143,18 @@ impl Space {
             file.read_exact(&mut bytes)?;
             write_at(file, location + offset, &bytes)?;
         }
-        (self.index_location, self.index_capacity, self.end) =
-            (location, capacity, location + capacity);
+        self.index_location = location;
+        self.index_capacity = capacity;
+        self.end = location + capacity;
         // If the power failed with the header on the disk and not the copy, every frame would be lost.
         file.sync_data()
     }
 
+    /// Points the header to the index as it now is, which makes new frames visible to readers.
     fn commit(self, file: &mut File) -> io::Result<()> {
         let pointer =
             [self.index_location, self.index_used / ENTRY_BYTES as u64].map(u64::to_le_bytes);
-        write_at(file, size_of_val(&MAGIC) as u64, pointer.as_flattened())
+        write_at(file, INDEX_POINTER_OFFSET, pointer.as_flattened())
     }
 }
 

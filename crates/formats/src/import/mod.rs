@@ -12,7 +12,7 @@ use options::{ANY, COUNT, NOT_NEGATIVE, Options, POSITIVE};
 /// The scenario, and a note on each option that it lacks or that was assumed.
 pub fn import(path: &Path) -> Result<(Scenario, Vec<String>), InputError> {
     let (file, folder) = (Place::new(path.display()), path.parent().unwrap_or(Path::new("")));
-    let text = text::read(path, text::SMALL).map_err(|error| {
+    let text = text::read(path, text::SMALL_FILE_MIB).map_err(|error| {
         file.error(format!("cannot read the input file: {error}; check its path"))
     })?;
     let options = &mut Options::parse(&text, file.clone())?;

@@ -48,7 +48,7 @@ impl Scenario {
     /// Reads a file, and applies `overrides` such as `run.dt=0.2`.
     pub fn load(path: &Path, overrides: &[&str]) -> Result<Self, InputError> {
         let place = Place::new(path.display());
-        let text = text::read(path, text::LARGE).map_err(|error| {
+        let text = text::read(path, text::LARGE_FILE_MIB).map_err(|error| {
             place.error(format!("cannot read the scenario: {error}; check its path"))
         })?;
         Self::parse(&text, &place, path.parent().unwrap_or(Path::new("")), overrides)

@@ -20,7 +20,7 @@ pub const BLOBS: Layout = Layout {
     columns: &[&["x"], &["y"], &["z"], &["radius", "r", "a", "blobradius"]],
     required: 3,
     max_rows: 20_000,
-    mebibytes: text::SMALL,
+    mebibytes: text::SMALL_FILE_MIB,
 };
 
 pub const SLIPS: Layout = Layout {
@@ -47,7 +47,7 @@ pub const POSES: Layout = Layout {
     required: 7,
     // So many fit into a scenario of the largest size, where a run records them.
     max_rows: 5_000_000,
-    mebibytes: text::LARGE,
+    mebibytes: text::LARGE_FILE_MIB,
 };
 
 pub const MOTIONS: Layout = Layout {

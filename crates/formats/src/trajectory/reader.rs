@@ -1,12 +1,16 @@
+//! Reads the exact state back from a trajectory.
+
 use std::io;
 use std::path::Path;
 
-use super::*;
+use super::chunks;
+use super::frame::{Frame, StepLog};
 use crate::gsd;
 
-/// Reads the exact state from a trajectory, one frame at a time.
+/// A reader of the exact state in a trajectory, one frame at a time.
 pub struct TrajectoryReader {
     pub(super) container: gsd::Reader,
+    /// The frame that the iterator gives next.
     next: u64,
 }
 
@@ -21,25 +25,29 @@ impl TrajectoryReader {
         self.container.frames()
     }
 
-    /// The frame of this number, which counts from the end if it is negative, or else a message.
+    /// The index of the frame `number`, which counts from the end if it is negative. If there is no
+    /// such frame, the error is a message for the user.
     pub fn index_of(&self, number: i64) -> Result<u64, String> {
         let frames = self.frames();
         let index = u64::try_from(number).ok().or(frames.checked_add_signed(number));
         index.filter(|&index| index < frames).ok_or_else(|| {
-            format!("there is no frame {number} among the trajectory's {frames}; count from 0 for the first, or from -1 for the last")
+            format!(
+                "there is no frame {number} among the trajectory's {frames}; count from 0 for the \
+                 first, or from -1 for the last"
+            )
         })
     }
 
     /// The seed of the run.
     pub fn seed(&mut self) -> io::Result<u64> {
-        self.scalar(0, SEED)
+        self.scalar(0, chunks::SEED)
     }
 
     /// The number of bodies of each type.
     pub(crate) fn group_sizes(&mut self) -> io::Result<Vec<usize>> {
         Ok(self
             .container
-            .chunk::<u32, 1>(0, TYPE_ID)?
+            .chunk::<u32, 1>(0, chunks::TYPE_ID)?
             .chunk_by(PartialEq::eq)
             .map(<[_]>::len)
             .collect())
@@ -49,30 +57,35 @@ impl TrajectoryReader {
         Ok(self.container.chunk::<T, 1>(frame, name)?[0][0])
     }
 
-    fn optional<T: gsd::Element>(&mut self, frame: u64, name: &str) -> io::Result<Option<T>> {
+    fn optional_scalar<T: gsd::Element>(
+        &mut self,
+        frame: u64,
+        name: &str,
+    ) -> io::Result<Option<T>> {
         self.container.has_chunk(frame, name).then(|| self.scalar(frame, name)).transpose()
     }
 
-    /// One frame. Its numbers are finite, and no quaternion is zero.
+    /// Reads one frame. A frame with a zero quaternion, or a number that is not finite, is an
+    /// error.
     pub fn frame(&mut self, frame: u64) -> io::Result<Frame> {
-        let positions = self.container.chunk::<f64, 3>(frame, EXACT_POSITION)?;
-        let orientations = self.container.chunk::<f64, 4>(frame, EXACT_ORIENTATION)?;
+        let positions = self.container.chunk::<f64, 3>(frame, chunks::EXACT_POSITION)?;
+        let orientations = self.container.chunk::<f64, 4>(frame, chunks::EXACT_ORIENTATION)?;
         let damaged = || gsd::invalid(&format!("frame {frame} is damaged"));
         if positions.len() != orientations.len() || orientations.contains(&[0.0; 4]) {
             return Err(damaged());
         }
-        let log = match self.optional(frame, HALVED_STEPS)? {
+        let log = match self.optional_scalar(frame, chunks::HALVED_STEPS)? {
             None => None,
             Some(halved_steps) => Some(StepLog {
                 halved_steps,
-                iterations_per_step: self.scalar(frame, ITERATIONS)?,
-                nu_sd: self.optional(frame, NU_SD)?,
-                flow_amplitude: self.optional(frame, FLOW_AMPLITUDE)?,
+                iterations_per_step: self.scalar(frame, chunks::ITERATIONS)?,
+                nu_sd: self.optional_scalar(frame, chunks::NU_SD)?,
+                flow_amplitude: self.optional_scalar(frame, chunks::FLOW_AMPLITUDE)?,
             }),
         };
         let found = Frame {
-            step: self.scalar(frame, STEP)?,
-            time: self.scalar(frame, TIME)?,
+            step: self.scalar(frame, chunks::STEP)?,
+            time: self.scalar(frame, chunks::TIME)?,
             log,
             poses: positions
                 .into_iter()

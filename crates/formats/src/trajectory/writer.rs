@@ -1,16 +1,26 @@
+//! Writes frames to a trajectory, both for viewers and exactly.
+
 use std::io;
+use std::ops::Range;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
+use super::chunks;
+use super::frame::{BodyType, Frame, StepLog};
+use super::reader::TrajectoryReader;
 use super::view_box::ViewBox;
-use super::*;
 use crate::gsd::{self, Batch};
 
-/// Frames are written in batches, and never wait longer than this for the next.
+/// Version 1.4 of the HOOMD schema. The upper 16 bits hold the major version.
+const SCHEMA_VERSION: u32 = 1 << 16 | 4;
+
+/// The time since the last write after which the next frame causes the batch to be written.
 const FLUSH_INTERVAL: Duration = Duration::from_secs(1);
+/// The size above which a batch of frames is written.
 const FLUSH_BYTES: usize = 1 << 20;
 
-/// Appends frames to a trajectory. Every frame's log must have the parts that the first one's has.
+/// A writer that appends frames to a trajectory. Every frame's log must have the same parts as the
+/// first frame's.
 pub struct TrajectoryWriter {
     container: gsd::Writer,
     batch: Batch,
@@ -19,8 +29,8 @@ pub struct TrajectoryWriter {
 }
 
 impl TrajectoryWriter {
-    /// Replaces any file at `path` by one with the `first` frame. `size` is that of the domain's box, if it
-    /// has one.
+    /// Replaces any file at `path` by one with the `first` frame. `size` has the sides of the
+    /// domain's box, if it has one.
     pub fn create(
         path: &Path,
         types: &[BodyType],
@@ -28,29 +38,29 @@ impl TrajectoryWriter {
         seed: u64,
         first: &Frame,
     ) -> io::Result<Self> {
-        let (mut batch, mut view) = (Batch::new(names(first.log), 0), view_box(types, size));
-        encode(&mut batch, &mut view, first, Some((types, seed)));
+        let mut batch = Batch::new(chunk_names(first.log), 0);
+        let mut view = view_box(types, size);
+        encode(&mut batch, &mut view, first, Some(RunDescription { types, seed }));
         let container = gsd::Writer::create(path, "hoomd", SCHEMA_VERSION, &mut batch)?;
         Ok(Self { container, batch, view, last_flush: Instant::now() })
     }
 
-    /// Goes on after the first `frames` of a file, which are at least one, and drops any others.
+    /// Continues a file after its first `frames`, which are at least one, and drops any later ones.
     pub fn resume(
         path: &Path,
         types: &[BodyType],
         size: Option<[f64; 3]>,
         frames: u64,
     ) -> io::Result<Self> {
-        let (mut reader, last) = (TrajectoryReader::open(path)?, frames.saturating_sub(1));
-        let (batch, mut view) =
-            (Batch::new(names(reader.frame(last)?.log), frames), view_box(types, size));
-        let sides = reader.container.chunk::<f32, 1>(last, BOX)?;
-        view.resume(
-            *sides
-                .as_flattened()
-                .first_chunk()
-                .ok_or_else(|| gsd::invalid("its box is damaged"))?,
-        );
+        let mut reader = TrajectoryReader::open(path)?;
+        let last = frames.saturating_sub(1);
+        let batch = Batch::new(chunk_names(reader.frame(last)?.log), frames);
+        let stored_box = reader.container.chunk::<f32, 1>(last, chunks::BOX)?;
+        let Some(&sides) = stored_box.as_flattened().first_chunk() else {
+            return Err(gsd::invalid("its box is damaged"));
+        };
+        let mut view = view_box(types, size);
+        view.resume(sides);
         let container = gsd::Writer::reopen(path, &reader.container, &batch)?;
         Ok(Self { container, batch, view, last_flush: Instant::now() })
     }
@@ -72,72 +82,92 @@ impl TrajectoryWriter {
     }
 }
 
-/// The `gsd` package fails on a log chunk that is listed and never written.
-fn names(log: Option<StepLog>) -> Vec<&'static str> {
+/// The chunks that frames with such a `log` have. No others may be listed, because the Python
+/// package `gsd` fails on a log chunk that is listed and never written.
+fn chunk_names(log: Option<StepLog>) -> Vec<&'static str> {
     let is_written = |name: &&str| match *name {
-        HALVED_STEPS | ITERATIONS => log.is_some(),
-        NU_SD => log.is_some_and(|log| log.nu_sd.is_some()),
-        FLOW_AMPLITUDE => log.is_some_and(|log| log.flow_amplitude.is_some()),
+        chunks::HALVED_STEPS | chunks::ITERATIONS => log.is_some(),
+        chunks::NU_SD => log.is_some_and(|log| log.nu_sd.is_some()),
+        chunks::FLOW_AMPLITUDE => log.is_some_and(|log| log.flow_amplitude.is_some()),
         _ => true,
     };
-    CHUNKS.iter().copied().filter(is_written).collect()
+    chunks::ALL.iter().copied().filter(is_written).collect()
 }
 
 fn view_box(types: &[BodyType], size: Option<[f64; 3]>) -> ViewBox {
-    let reaches = types
-        .iter()
-        .flat_map(|t| t.centres.iter().map(|&[x, y, z]| x.hypot(y).hypot(z) + t.blob_radius));
-    ViewBox::new(size, reaches.fold(0.0, f64::max))
+    let surface_distances = types.iter().flat_map(|group| {
+        group.centres.iter().map(|&[x, y, z]| x.hypot(y).hypot(z) + group.blob_radius)
+    });
+    ViewBox::new(size, surface_distances.fold(0.0, f64::max))
 }
 
-/// Only the first frame has the types and the seed.
-fn encode(file: &mut Batch, view: &mut ViewBox, frame: &Frame, first: Option<(&[BodyType], u64)>) {
+/// The facts of a run that only its first frame records.
+#[derive(Clone, Copy)]
+struct RunDescription<'a> {
+    types: &'a [BodyType],
+    seed: u64,
+}
+
+/// Adds a frame's chunks to the batch, in the order of [`chunks::ALL`].
+fn encode(batch: &mut Batch, view: &mut ViewBox, frame: &Frame, run: Option<RunDescription>) {
     view.enclose(&frame.poses);
-    let columns = |range: std::ops::Range<usize>| {
+    let columns = |range: Range<usize>| {
         frame.poses.iter().flat_map(move |pose| pose[range.clone()].iter().copied())
     };
     let wrapped =
         || frame.poses.iter().flat_map(|pose| [0, 1, 2].map(|axis| view.wrap(axis, pose[axis])));
 
-    file.chunk(STEP, 1, [frame.step]);
-    file.chunk(BOX, 1, view.sides().into_iter().chain([0.0; 3]));
-    file.chunk(COUNT, 1, [frame.poses.len() as u32]);
-    if let Some((types, _)) = first {
-        write_strings(file, TYPES, types.iter().map(|t| t.name.clone()).collect());
-        file.chunk(
-            TYPE_ID,
-            1,
-            (0_u32..).zip(types).flat_map(|(id, t)| std::iter::repeat_n(id, t.count)),
-        );
-        write_strings(file, TYPE_SHAPES, types.iter().map(sphere_union).collect());
+    batch.chunk(chunks::STEP, 1, [frame.step]);
+    batch.chunk(chunks::BOX, 1, view.sides().into_iter().chain([0.0; 3]));
+    batch.chunk(chunks::COUNT, 1, [frame.poses.len() as u32]);
+    if let Some(run) = run {
+        encode_types(batch, run.types);
     }
-    file.chunk(POSITION, 3, wrapped().map(|(position, _)| position));
-    file.chunk(ORIENTATION, 4, columns(3..7).map(|value| value as f32));
-    file.chunk(IMAGE, 3, wrapped().map(|(_, image)| image));
-    file.chunk(TIME, 1, [frame.time]);
+    batch.chunk(chunks::POSITION, 3, wrapped().map(|(position, _)| position));
+    batch.chunk(chunks::ORIENTATION, 4, columns(3..7).map(|value| value as f32));
+    batch.chunk(chunks::IMAGE, 3, wrapped().map(|(_, image)| image));
+    batch.chunk(chunks::TIME, 1, [frame.time]);
     if let Some(log) = frame.log {
-        file.chunk(HALVED_STEPS, 1, [log.halved_steps]);
-        let values = [Some(log.iterations_per_step), log.nu_sd, log.flow_amplitude];
-        for (name, value) in [ITERATIONS, NU_SD, FLOW_AMPLITUDE].into_iter().zip(values) {
-            value.into_iter().for_each(|value| file.chunk(name, 1, [value]));
-        }
+        encode_log(batch, log);
     }
-    file.chunk(EXACT_POSITION, 3, columns(0..3));
-    file.chunk(EXACT_ORIENTATION, 4, columns(3..7));
-    first.into_iter().for_each(|(_, seed)| file.chunk(SEED, 1, [seed]));
-    file.end_frame();
+    batch.chunk(chunks::EXACT_POSITION, 3, columns(0..3));
+    batch.chunk(chunks::EXACT_ORIENTATION, 4, columns(3..7));
+    if let Some(run) = run {
+        batch.chunk(chunks::SEED, 1, [run.seed]);
+    }
+    batch.end_frame();
 }
 
+/// Adds the name and the shape of each type, and the type of each body.
+fn encode_types(batch: &mut Batch, types: &[BodyType]) {
+    encode_strings(batch, chunks::TYPES, types.iter().map(|group| group.name.clone()).collect());
+    let ids = (0_u32..).zip(types).flat_map(|(id, group)| std::iter::repeat_n(id, group.count));
+    batch.chunk(chunks::TYPE_ID, 1, ids);
+    encode_strings(batch, chunks::TYPE_SHAPES, types.iter().map(sphere_union).collect());
+}
+
+fn encode_log(batch: &mut Batch, log: StepLog) {
+    batch.chunk(chunks::HALVED_STEPS, 1, [log.halved_steps]);
+    batch.chunk(chunks::ITERATIONS, 1, [log.iterations_per_step]);
+    if let Some(nu_sd) = log.nu_sd {
+        batch.chunk(chunks::NU_SD, 1, [nu_sd]);
+    }
+    if let Some(amplitude) = log.flow_amplitude {
+        batch.chunk(chunks::FLOW_AMPLITUDE, 1, [amplitude]);
+    }
+}
+
+/// A shape in the JSON form that viewers draw.
 fn sphere_union(body: &BodyType) -> String {
     let diameters = vec![2.0 * body.blob_radius; body.centres.len()];
     serde_json::json!({ "type": "SphereUnion", "centers": body.centres, "diameters": diameters })
         .to_string()
 }
 
-/// One string per row, padded with zeros.
-fn write_strings(file: &mut Batch, name: &str, strings: Vec<String>) {
+/// Adds a chunk with one string in each row, padded with zeros.
+fn encode_strings(batch: &mut Batch, name: &str, strings: Vec<String>) {
     let width = 1 + strings.iter().map(String::len).max().unwrap_or(0);
-    file.chunk(
+    batch.chunk(
         name,
         width,
         strings.iter().flat_map(|text| text.bytes().chain(std::iter::repeat(0)).take(width)),

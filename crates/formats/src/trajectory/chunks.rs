@@ -1,0 +1,45 @@
+//! The names of a trajectory's chunks.
+
+pub const STEP: &str = "configuration/step";
+/// The three sides of the box that viewers show, and its three tilts, which are zero.
+pub const BOX: &str = "configuration/box";
+pub const COUNT: &str = "particles/N";
+pub const TYPES: &str = "particles/types";
+pub const TYPE_ID: &str = "particles/typeid";
+pub const TYPE_SHAPES: &str = "particles/type_shapes";
+pub const POSITION: &str = "particles/position";
+pub const ORIENTATION: &str = "particles/orientation";
+/// The whole number of sides by which each [`POSITION`] was moved into the box, along each axis.
+pub const IMAGE: &str = "particles/image";
+pub const TIME: &str = "log/time";
+pub const HALVED_STEPS: &str = "log/halved_steps";
+pub const ITERATIONS: &str = "log/iterations_per_step";
+pub const NU_SD: &str = "log/nu_sd";
+pub const FLOW_AMPLITUDE: &str = "log/flow_amplitude";
+/// Each tracking point in `f64`, never wrapped into the box.
+pub const EXACT_POSITION: &str = "log/particles/unwrapped_position";
+/// Each body's quaternion in `f64`.
+pub const EXACT_ORIENTATION: &str = "log/particles/quaternion";
+/// The run's seed, in frame 0 only. Other programs ignore this chunk.
+pub const SEED: &str = "multiblob/seed";
+
+/// Every chunk, in the order in which a frame must write them.
+pub const ALL: &[&str] = &[
+    STEP,
+    BOX,
+    COUNT,
+    TYPES,
+    TYPE_ID,
+    TYPE_SHAPES,
+    POSITION,
+    ORIENTATION,
+    IMAGE,
+    TIME,
+    HALVED_STEPS,
+    ITERATIONS,
+    NU_SD,
+    FLOW_AMPLITUDE,
+    EXACT_POSITION,
+    EXACT_ORIENTATION,
+    SEED,
+];
