@@ -2,16 +2,27 @@
 
 use std::collections::BTreeMap;
 
+use super::reasons::why_dropped;
 use crate::table::number;
 use crate::text::excerpt;
 use crate::{InputError, Located, Place};
 
-/// Options are taken out as they are used, so that those left over can be named.
+/// The options of an input file that are still unused, and the notes for the user so far. Each
+/// option is removed as it is used, so that notes can name the rest.
 pub struct Options {
+    /// The input file.
     pub file: Place,
-    /// By line.
-    entries: BTreeMap<usize, (String, Vec<String>)>,
+    /// The unused options, by the number of their line.
+    entries: BTreeMap<usize, Entry>,
+    /// A sentence on each option that was dropped, and on each default that was assumed.
     pub notes: Vec<String>,
+}
+
+/// One line of an input file.
+struct Entry {
+    name: String,
+    /// The words after the name. There is at least one.
+    words: Vec<String>,
 }
 
 impl Options {
@@ -28,40 +39,45 @@ impl Options {
                     excerpt(&name)
                 )));
             }
-            entries.insert(number, (name, words));
+            entries.insert(number, Entry { name, words });
         }
         Ok(Self { file, entries, notes: Vec::new() })
     }
 
-    /// Every line with this name.
+    /// Takes the words of every line with this name.
     pub fn take_all(&mut self, name: &str) -> Vec<Located<Vec<String>>> {
         let lines: Vec<usize> = self
             .entries
             .iter()
-            .filter(|(_, entry)| entry.0 == name)
+            .filter(|(_, entry)| entry.name == name)
             .map(|(&line, _)| line)
             .collect();
         let take = |line| {
             Some(Located {
-                value: self.entries.remove(&line)?.1,
+                value: self.entries.remove(&line)?.words,
                 place: self.file.at_line(line).member(name),
             })
         };
         lines.into_iter().filter_map(take).collect()
     }
 
-    /// The last line with this name, which is the one that counts.
+    /// Takes the words of the last line with this name, which is the one that counts. Any earlier
+    /// one gets a note.
     pub fn take(&mut self, name: &str) -> Option<Located<Vec<String>>> {
         let mut all = self.take_all(name);
         let last = all.pop();
-        all.iter().for_each(|earlier| self.drop_at(&earlier.place, "a later line replaces it"));
+        for earlier in &all {
+            self.note_dropped(&earlier.place, "a later line replaces it");
+        }
         last
     }
 
+    /// Takes an option as text.
     pub fn word(&mut self, name: &str) -> Option<Located<String>> {
         self.take(name).map(|words| Located { value: words.value.join(" "), place: words.place })
     }
 
+    /// Takes an option whose words must all be numbers.
     pub fn numbers(&mut self, name: &str) -> Result<Option<Located<Vec<f64>>>, InputError> {
         let Some(Located { value, place }) = self.take(name) else { return Ok(None) };
         Ok(Some(Located {
@@ -70,20 +86,17 @@ impl Options {
         }))
     }
 
-    /// A number for which `valid` holds, and which `what` describes.
-    pub fn number(&mut self, name: &str, (what, valid): Rule) -> Result<Option<f64>, InputError> {
-        match self.numbers(name)? {
-            None => Ok(None),
-            Some(Located { value, .. }) if value.len() == 1 && valid(value[0]) => {
-                Ok(Some(value[0]))
-            }
-            Some(Located { place, .. }) => {
-                Err(place.error(format!("this must be {what}; correct it")))
-            }
+    /// Takes an option that must be one number, and obey `rule`.
+    pub fn number(&mut self, name: &str, rule: Rule) -> Result<Option<f64>, InputError> {
+        let Some(given) = self.numbers(name)? else { return Ok(None) };
+        match given.value[..] {
+            [value] if (rule.holds)(value) => Ok(Some(value)),
+            _ => Err(given.place.error(format!("this must be {}; correct it", rule.description))),
         }
     }
 
-    /// The same, or the value that RigidMultiblobsWall would assume, with a note.
+    /// Takes an option that must be one number, and obey `rule`. If it is absent, a note says that
+    /// it has the `default` of RigidMultiblobsWall.
     pub fn number_or(&mut self, name: &str, rule: Rule, default: f64) -> Result<f64, InputError> {
         Ok(self.number(name, rule)?.unwrap_or_else(|| {
             self.notes.push(format!(
@@ -94,23 +107,39 @@ impl Options {
         }))
     }
 
-    pub fn drop_at(&mut self, place: &Place, reason: &str) {
+    /// Adds a note that the option at `place` is not carried over.
+    pub fn note_dropped(&mut self, place: &Place, reason: &str) {
         self.notes.push(format!("{place}: not carried over: {reason}"));
     }
 
-    /// Names every option that is left, with its `reason`.
-    pub fn drop_rest(&mut self, reason: fn(&str) -> &'static str) {
-        for (line, (name, _)) in std::mem::take(&mut self.entries) {
-            self.drop_at(&self.file.at_line(line).member(&excerpt(&name)), reason(&name));
+    /// Drops every option that is still unused, each with a note.
+    pub fn drop_remaining(&mut self) {
+        for (line, Entry { name, .. }) in std::mem::take(&mut self.entries) {
+            self.note_dropped(&self.file.at_line(line).member(&excerpt(&name)), why_dropped(&name));
         }
     }
 }
 
-pub type Rule = (&'static str, fn(f64) -> bool);
+/// A condition on the number that an option gives.
+#[derive(Clone, Copy)]
+pub struct Rule {
+    /// The condition in words, which follow "this must be" in an error message.
+    description: &'static str,
+    holds: fn(f64) -> bool,
+}
 
-pub const ANY: Rule = ("one number", |_| true);
-pub const POSITIVE: Rule = ("one positive number", |value| value >= 1e-30);
-pub const NOT_NEGATIVE: Rule =
-    ("one number that is not negative", |value| value == 0.0 || value >= 1e-30);
-pub const COUNT: Rule =
-    ("one whole number, up to 1e12", |value| value.fract() == 0.0 && (0.0..=1e12).contains(&value));
+pub const ANY: Rule = Rule { description: "one number", holds: |_| true };
+pub const POSITIVE: Rule =
+    Rule { description: "one positive number", holds: |value| value >= 1e-30 };
+pub const NOT_NEGATIVE: Rule = Rule {
+    description: "one number that is not negative",
+    holds: |value| value == 0.0 || value >= 1e-30,
+};
+pub const COUNT: Rule = Rule {
+    description: "one whole number, up to 1e12",
+    holds: |value| value.fract() == 0.0 && (0.0..=1e12).contains(&value),
+};
+pub const TOLERANCE: Rule = Rule {
+    description: "one number from 1e-15 to below 1",
+    holds: |value| (1e-15..1.0).contains(&value),
+};

@@ -7,38 +7,42 @@ use crate::table::layout::Layout;
 use crate::table::{self, Row};
 use crate::{InputError, Located, text};
 
-/// One or more rows. `what` describes the key.
+/// One or more rows, from a list or from the file that `node` names. `what` describes the valid
+/// values in an error message.
 pub fn read(
     node: &Node,
     folder: &Path,
     layout: &Layout,
     what: &str,
 ) -> Result<Vec<Row>, InputError> {
-    match &node.value {
-        Value::Text(_) => {
-            let path = folder.join(node.text()?);
-            let text = text::read(&path, layout.mebibytes).map_err(|error| {
-                let hint = if error.raw_os_error().is_some() {
-                    "; give its path from the scenario's folder"
-                } else {
-                    ""
-                };
-                node.place.error(format!("cannot read {}: {error}{hint}", path.display()))
-            })?;
-            table::rows(&path, &text, layout)
-        }
-        Value::List(rows) if !rows.is_empty() => {
-            layout.check_rows(rows.len(), &node.place)?;
-            node.list(what, |row| {
-                let numbers = row.list(what, Node::number)?;
-                layout.check_width(numbers.len(), &row.place).map(|()| row.locate(numbers))
-            })
-        }
-        _ => Err(node.expected(what)),
+    if let Value::Text(_) = node.value {
+        return read_file(node, folder, layout);
     }
+    if let Value::List(rows) = &node.value
+        && !rows.is_empty()
+    {
+        layout.check_rows(rows.len(), &node.place)?;
+        return node.list(what, |row| {
+            let numbers = row.list(what, Node::number)?;
+            layout.check_width(numbers.len(), &row.place)?;
+            Ok(row.locate(numbers))
+        });
+    }
+    Err(node.expected(what))
 }
 
-/// The numbers that every row of its layout has.
+/// The rows of the file whose path, from `folder`, is the text of `node`.
+fn read_file(node: &Node, folder: &Path, layout: &Layout) -> Result<Vec<Row>, InputError> {
+    let path = folder.join(node.text()?);
+    let text = text::read(&path, layout.max_mebibytes).map_err(|error| {
+        let is_from_system = error.raw_os_error().is_some();
+        let hint = if is_from_system { "; give its path from the scenario's folder" } else { "" };
+        node.place.error(format!("cannot read {}: {error}{hint}", path.display()))
+    })?;
+    table::rows(&path, &text, layout)
+}
+
+/// The first N numbers of a row, whose layout must require at least N columns.
 pub fn leading<const N: usize>(row: Row) -> Located<[f64; N]> {
     Located { value: std::array::from_fn(|column| row.value[column]), place: row.place }
 }
