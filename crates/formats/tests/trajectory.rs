@@ -5,6 +5,7 @@ use std::path::Path;
 
 use multiblob_formats::{BodyType, Frame, StepLog, TrajectoryReader, TrajectoryWriter};
 use proptest::prelude::*;
+use proptest::sample::Index;
 use proptest::test_runner::RngSeed;
 
 fn frame(step: u64) -> Frame {
@@ -39,7 +40,8 @@ fn read(path: &Path) -> io::Result<Vec<Frame>> {
 fn every_flush_leaves_all_frames_so_far() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("t.gsd");
-    let (mut writer, mut written) = (create(&path).unwrap(), vec![frame(0)]);
+    let mut writer = create(&path).unwrap();
+    let mut written = vec![frame(0)];
     for batch in [0, 1, 3, 20, 7, 5000, 6000] {
         for _ in 0..batch {
             written.push(frame(written.len() as u64));
@@ -51,7 +53,9 @@ fn every_flush_leaves_all_frames_so_far() {
     for kept in [9000, 4000, 3, 1] {
         let mut writer = TrajectoryWriter::resume(&path, &types(), None, kept as u64).unwrap();
         assert_eq!(read(&path).unwrap(), written[..kept]);
-        written[kept..kept + 700].iter().for_each(|frame| writer.append(frame).unwrap());
+        for frame in &written[kept..kept + 700] {
+            writer.append(frame).unwrap();
+        }
         writer.flush().unwrap();
         assert_eq!(read(&path).unwrap(), written[..kept + 700]);
     }
@@ -59,17 +63,18 @@ fn every_flush_leaves_all_frames_so_far() {
 
 proptest! {
     #![proptest_config(ProptestConfig {
-        cases: 1000, rng_seed: RngSeed::Fixed(1),
+        cases: 1000,
+        rng_seed: RngSeed::Fixed(1),
         failure_persistence: None,
         ..ProptestConfig::default()
     })]
 
     #[test]
-    fn damage_never_panics_and_a_cut_is_noticed(place: prop::sample::Index, byte: u8, cut: prop::sample::Index) {
+    fn damage_never_panics_and_a_cut_is_noticed(place: Index, byte: u8, cut: Index) {
         let folder = tempfile::tempdir()?;
         let path = folder.path().join("t.gsd");
         let mut writer = create(&path)?;
-        (1..2).try_for_each(|step| writer.append(&frame(step)))?;
+        writer.append(&frame(1))?;
         writer.flush()?;
         let mut bytes = std::fs::read(&path)?;
 
@@ -79,9 +84,9 @@ proptest! {
         *place.get_mut(&mut bytes) = byte;
         std::fs::write(&path, &bytes)?;
         prop_assert!(read(&path).map_or(true, |frames| frames.len() <= 2));
- if let Ok(mut writer) = TrajectoryWriter::resume(&path, &types(), None, 2) {
-   writer.append(&frame(2)).and_then(|()| writer.flush())?;
-   prop_assert!(std::fs::metadata(&path)?.len() < 1 << 20);
- }
+        if let Ok(mut writer) = TrajectoryWriter::resume(&path, &types(), None, 2) {
+            writer.append(&frame(2)).and_then(|()| writer.flush())?;
+            prop_assert!(std::fs::metadata(&path)?.len() < 1 << 20);
+        }
     }
 }

@@ -1,7 +1,8 @@
 //! Appends frames to a file.
 //!
 //! The header counts only the index entries of whole frames, and is changed last, in one small
-//! write. So at any moment the file opens, with the frames that were flushed and no part of another.
+//! write. So at any moment the file opens, with the frames that were flushed and no part of
+//! another.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
@@ -146,7 +147,8 @@ impl FileLayout {
         self.index_location = location;
         self.index_capacity = capacity;
         self.end = location + capacity;
-        // If the power failed with the header on the disk and not the copy, every frame would be lost.
+        // If the power failed with the header on the disk and not the copy, every frame would be
+        // lost.
         file.sync_data()
     }
 

@@ -1,5 +1,6 @@
 //! `[[bodies]]`, and the shape and pose files that it names.
 
+use std::collections::HashSet;
 use std::path::Path;
 
 use serde::Serialize;
@@ -8,51 +9,68 @@ use super::rows;
 use crate::document::{Node, Table, Value};
 use crate::table::layout::{BLOBS, POSES, SLIPS};
 use crate::table::{self, Row};
-use crate::{InputError, Located, unknown_name};
+use crate::{InputError, Located, Place, unknown_name};
 
 /// The values of `shape` that name a built-in shape, and not a file.
 pub const BUILT_IN_SHAPES: [&str; 8] =
     ["blob", "boomerang", "rod", "hedgehog", "sphere-12", "sphere-42", "sphere-162", "sphere-642"];
+
+/// The most bodies that one group may place at random.
 const MAX_COPIES: u64 = 100_000_000;
 
-/// A radius column agrees with `blob_radius` if they share five digits.
+/// The relative amount by which a radius in a shape's table may differ from `fluid.blob_radius`.
 const RADIUS_TOLERANCE: f64 = 1e-5;
 
-/// Copies of one shape.
+/// One `[[bodies]]` table: a group of bodies with the same shape.
 #[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
 pub struct BodyGroup {
-    /// Unique among the groups.
+    /// The group's particle type in the trajectory, which is unique among the groups.
     pub name: String,
+    /// The blobs of each body.
     pub shape: Located<ShapeSource>,
+    /// The number of bodies, and where they start.
     #[serde(flatten)]
     pub placement: Located<Placement>,
+    /// A constant force on each body's tracking point, in the lab frame (force).
     pub force: Option<[f64; 3]>,
+    /// A constant torque on each body, in the lab frame (force · length).
     pub torque: Option<Located<[f64; 3]>>,
-    /// Not zero, and not yet normalised.
+    /// The direction in the shape's frame that analysis follows. It is not zero, and not yet
+    /// normalised.
     pub axis: Option<Located<[f64; 3]>>,
+    /// The fluid's velocity relative to each blob, in the shape's frame and order (length/time).
     pub slip: Option<Located<Vec<[f64; 3]>>>,
+    /// Whether the bodies are held in place, as obstacles.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub fixed: bool,
 }
 
+/// A shape, by its name or by its blobs.
 #[derive(Clone, Debug, Serialize)]
 #[serde(untagged)]
 pub enum ShapeSource {
     /// One of [`BUILT_IN_SHAPES`].
     BuiltIn(String),
+    /// The blob centres in the shape's frame, whose origin is the tracking point (length).
     Blobs(Vec<Located<[f64; 3]>>),
 }
 
+/// The starting poses of a group, or the way to draw them.
 #[derive(Clone, Debug, Serialize)]
 #[serde(untagged)]
 pub enum Placement {
-    /// The quaternions are as written: not zero, and not yet normalised.
+    /// Poses from the scenario, from a file or from a frame of a trajectory.
     Given {
+        /// Each body's tracking point (length) and quaternion, as `x y z q0 q1 q2 q3`. The
+        /// quaternions are as written: not zero, and not yet normalised.
         poses: Vec<Located<[f64; 7]>>,
     },
+    /// Random poses without overlaps, which each replica draws for itself.
     Random {
+        /// The number of bodies.
         count: u64,
+        /// The lowest and the highest corner of the box for the tracking points (length). By
+        /// default it is the domain's box, or a cube in an open domain.
         region: Option<[[f64; 3]; 2]>,
     },
 }
@@ -67,32 +85,47 @@ impl Placement {
     }
 }
 
+/// Reads every `[[bodies]]` table. Paths are relative to `folder`.
 pub(super) fn read_all(
     node: &Node,
     folder: &Path,
     blob_radius: f64,
 ) -> Result<Vec<BodyGroup>, InputError> {
     let what = "one or more tables, each headed [[bodies]]";
-    let mut groups = node.list(what, |group| read(group, folder, blob_radius))?;
+    let mut groups = node.list(what, |group| read_group(group, folder, blob_radius))?;
     if groups.is_empty() {
         return Err(node.expected(what));
     }
-    let given = groups.iter().map(|(group, _)| match &group.placement.value {
+    let given_poses = groups.iter().map(|entry| match &entry.group.placement.value {
         Placement::Given { poses } => poses.len(),
         Placement::Random { .. } => 0,
     });
-    POSES.check_rows(given.sum(), &node.place)?;
-    // Names are the trajectory's particle types, which must differ. Given ones are kept first.
-    let mut taken = std::collections::HashSet::new();
-    for (group, given) in &groups {
-        if let Some(place) = given.as_ref().filter(|_| !taken.insert(group.name.clone())) {
+    POSES.check_rows(given_poses.sum(), &node.place)?;
+    make_names_unique(&mut groups)?;
+    Ok(groups.into_iter().map(|entry| entry.group).collect())
+}
+
+/// A group as it was read, whose name may still be that of another group.
+struct GroupEntry {
+    group: BodyGroup,
+    /// The place of the key `name`, or `None` if the group has its default name.
+    name_place: Option<Place>,
+}
+
+/// Makes the names differ, since they are the particle types of the trajectory. A name that the
+/// user gave twice is an error. A default name that is taken gets a suffix, as in `rod-2`.
+fn make_names_unique(entries: &mut [GroupEntry]) -> Result<(), InputError> {
+    let mut taken = HashSet::new();
+    for GroupEntry { group, name_place } in entries.iter() {
+        let Some(place) = name_place else { continue };
+        if !taken.insert(group.name.clone()) {
             return Err(place.error(format!(
                 "another group is already named `{}`; choose a new name",
                 group.name
             )));
         }
     }
-    for (group, _) in groups.iter_mut().filter(|(_, given)| given.is_none()) {
+    for GroupEntry { group, .. } in entries.iter_mut().filter(|entry| entry.name_place.is_none()) {
         let stem = group.name.clone();
         let mut copy = 1;
         while !taken.insert(group.name.clone()) {
@@ -100,15 +133,10 @@ pub(super) fn read_all(
             group.name = format!("{stem}-{copy}");
         }
     }
-    Ok(groups.into_iter().map(|(group, _)| group).collect())
+    Ok(())
 }
 
-/// A group, and the place of its name if it has one.
-fn read(
-    node: &Node,
-    folder: &Path,
-    blob_radius: f64,
-) -> Result<(BodyGroup, Option<crate::Place>), InputError> {
+fn read_group(node: &Node, folder: &Path, blob_radius: f64) -> Result<GroupEntry, InputError> {
     let table = node.table()?.allow(&[
         "name", "shape", "poses", "count", "region", "force", "torque", "axis", "slip", "fixed",
     ])?;
@@ -129,7 +157,7 @@ fn read(
             .place
             .error("a fixed body does not answer to this; remove it, or remove `fixed`"));
     }
-    Ok((group, table.get("name").map(|name| name.place.clone())))
+    Ok(GroupEntry { group, name_place: table.get("name").map(|name| name.place.clone()) })
 }
 
 fn read_shape(node: &Node, folder: &Path, blob_radius: f64) -> Result<ShapeSource, InputError> {
@@ -143,22 +171,27 @@ fn read_shape(node: &Node, folder: &Path, blob_radius: f64) -> Result<ShapeSourc
                 .error(unknown_name("shape", name, BUILT_IN_SHAPES.into_iter()) + ", or a file"));
         }
     }
-    let blob = |row: Row| {
-        match row.value.get(3) {
-        Some(radius) if (radius / blob_radius - 1.0).abs() > RADIUS_TOLERANCE => Err(row.place.error(format!(
-            "this blob's radius is {radius}, but fluid.blob_radius is {blob_radius}, and all blobs have that \
-             radius; make them agree, or remove the column of radii"
-        ))),
-        _ => Ok(rows::leading(row)),
-    }
-    };
     let rows = rows::read(
         node,
         folder,
         &BLOBS,
         "a built-in name, a file, or a list of blobs, [[x, y, z], …]",
     )?;
-    rows.into_iter().map(blob).collect::<Result<_, _>>().map(ShapeSource::Blobs)
+    let centres = rows.into_iter().map(|row| blob_centre(row, blob_radius));
+    Ok(ShapeSource::Blobs(centres.collect::<Result<_, _>>()?))
+}
+
+/// The centre in a row `x y z`, or in a row `x y z radius` whose radius agrees with `blob_radius`.
+fn blob_centre(row: Row, blob_radius: f64) -> Result<Located<[f64; 3]>, InputError> {
+    if let Some(radius) = row.value.get(3)
+        && (radius / blob_radius - 1.0).abs() > RADIUS_TOLERANCE
+    {
+        return Err(row.place.error(format!(
+            "this blob's radius is {radius}, but fluid.blob_radius is {blob_radius}, and all blobs \
+             have that radius; make them agree, or remove the column of radii"
+        )));
+    }
+    Ok(rows::leading(row))
 }
 
 fn read_placement(table: &Table, folder: &Path) -> Result<Located<Placement>, InputError> {
@@ -188,6 +221,7 @@ fn read_placement(table: &Table, folder: &Path) -> Result<Located<Placement>, In
     }
 }
 
+/// The pose in a row, whose quaternion must not be zero.
 fn pose(row: Row) -> Result<Located<[f64; 7]>, InputError> {
     if row.value[3..] == [0.0; 4] {
         return Err(row.place.error("the quaternion is zero; write 1 0 0 0 for no rotation"));

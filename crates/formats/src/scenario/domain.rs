@@ -1,4 +1,4 @@
-//! `[domain]` and `[flow]`.
+//! `[domain]` and `[flow]`: the space that the fluid fills, and its background motion.
 
 use serde::Serialize;
 
@@ -7,35 +7,49 @@ use crate::{InputError, Located};
 
 const DEFAULT_GRID_TOLERANCE: f64 = 1e-4;
 
+/// `[domain]`: the space that the fluid fills.
 #[derive(Clone, Debug, Serialize)]
 #[serde(tag = "kind", rename_all = "kebab-case")]
 pub enum Domain {
+    /// All of space.
     Unbounded,
+    /// The half-space z > 0, above a no-slip wall.
     Wall,
+    /// A box that repeats along every axis.
     Periodic(GriddedBox),
+    /// A box that repeats along x and z, between walls without shear stress at y = 0 and y = L_y.
     SlipChannel(GriddedBox),
 }
 
+/// A box that starts at the origin, and the grid on which its flow is solved.
 #[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
 pub struct GriddedBox {
+    /// The sides L_x, L_y and L_z (length).
     pub size: Located<[f64; 3]>,
+    /// The relative error of the blob mobility, from 1e-12 to 0.1.
     pub tolerance: f64,
+    /// The number of nodes along each axis, counting only those between a channel's walls. By
+    /// default `tolerance` chooses it.
     pub grid: Option<Located<[u64; 3]>>,
+    /// The number of nodes that a blob touches along each axis. By default `tolerance` chooses it.
     pub stencil: Option<Located<u64>>,
 }
 
+/// A function that reads the table of one kind of domain.
 type Reader = fn(Table) -> Result<Domain, InputError>;
 
+/// The keys of a domain with a box, which include those of every other domain.
 const BOX_KEYS: &[&str] = &["kind", "size", "tolerance", "grid", "stencil"];
+/// Each value of a domain's `kind`, with its reader.
 const KINDS: &[(&str, Reader)] = &[
-    ("unbounded", |table| open(&table).map(|()| Domain::Unbounded)),
-    ("wall", |table| open(&table).map(|()| Domain::Wall)),
+    ("unbounded", |table| refuse_box_keys(&table).map(|()| Domain::Unbounded)),
+    ("wall", |table| refuse_box_keys(&table).map(|()| Domain::Wall)),
     ("periodic", |table| GriddedBox::read(&table).map(Domain::Periodic)),
     ("slip-channel", |table| GriddedBox::read(&table).map(Domain::SlipChannel)),
 ];
 
 impl Domain {
+    /// The value of `kind` that selects this domain.
     pub fn name(&self) -> &'static str {
         match self {
             Self::Unbounded => "unbounded",
@@ -45,6 +59,7 @@ impl Domain {
         }
     }
 
+    /// The box, if the domain has one.
     pub fn gridded_box(&self) -> Option<&GriddedBox> {
         match self {
             Self::Unbounded | Self::Wall => None,
@@ -54,16 +69,20 @@ impl Domain {
 
     pub(super) fn read(node: &Node) -> Result<Self, InputError> {
         let table = node.table()?.allow(BOX_KEYS)?;
-        table.required("kind")?.choice("domain", KINDS)?(table)
+        let read = table.required("kind")?.choice("domain", KINDS)?;
+        read(table)
     }
 }
 
-fn open(table: &Table) -> Result<(), InputError> {
-    BOX_KEYS[1..].iter().find_map(|key| table.get(key)).map_or(Ok(()), |extra| {
-        Err(extra.place.error(
-            "this domain has no box and no grid; remove the key, or set kind = \"periodic\" or \"slip-channel\"",
-        ))
-    })
+/// Checks that the table of a domain without a box has no key but `kind`.
+fn refuse_box_keys(table: &Table) -> Result<(), InputError> {
+    match BOX_KEYS.iter().filter(|&&key| key != "kind").find_map(|key| table.get(key)) {
+        None => Ok(()),
+        Some(extra) => Err(extra.place.error(
+            "this domain has no box and no grid; remove the key, or set kind = \"periodic\" or \
+             \"slip-channel\"",
+        )),
+    }
 }
 
 impl GriddedBox {
@@ -86,28 +105,47 @@ impl GriddedBox {
     }
 }
 
+/// `[flow]`: a motion of the fluid that is imposed from outside.
 #[derive(Clone, Copy, Debug, Serialize)]
 #[serde(tag = "kind", rename_all = "kebab-case")]
 pub enum Flow {
-    SinusoidalForce { force_density: f64 },
-    Shear { rate: f64 },
+    /// The force per volume f₀ sin(2πy/L_y) along x, in a periodic box.
+    SinusoidalForce {
+        /// The amplitude f₀ (force/length³).
+        force_density: f64,
+    },
+    /// The simple shear u_x = rate · z, unbounded or above a wall.
+    Shear {
+        /// The shear rate (1/time).
+        rate: f64,
+    },
 }
 
-/// Each kind's one key, and the flow of its value.
-type FlowKind = (&'static str, fn(f64) -> Flow);
+/// How to read one kind of flow, which a single number describes.
+#[derive(Clone, Copy)]
+struct FlowKind {
+    /// The key that gives the number.
+    key: &'static str,
+    build: fn(f64) -> Flow,
+}
 
+/// Each value of a flow's `kind`, with how to read it.
 const FLOWS: &[(&str, FlowKind)] = &[
     (
         "sinusoidal-force",
-        ("force_density", |force_density| Flow::SinusoidalForce { force_density }),
+        FlowKind {
+            key: "force_density",
+            build: |force_density| Flow::SinusoidalForce { force_density },
+        },
     ),
-    ("shear", ("rate", |rate| Flow::Shear { rate })),
+    ("shear", FlowKind { key: "rate", build: |rate| Flow::Shear { rate } }),
 ];
 
 impl Flow {
     pub(super) fn read(node: &Node) -> Result<Located<Self>, InputError> {
         let table = node.table()?;
-        let (key, flow) = table.required("kind")?.choice("flow", FLOWS)?;
-        Ok(node.locate(flow(table.allow(&["kind", key])?.required(key)?.number()?)))
+        let FlowKind { key, build } = table.required("kind")?.choice("flow", FLOWS)?;
+        let value = table.allow(&["kind", key])?.required(key)?.number()?;
+        Ok(node.locate(build(value)))
     }
 }

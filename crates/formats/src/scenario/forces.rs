@@ -1,39 +1,100 @@
-//! `[[forces]]`.
+//! `[[forces]]`, the potentials that act on blobs and bodies.
 
 use serde::Serialize;
 
 use crate::document::{Node, Table};
 use crate::{InputError, Located};
 
+/// A potential, with the energy U.
+///
+/// Here r is the distance between the centres of two blobs of different bodies, h the distance of a
+/// blob's centre from a wall, and a the blob radius. A linear part continues U with the value and
+/// the slope that it has at contact.
 #[derive(Clone, Debug, Serialize)]
 #[serde(tag = "kind", rename_all = "kebab-case")]
 pub enum Force {
-    Gravity { per_blob: [f64; 3] },
-    WallYukawa { strength: f64, range: f64 },
-    WallSoft { strength: f64, range: f64 },
-    WallHarmonic { stiffness: f64, cutoff: f64 },
-    SoftSphere { strength: f64, range: f64, gaussians: Vec<Gaussian>, cutoff: Option<f64> },
-    Yukawa { strength: f64, range: f64, cutoff: Option<f64> },
-    Spring { bodies: [u64; 2], stiffness: f64, length: f64 },
+    /// A constant force on every blob: U = −per_blob · position.
+    Gravity {
+        /// The force on one blob, in the lab frame (force).
+        per_blob: [f64; 3],
+    },
+    /// A screened repulsion from each wall: U = strength · a · exp(−(h − a)/range)/(h − a), which
+    /// is infinite for h ≤ a.
+    WallYukawa {
+        /// The prefactor, which is not negative (energy).
+        strength: f64,
+        /// The screening length (length).
+        range: f64,
+    },
+    /// An exponential repulsion from each wall: U = strength · exp(−(h − a)/range), linear for h <
+    /// a.
+    WallSoft {
+        /// The energy at contact, which is not negative (energy).
+        strength: f64,
+        /// The decay length (length).
+        range: f64,
+    },
+    /// A harmonic repulsion from each wall: U = stiffness · (h − cutoff)²/2, for h < cutoff.
+    WallHarmonic {
+        /// The spring constant (force/length).
+        stiffness: f64,
+        /// The distance from the wall at which the force ends (length).
+        cutoff: f64,
+    },
+    /// An exponential repulsion between blobs: U = strength · exp((2a − r)/range) plus the
+    /// Gaussians, linear for r < 2a.
+    SoftSphere {
+        /// The exponential's value at contact, which is not negative (energy).
+        strength: f64,
+        /// The decay length (length).
+        range: f64,
+        /// Wells and barriers that add to the energy.
+        gaussians: Vec<Gaussian>,
+        /// The r at which the force ends, and U is shifted to zero (length). By default it is
+        /// 2a + 11.5 ranges, and at least 3.4 widths past the centre of each Gaussian.
+        cutoff: Option<f64>,
+    },
+    /// A screened repulsion between blobs: U = strength · a · exp(−r/range)/r.
+    Yukawa {
+        /// The prefactor, which is not negative (energy).
+        strength: f64,
+        /// The screening length (length).
+        range: f64,
+        /// The r at which the force ends, and U is shifted to zero (length). By default it is
+        /// 2a + 11.5 ranges.
+        cutoff: Option<f64>,
+    },
+    /// A spring between two tracking points at the distance d: U = stiffness · (d − length)²/2.
+    Spring {
+        /// The numbers of the two bodies, counted from 0 through all groups.
+        bodies: [u64; 2],
+        /// The spring constant (force/length).
+        stiffness: f64,
+        /// The distance at which the spring is at rest (length).
+        length: f64,
+    },
 }
 
+/// A well or a barrier in the energy of two blobs at the distance r:
+/// U = height · exp(−((r − centre)/width)²).
 #[derive(Clone, Copy, Debug, Serialize)]
 pub struct Gaussian {
+    /// The energy at the centre, which is negative for an attraction (energy).
     pub height: f64,
+    /// The r of the peak (length).
     pub centre: f64,
+    /// The distance from the centre at which U has fallen by the factor e (length).
     pub width: f64,
 }
 
+/// A function that reads the table of one kind of force.
 type Reader = fn(Table) -> Result<Force, InputError>;
 
+/// Each value of `kind`, with its reader.
 const KINDS: &[(&str, Reader)] = &[
     ("gravity", gravity),
-    ("wall-yukawa", |table| {
-        decay(table, &[]).map(|(_, strength, range)| Force::WallYukawa { strength, range })
-    }),
-    ("wall-soft", |table| {
-        decay(table, &[]).map(|(_, strength, range)| Force::WallSoft { strength, range })
-    }),
+    ("wall-yukawa", wall_yukawa),
+    ("wall-soft", wall_soft),
     ("wall-harmonic", wall_harmonic),
     ("soft-sphere", soft_sphere),
     ("yukawa", yukawa),
@@ -54,12 +115,22 @@ fn gravity(table: Table) -> Result<Force, InputError> {
     })
 }
 
-/// The strength and the range of a potential that may have `more` keys.
-fn decay<'a>(table: Table<'a>, more: &[&str]) -> Result<(Table<'a>, f64, f64), InputError> {
-    let table = table.allow(&[&["kind", "strength", "range"], more].concat())?;
-    let (strength, range) =
-        (table.required("strength")?.non_negative()?, table.required("range")?.positive()?);
-    Ok((table, strength, range))
+fn strength(table: &Table) -> Result<f64, InputError> {
+    table.required("strength")?.non_negative()
+}
+
+fn range(table: &Table) -> Result<f64, InputError> {
+    table.required("range")?.positive()
+}
+
+fn wall_yukawa(table: Table) -> Result<Force, InputError> {
+    let table = table.allow(&["kind", "strength", "range"])?;
+    Ok(Force::WallYukawa { strength: strength(&table)?, range: range(&table)? })
+}
+
+fn wall_soft(table: Table) -> Result<Force, InputError> {
+    let table = table.allow(&["kind", "strength", "range"])?;
+    Ok(Force::WallSoft { strength: strength(&table)?, range: range(&table)? })
 }
 
 fn wall_harmonic(table: Table) -> Result<Force, InputError> {
@@ -71,14 +142,13 @@ fn wall_harmonic(table: Table) -> Result<Force, InputError> {
 }
 
 fn soft_sphere(table: Table) -> Result<Force, InputError> {
-    let (table, strength, range) = decay(table, &["gaussians", "cutoff"])?;
+    let table = table.allow(&["kind", "strength", "range", "gaussians", "cutoff"])?;
     let gaussians =
         |node: &Node| node.list("a list, [{ height = …, centre = …, width = … }]", gaussian);
-    let gaussians = table.optional("gaussians", gaussians)?.unwrap_or_default();
     Ok(Force::SoftSphere {
-        strength,
-        range,
-        gaussians,
+        strength: strength(&table)?,
+        range: range(&table)?,
+        gaussians: table.optional("gaussians", gaussians)?.unwrap_or_default(),
         cutoff: table.optional("cutoff", Node::positive)?,
     })
 }
@@ -93,8 +163,12 @@ fn gaussian(node: &Node) -> Result<Gaussian, InputError> {
 }
 
 fn yukawa(table: Table) -> Result<Force, InputError> {
-    let (table, strength, range) = decay(table, &["cutoff"])?;
-    Ok(Force::Yukawa { strength, range, cutoff: table.optional("cutoff", Node::positive)? })
+    let table = table.allow(&["kind", "strength", "range", "cutoff"])?;
+    Ok(Force::Yukawa {
+        strength: strength(&table)?,
+        range: range(&table)?,
+        cutoff: table.optional("cutoff", Node::positive)?,
+    })
 }
 
 fn spring(table: Table) -> Result<Force, InputError> {

@@ -9,11 +9,14 @@ use crate::document::Node;
 use crate::table::layout::MOTIONS;
 use crate::{InputError, Located};
 
+/// The most points of a field, over all three axes.
 const MAX_POINTS: u64 = 100_000_000;
 
+/// `[resistance]`: the motions for which the forces and torques are sought.
 #[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
 pub struct Resistance {
+    /// For each body, `vx vy vz wx wy wz`: the velocity of its tracking point (length/time), and
+    /// its angular velocity (1/time).
     pub velocities: Located<Vec<Located<[f64; 6]>>>,
 }
 
@@ -30,17 +33,21 @@ impl Resistance {
     }
 }
 
+/// `[field]`: a regular grid of points at which the fluid's velocity is sought.
 #[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
 pub struct Field {
+    /// The lowest and the highest corner of the grid (length). The region may be flat.
     pub region: Located<[[f64; 3]; 2]>,
+    /// The number of points along each axis, corners included. It is 1 exactly where the region is
+    /// flat.
     pub points: [u64; 3],
 }
 
 impl Field {
     pub(super) fn read(node: &Node) -> Result<Self, InputError> {
         let table = node.table()?.allow(&["region", "points"])?;
-        let (corners, counts) = (table.required("region")?, table.required("points")?);
+        let corners = table.required("region")?;
+        let counts = table.required("points")?;
         let [low, high] = rows::region(corners)?;
         let points: [u64; 3] = counts
             .array("three numbers of points, [x, y, z]", |count| count.count(1, MAX_POINTS))?;
@@ -51,7 +58,8 @@ impl Field {
         }
         if let Some(axis) = (0..3).find(|&axis| (points[axis] == 1) != (low[axis] == high[axis])) {
             return Err(counts.place.error(format!(
-                "the points include both corners, so there is one along {} exactly if the region is flat there; change one of them",
+                "the points include both corners, so there is one along {} exactly if the \
+                 region is flat there; change one of them",
                 ["x", "y", "z"][axis]
             )));
         }

@@ -5,16 +5,24 @@ use serde::Serialize;
 use crate::document::{Node, Table};
 use crate::{InputError, Located};
 
+/// The most steps or sweeps that any key may give.
 const MAX_STEPS: u64 = 1_000_000_000_000;
 const MAX_REPLICAS: u64 = 100_000;
+/// The greatest value that `solver.max_iterations` may have.
+const MAX_ITERATIONS: u64 = 100_000;
+/// The fewest sweeps of burn-in, unless `sample.burn_in` is given.
 const MIN_DEFAULT_BURN_IN: u64 = 1000;
+const DEFAULT_CHECKPOINT_SECONDS: f64 = 60.0;
 
+/// `[fluid]`: the physical constants that set the scales of the problem.
 #[derive(Clone, Copy, Debug, Serialize)]
-#[non_exhaustive]
 pub struct Fluid {
+    /// The dynamic viscosity η (force · time/length²).
     pub viscosity: f64,
+    /// The thermal energy kT (energy). Zero turns the noise off.
     #[serde(rename = "kT")]
     pub kt: f64,
+    /// The hydrodynamic radius a of every blob (length).
     pub blob_radius: f64,
 }
 
@@ -29,18 +37,29 @@ impl Fluid {
     }
 }
 
+/// `[run]`: the settings of Brownian dynamics.
 #[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
 pub struct Run {
     /// The name of a scheme. Which names exist, and the default, are left to the model.
     pub scheme: Option<Located<String>>,
+    /// The time step Δt (time).
     pub dt: f64,
+    /// The number of steps.
     pub steps: u64,
+    /// The number of steps between frames.
     pub save_every: u64,
+    /// The number of independent runs.
     pub replicas: u64,
+    /// The furthest that a step may move a blob without being halved (length). By default it is 2a
+    /// + 6√(2kT Δt/(6πηa)).
     pub max_move: Option<f64>,
+    /// The number of steps before the run under the forces alone: without noise, flow or
+    /// hydrodynamics, and with the drag 6πηa on each blob.
     pub relax_steps: u64,
+    /// The number of Monte Carlo sweeps between the relaxation and the run, so that each replica
+    /// starts from a sample of its own.
     pub equilibrate_sweeps: u64,
+    /// The wall-clock time between checkpoints, in seconds.
     pub checkpoint_seconds: f64,
 }
 
@@ -80,25 +99,33 @@ fn save_every(table: &Table) -> Result<u64, InputError> {
 }
 
 fn checkpoint_seconds(table: &Table) -> Result<f64, InputError> {
-    Ok(table.optional("checkpoint_seconds", Node::non_negative)?.unwrap_or(60.0))
+    Ok(table
+        .optional("checkpoint_seconds", Node::non_negative)?
+        .unwrap_or(DEFAULT_CHECKPOINT_SECONDS))
 }
 
 fn replicas(table: &Table) -> Result<u64, InputError> {
     Ok(table.optional("replicas", |replicas| replicas.count(1, MAX_REPLICAS))?.unwrap_or(1))
 }
 
+/// `[sample]`: the settings of Monte Carlo.
 #[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
 pub struct Sample {
+    /// The number of sweeps after burn-in. A sweep offers each body a translation and a rotation.
     pub sweeps: u64,
-    /// The default depends on `sweeps`.
+    /// The number of unrecorded sweeps at the start, if it is given. [`Self::burn_in()`] applies
+    /// the default.
     pub burn_in: Option<u64>,
+    /// The number of sweeps between frames.
     pub save_every: u64,
+    /// The number of independent chains.
     pub replicas: u64,
+    /// The wall-clock time between checkpoints, in seconds.
     pub checkpoint_seconds: f64,
 }
 
 impl Sample {
+    /// The number of sweeps of burn-in: as given, or else a tenth of `sweeps` and at least 1000.
     pub fn burn_in(&self) -> u64 {
         self.burn_in.unwrap_or((self.sweeps / 10).max(MIN_DEFAULT_BURN_IN))
     }
@@ -122,32 +149,45 @@ impl Sample {
     }
 }
 
+/// `[solver]`: the settings of the linear solves and of the noise.
 #[derive(Clone, Debug, Default, Serialize)]
-#[non_exhaustive]
 pub struct Solver {
-    /// The default depends on the command.
+    /// The relative accuracy of GMRES and Lanczos. The default depends on the command.
     pub tolerance: Option<f64>,
+    /// The number of iterations past which a solve is an error. By default it is 1000.
     pub max_iterations: Option<u64>,
+    /// The floating-point precision of the mobility products.
     pub precision: Precision,
+    /// Whether the blob mobility is factorised or only applied.
     pub method: Method,
+    /// The name of the vector instructions for the kernels, such as `avx2`. By default they are the
+    /// fastest that the processor has.
     pub simd: Option<Located<String>>,
 }
 
+/// The floating-point precision of the mobility products.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Precision {
+    /// `Mixed` for an iterative method whose tolerances are loose enough, and `Double` otherwise.
     #[default]
     Auto,
+    /// Everything in `f64`.
     Double,
+    /// The products within iterations in `f32`, and the rest in `f64`.
     Mixed,
 }
 
+/// The way in which the mobility problem is solved.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Method {
+    /// `Dense` for a small system without a grid, and `Iterative` otherwise.
     #[default]
     Auto,
+    /// By factorising the blob mobility, which is exact.
     Dense,
+    /// By GMRES and Lanczos, which need no matrix.
     Iterative,
 }
 
@@ -156,7 +196,8 @@ impl Solver {
         let table =
             node.table()?.allow(&["tolerance", "max_iterations", "precision", "method", "simd"])?;
         let tolerance = |node: &Node| {
-            let what = "a number below 1 and at least 1e-15, past which no solver can converge in double precision";
+            let what = "a number below 1 and at least 1e-15, past which no solver can converge \
+                        in double precision";
             node.number_where(what, |tolerance| (1e-15..1.0).contains(&tolerance))
         };
         let methods =
@@ -165,7 +206,8 @@ impl Solver {
             [("auto", Precision::Auto), ("double", Precision::Double), ("mixed", Precision::Mixed)];
         Ok(Self {
             tolerance: table.optional("tolerance", tolerance)?,
-            max_iterations: table.optional("max_iterations", |most| most.count(1, 100_000))?,
+            max_iterations: table
+                .optional("max_iterations", |most| most.count(1, MAX_ITERATIONS))?,
             precision: table
                 .optional("precision", |name| name.choice("precision", &precisions))?
                 .unwrap_or_default(),

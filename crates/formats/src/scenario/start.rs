@@ -2,10 +2,13 @@
 
 use std::path::Path;
 
-use super::{BodyGroup, Placement};
+use super::bodies::{BodyGroup, Placement};
 use crate::document::Node;
 use crate::table::layout::POSES;
 use crate::{InputError, Located, Place, TrajectoryReader};
+
+/// The default of `frame`, whose negative values count from the end.
+const LAST_FRAME: f64 = -1.0;
 
 /// Replaces the groups' placements, and returns the seed of the run that wrote the trajectory.
 pub(super) fn apply(
@@ -25,17 +28,18 @@ pub(super) fn apply(
     let mut trajectory = TrajectoryReader::open(&path).map_err(unreadable)?;
 
     let whole = |frame: &Node| frame.number_where("a whole number", |number| number.fract() == 0.0);
-    let number = table.optional("frame", whole)?.unwrap_or(-1.0) as i64;
+    let number = table.optional("frame", whole)?.unwrap_or(LAST_FRAME) as i64;
     let index = trajectory
         .index_of(number)
         .map_err(|problem| table.get("frame").unwrap_or(name).place.error(problem))?;
     let frame = trajectory.frame(index).map_err(unreadable)?;
-    let (found, expected) = (
-        trajectory.group_sizes().map_err(unreadable)?,
-        groups.iter().map(|group| group.placement.value.count()).collect::<Vec<_>>(),
-    );
+    let found = trajectory.group_sizes().map_err(unreadable)?;
+    let expected: Vec<usize> = groups.iter().map(|group| group.placement.value.count()).collect();
     if found != expected || frame.poses.len() != expected.iter().sum::<usize>() {
-        return Err(name.place.error(format!("this trajectory has groups of {found:?} bodies, but the scenario has {expected:?}; give it the same groups")));
+        return Err(name.place.error(format!(
+            "this trajectory has groups of {found:?} bodies, but the scenario has {expected:?}; \
+             give it the same groups"
+        )));
     }
     POSES.check_rows(frame.poses.len(), &name.place)?;
 

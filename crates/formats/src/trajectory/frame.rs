@@ -16,9 +16,9 @@ pub struct BodyType {
 /// The bodies at one moment.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Frame {
-    /// The number of steps taken since the start.
+    /// The number of steps, or of Monte Carlo sweeps, since the start.
     pub step: u64,
-    /// The simulated time since the start.
+    /// The simulated time since the start (time). For Monte Carlo it is the number of sweeps.
     pub time: f64,
     /// Each body's tracking point (length) and quaternion, as `x y z q0 q1 q2 q3`.
     pub poses: Vec<[f64; 7]>,

@@ -1,8 +1,8 @@
 //! Trajectories in the HOOMD schema 1.4 of GSD. A body is one particle, whose type is a union of
 //! spheres.
 //!
-//! Viewers read the standard chunks, which must be `f32`: OVITO rejects an `f64` box, and log chunks
-//! of characters. The exact state is in `f64` log chunks.
+//! Viewers read the standard chunks, which must be `f32`: OVITO rejects an `f64` box, and log
+//! chunks of characters. The exact state is in `f64` log chunks.
 
 mod chunks;
 mod frame;
