@@ -9,7 +9,7 @@ use rand_distr::StandardNormal;
 /// drawn without the rest. It is a whole number of blobs and of bodies.
 const STREAM_LENGTH: usize = 6 * 1024;
 
-/// What random numbers are for. With one key, different purposes give independent numbers.
+/// The use that random numbers are put to. With one key, different purposes give independent numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Purpose {
     /// The standard normal W of one source of thermal noise.
@@ -39,7 +39,7 @@ pub enum NoiseSource {
 impl Purpose {
     /// The upper half of the number of each of this purpose's streams.
     ///
-    /// These numbers are part of what a stored seed means, and never change. A new purpose takes the next free one.
+    /// The numbers are part of what a stored seed means, and never change. A new purpose takes the next free one.
     /// Two sources share 0, which is safe since a noise of the whole mobility is never added to a grid's.
     fn stream_family(self) -> u64 {
         match self {
@@ -60,14 +60,15 @@ impl Purpose {
     }
 }
 
-/// A seed, a replica, a step, and a place in the tree of that step's halvings.
+/// The address of a step's random numbers: a seed, a replica, a step, and a place in the tree of that step's halvings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Key {
     seed: u64,
     replica: u64,
     step: u64,
-    /// 1 for a whole step. The halves of n are 2n and 2n + 1.
+    /// The place in the tree of halvings. It is 1 for a whole step, and the halves of node n are 2n and 2n + 1.
     node: u64,
+    /// Whether thermal noise has its sign turned.
     mirrored: bool,
 }
 
@@ -83,7 +84,7 @@ impl Key {
         Self { step, node: 1, ..self }
     }
 
-    /// The keys of the two half steps that replace this one. They are distinct to a depth of 63.
+    /// The keys of the two half steps that replace this one. Keys are distinct down to 63 nested halvings.
     pub fn halves(self) -> [Self; 2] {
         [0, 1].map(|half| Self { node: self.node << 1 | half, ..self })
     }
@@ -96,7 +97,9 @@ impl Key {
     /// When this piece of a step starts and how long it lasts, both in whole steps.
     pub fn interval(self) -> (f64, f64) {
         let pieces = 1_u64 << self.depth();
-        (self.step as f64 + (self.node - pieces) as f64 / pieces as f64, 1.0 / pieces as f64)
+        let start = self.step as f64 + (self.node - pieces) as f64 / pieces as f64;
+        let duration = 1.0 / pieces as f64;
+        (start, duration)
     }
 
     /// The key that gives −W for the W of every [`NoiseSource`], and leaves all other numbers as they are. The mean of
@@ -117,6 +120,7 @@ impl Key {
         self.stream(purpose, stream)
     }
 
+    /// The generator whose seed is this key, and whose stream is numbered by `purpose` and `stream`.
     fn stream(self, purpose: Purpose, stream: u32) -> ChaCha8Rng {
         let words = [self.seed, self.replica, self.step, self.node].map(u64::to_le_bytes);
         let mut generator = ChaCha8Rng::from_seed(bytemuck::cast(words));
@@ -187,7 +191,8 @@ mod tests {
         for (i, a) in runs.iter().enumerate() {
             for (j, b) in runs.iter().enumerate() {
                 let mean = a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>() / count;
-                let (expected, variance) = if i == j { (1.0, 2.0) } else { (0.0, 1.0) };
+                let expected = if i == j { 1.0 } else { 0.0 };
+                let variance = if i == j { 2.0 } else { 1.0 };
                 assert!(
                     (mean - expected).abs() < 4.5 * (variance / count).sqrt(),
                     "runs {i} and {j}"

@@ -4,16 +4,18 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use multiblob_krylov::Lanczos;
 use multiblob_lie::Vec3;
 
-use crate::{Accuracy, Key, NoiseSource, Purpose, SolverError};
+use crate::accuracy::Accuracy;
+use crate::error::SolverError;
+use crate::key::{Key, NoiseSource, Purpose};
 
-/// Which W a noise uses.
+/// The choice of the standard normal vector W in a noise G W.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Draw {
-    /// A new one that serves once. Its products may be rounded.
+    /// A new W that is used only once. The products with M may then be rounded to `f32`.
     Once(Key),
-    /// A new one that can be asked for again.
+    /// A new W that is kept, so that [`Again`](Self::Again) can use it at other positions.
     Fresh(Key),
-    /// That of the last fresh draw, with a G that is one smooth function of the positions.
+    /// The W of the last [`Fresh`](Self::Fresh) draw, with a G that is one smooth function of the positions.
     Again,
 }
 
@@ -31,9 +33,12 @@ pub trait ApproximateRoot {
 pub struct LanczosNoise {
     source: NoiseSource,
     lanczos: Lanczos,
+    /// W, with three numbers for each blob.
     normal: Vec<f64>,
-    /// Kept from the fresh draw: with another count, G would jump by the solver's error.
+    /// The number of Lanczos iterations in the last new draw. [`Draw::Again`] takes just as many, since with
+    /// another count G would jump by the solver's error.
     iterations: usize,
+    /// Workspace for L⁻ᵀ times a Lanczos vector, which M is applied to.
     forces: Vec<Vec3>,
 }
 
@@ -54,6 +59,7 @@ impl LanczosNoise {
     ) -> Result<usize, SolverError> {
         self.forces.resize(velocities.len(), Vec3::ZERO);
         self.normal.resize(3 * velocities.len(), 0.0);
+        // y = L⁻¹ M L⁻ᵀ x
         let mut preconditioned = |x: &[f64], y: &mut [f64]| {
             self.forces.copy_from_slice(cast_slice(x));
             root.solve_transposed(&mut self.forces);
@@ -61,17 +67,18 @@ impl LanczosNoise {
             root.solve(cast_slice_mut(y));
         };
         let result = cast_slice_mut(velocities);
-        let reached = match draw {
+        let convergence = match draw {
             Draw::Once(key) | Draw::Fresh(key) => {
                 key.fill_normal(Purpose::Thermal(self.source), &mut self.normal);
-                let reached = self.lanczos.sqrt(&mut preconditioned, &self.normal, result);
-                reached.inspect(|reached| self.iterations = reached.iterations)
+                self.lanczos
+                    .sqrt(&mut preconditioned, &self.normal, result)
+                    .inspect(|convergence| self.iterations = convergence.iterations)
             }
             Draw::Again => {
                 self.lanczos.sqrt_fixed(&mut preconditioned, &self.normal, result, self.iterations)
             }
         };
         root.multiply(velocities);
-        reached.map(|reached| reached.iterations).map_err(SolverError::Noise)
+        convergence.map(|convergence| convergence.iterations).map_err(SolverError::Noise)
     }
 }

@@ -1,0 +1,27 @@
+//! How accurately the iterative methods work.
+
+/// The stopping rule of GMRES and Lanczos, and the arithmetic of their products.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Accuracy {
+    /// The relative error at which an iteration stops.
+    pub tolerance: f64,
+    /// The most iterations allowed. A method that needs more fails.
+    pub max_iterations: usize,
+    /// The arithmetic of the products with M inside GMRES and Lanczos.
+    pub precision: Precision,
+}
+
+/// The arithmetic of products with M. Positions, Krylov vectors and finite differences are always `f64`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Precision {
+    /// Every product is in `f64`.
+    #[default]
+    Double,
+    /// Products inside an iteration are in `f32`, and all others in `f64`.
+    Mixed,
+}
+
+impl Precision {
+    /// The smallest relative error to which an iteration on `f32` products can be trusted.
+    pub const ROUNDED_TOLERANCE: f64 = 1e-5;
+}

@@ -1,0 +1,21 @@
+//! The ways in which the linear algebra of a step can fail.
+
+/// The reason why a solve or a draw of noise failed.
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+pub enum SolverError {
+    /// The Lanczos iteration failed.
+    #[error("the thermal noise (Lanczos) did not converge: {0}")]
+    Noise(multiblob_krylov::Error),
+    /// GMRES failed.
+    #[error("the mobility solve (GMRES) did not converge: {0}")]
+    Solve(multiblob_krylov::Error),
+    /// A Cholesky factorisation met a matrix that is not positive definite.
+    #[error("the blob mobility is singular, as it is when two blobs coincide")]
+    Singular,
+}
+
+impl From<multiblob_dense::NotPositiveDefinite> for SolverError {
+    fn from(_: multiblob_dense::NotPositiveDefinite) -> Self {
+        Self::Singular
+    }
+}

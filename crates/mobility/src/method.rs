@@ -1,0 +1,75 @@
+//! The two traits that a hydrodynamic method implements: one to bind positions, and one to apply M there.
+
+use multiblob_dense::Cholesky;
+use multiblob_lie::Vec3;
+use ndarray::ArrayViewMut2;
+
+use crate::error::SolverError;
+use crate::noise::{ApproximateRoot, Draw};
+
+/// A hydrodynamic method in a domain, with its workspace.
+pub trait Mobility: Send {
+    /// Binds the blob centres, in blob radii, and returns M at those positions.
+    fn at(&mut self, positions: &[Vec3]) -> &mut dyn BoundMobility;
+
+    /// Binds one side of a finite difference, a tiny step from the positions last given to
+    /// [`at`](Self::at). A method that makes discrete choices, such as the nodes of a stencil, must
+    /// keep them, or the difference would measure their jumps.
+    fn near(&mut self, positions: &[Vec3]) -> &mut dyn BoundMobility {
+        self.at(positions)
+    }
+
+    /// Writes the lower triangle of the M that these blobs would have alone in an unbounded fluid.
+    /// The solver builds its preconditioner from this block.
+    fn free_space_block(&self, positions: &[Vec3], block: ArrayViewMut2<f64>);
+
+    /// Whether a blob's noise depends on its own position alone, as when it averages a thermal flow.
+    fn has_local_noise(&self) -> bool {
+        false
+    }
+
+    /// The time that a grid method has spent in each stage so far. Other methods give `None`.
+    fn grid_seconds(&self) -> Option<GridSeconds> {
+        None
+    }
+}
+
+/// The time spent in each stage of a grid method, in seconds.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct GridSeconds {
+    /// Sorting blobs, finding their weights, and spreading their forces.
+    pub spreading: f64,
+    /// The Stokes solve, and drawing the thermal flow.
+    pub transforms: f64,
+    /// Averaging flows over the blobs.
+    pub averaging: f64,
+}
+
+/// The blob mobility M at given positions, in units of 1/(ηa). Every slice has one entry per blob.
+pub trait BoundMobility {
+    /// Overwrites `velocities` with `M forces`.
+    fn apply(&mut self, forces: &[Vec3], velocities: &mut [Vec3]);
+
+    /// Overwrites `velocities` with `M forces`, but under [`Precision::Mixed`](crate::Precision::Mixed) only to
+    /// the rounding of `f32`. That is enough for an iteration, and never for a finite difference.
+    fn apply_rounded(&mut self, forces: &[Vec3], velocities: &mut [Vec3]) {
+        self.apply(forces, velocities);
+    }
+
+    /// Overwrites `velocities` with `G W`, where `G Gᵀ = M` and W is standard normal. Returns the
+    /// number of products with M that it took.
+    ///
+    /// The method chooses G and the space that W lives in, so a grid method can draw a thermal flow
+    /// and average it. A method that iterates preconditions with `root`; others ignore it.
+    fn noise(
+        &mut self,
+        draw: Draw,
+        root: &mut dyn ApproximateRoot,
+        velocities: &mut [Vec3],
+    ) -> Result<usize, SolverError>;
+
+    /// The Cholesky factor of M, if the method holds one. The solver then uses it in place of GMRES.
+    fn factor(&mut self) -> Result<Option<&Cholesky>, SolverError> {
+        Ok(None)
+    }
+}
