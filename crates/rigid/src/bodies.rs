@@ -1,11 +1,16 @@
+//! The list of bodies, and the numbering of their blobs.
+
 use std::ops::Range;
 
-use crate::Shape;
+use crate::shape::Shape;
 
-/// Which bodies there are: groups of copies of a shape. Bodies and blobs are numbered in that order.
+/// The bodies of a system, in groups that are each copies of one shape. Bodies are numbered group by group, and
+/// blobs body by body, from 0.
 #[derive(Clone, Debug)]
 pub struct Bodies {
+    /// Each group's shape, and the numbers of its bodies.
     groups: Vec<(Shape, Range<usize>)>,
+    /// The group of each body.
     group_of: Vec<usize>,
     /// Each body's first blob, and then the number of blobs.
     first_blob: Vec<usize>,
@@ -26,7 +31,7 @@ impl Bodies {
         bodies
     }
 
-    /// The same bodies, all held in place or all free.
+    /// A copy in which every body is held in place if `fixed`, and free if not.
     #[must_use]
     pub fn with_fixed(&self, fixed: bool) -> Self {
         Self::new(
@@ -66,13 +71,13 @@ impl Bodies {
         &self.groups[self.group_of[body]].0
     }
 
-    /// A body's blobs.
+    /// The numbers of a body's blobs.
     #[inline]
     pub fn blobs(&self, body: usize) -> Range<usize> {
         self.first_blob[body]..self.first_blob[body + 1]
     }
 
-    /// The blobs of consecutive bodies.
+    /// The numbers of the blobs of consecutive bodies.
     #[inline]
     pub fn blobs_of_all(&self, bodies: Range<usize>) -> Range<usize> {
         self.first_blob[bodies.start]..self.first_blob[bodies.end]
@@ -83,7 +88,7 @@ impl Bodies {
         self.first_blob.partition_point(|&first| first < blob)
     }
 
-    /// The bodies of one group.
+    /// The numbers of the bodies in one group.
     pub fn members(&self, group: usize) -> Range<usize> {
         self.groups[group].1.clone()
     }

@@ -1,14 +1,19 @@
+//! The six components of a rigid motion or of a load.
+
 use std::ops::{Add, AddAssign, Mul, Sub};
 
 use multiblob_lie::Vec3;
 
 /// A body's velocity and angular velocity, or its force and torque, in the lab frame.
+///
+/// The first kind is called a motion, and the second a load. Both refer to a reference point, which is the
+/// body's centroid unless another is named.
 #[derive(Clone, Copy, Debug, Default, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
 pub struct BodyVector {
-    /// The velocity or the force.
+    /// The velocity U in blob radii per time, or the force F in energy per blob radius.
     pub linear: Vec3,
-    /// The angular velocity or the torque.
+    /// The angular velocity Ω in radians per time, or the torque T in units of energy.
     pub angular: Vec3,
 }
 
@@ -21,29 +26,29 @@ impl BodyVector {
         bytemuck::cast(std::array::from_fn::<f64, 6, _>(|i| if i == component { 1.0 } else { 0.0 }))
     }
 
-    /// The load of a force that acts at `arm` from the reference point.
+    /// The load of a force that acts at `arm` from the reference point: (F, arm × F).
     #[inline]
     pub fn force_at(arm: Vec3, force: Vec3) -> Self {
         Self { linear: force, angular: arm.cross(force) }
     }
 
-    /// The velocity that this motion gives the point at `arm` from the reference point.
+    /// The velocity that this motion gives the point at `arm` from the reference point: U + Ω × arm.
     #[inline]
     pub fn velocity_at(self, arm: Vec3) -> Vec3 {
         self.linear + self.angular.cross(arm)
     }
 
-    /// This motion, referred to the point at `arm`.
+    /// This motion, referred to the point at `arm`: (U + Ω × arm, Ω).
     pub fn motion_about(self, arm: Vec3) -> Self {
         Self { linear: self.velocity_at(arm), ..self }
     }
 
-    /// This load, referred to the point at `arm`.
+    /// This load, referred to the point at `arm`: (F, T − arm × F).
     pub fn load_about(self, arm: Vec3) -> Self {
         Self { angular: self.angular - arm.cross(self.linear), ..self }
     }
 
-    /// Each part times its own factor.
+    /// This vector with its linear and its angular part each multiplied by its own factor.
     #[inline]
     pub fn scaled(self, linear: f64, angular: f64) -> Self {
         Self { linear: linear * self.linear, angular: angular * self.angular }

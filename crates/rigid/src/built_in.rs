@@ -4,7 +4,9 @@ use std::collections::HashMap;
 
 use multiblob_lie::Vec3;
 
-/// A shape with a name.
+use crate::shape::BLOB_DIAMETER;
+
+/// A shape that a scenario can ask for by name.
 #[derive(Clone, Copy, Debug)]
 pub struct BuiltInShape {
     name: &'static str,
@@ -34,7 +36,7 @@ impl BuiltInShape {
         SHAPES.iter().copied().find(|shape| shape.name == name)
     }
 
-    /// The direction in the body whose orientation is of interest.
+    /// The unit vector in the body's frame whose orientation the analysis follows, such as a rod's long axis.
     pub fn axis(self) -> Vec3 {
         self.axis
     }
@@ -45,19 +47,23 @@ impl BuiltInShape {
     }
 }
 
+/// 15 blobs in two arms at a right angle, along x and y, with the origin at the elbow.
 fn boomerang() -> Vec<Vec3> {
     star(&[Vec3::X, Vec3::Y], &[1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0])
 }
 
+/// 19 touching blobs in three rods that cross at the origin, along x, y and z.
 fn hedgehog() -> Vec<Vec3> {
     star(&[Vec3::X, Vec3::Y, Vec3::Z], &[-6.0, -4.0, -2.0, 2.0, 4.0, 6.0])
 }
 
+/// A blob at the origin, and one at each of the `distances` along each of the `axes`.
 fn star(axes: &[Vec3], distances: &[f64]) -> Vec<Vec3> {
     let arms = axes.iter().flat_map(|&axis| distances.iter().map(move |&distance| distance * axis));
     [Vec3::ZERO].into_iter().chain(arms).collect()
 }
 
+/// 22 blobs in 11 touching pairs along x. The pairs lie along y and along z in turn.
 fn rod() -> Vec<Vec3> {
     let pair = |p: i32| {
         let middle = std::f64::consts::SQRT_2 * f64::from(p - 5) * Vec3::X;
@@ -80,16 +86,19 @@ fn shell(subdivisions: usize) -> Vec<Vec3> {
             })
         };
         let split = |[a, b, c]: [usize; 3]| {
-            let (ab, bc, ca) = (midpoint(a, b), midpoint(b, c), midpoint(c, a));
+            let ab = midpoint(a, b);
+            let bc = midpoint(b, c);
+            let ca = midpoint(c, a);
             [[a, ab, ca], [b, bc, ab], [c, ca, bc], [ab, bc, ca]]
         };
         faces = faces.into_iter().flat_map(split).collect();
     }
     let edges = faces.iter().flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]);
     let shortest = edges.map(|(a, b)| (points[a] - points[b]).norm()).fold(f64::INFINITY, f64::min);
-    points.into_iter().map(|point| (2.0 / shortest) * point).collect()
+    points.into_iter().map(|point| (BLOB_DIAMETER / shortest) * point).collect()
 }
 
+/// The 12 vertices of an icosahedron on the unit sphere, and its 20 faces as the numbers of their vertices.
 fn icosahedron() -> (Vec<Vec3>, Vec<[usize; 3]>) {
     let golden = 0.5 * (1.0 + 5.0_f64.sqrt());
     let points: Vec<Vec3> = [(1.0, golden), (1.0, -golden), (-1.0, golden), (-1.0, -golden)]

@@ -4,17 +4,22 @@ use std::sync::Arc;
 
 use multiblob_lie::{Mat3, Pose, Vec3};
 
-use crate::{Bodies, BodyVector};
+use crate::bodies::Bodies;
+use crate::body_vector::BodyVector;
 
-/// The pose of every body, with the blob positions that follow from it.
+/// The configuration x: the pose of every body, with the blob positions that follow from it.
+///
+/// Lengths are in blob radii, and positions are not wrapped into a periodic box.
 #[derive(Clone, Debug)]
 pub struct Configuration {
     bodies: Arc<Bodies>,
-    /// Of the centroids.
+    /// The position of each body's centroid, and the body's orientation.
     poses: Vec<Pose>,
+    /// Each body's orientation as a matrix, from its own frame to the lab frame.
     rotations: Vec<Mat3>,
-    /// From each blob's centroid to the blob, in the lab frame.
+    /// For each blob, the vector from its body's centroid to its centre, in the lab frame.
     arms: Vec<Vec3>,
+    /// The centre of each blob.
     positions: Vec<Vec3>,
 }
 
@@ -61,13 +66,13 @@ impl Configuration {
         (0..self.bodies.count()).map(|body| self.positions_of(body))
     }
 
-    /// A body's blob centres, from its centroid.
+    /// The vectors from a body's centroid to its blob centres, in the lab frame.
     #[inline]
     pub fn arms_of(&self, body: usize) -> &[Vec3] {
         &self.arms[self.bodies.blobs(body)]
     }
 
-    /// A body's tracking point, from its centroid.
+    /// The vector from a body's centroid to its tracking point, in the lab frame.
     pub fn tracking_arm(&self, body: usize) -> Vec3 {
         self.rotations[body] * self.bodies.shape(body).tracking_point()
     }
@@ -80,14 +85,16 @@ impl Configuration {
     /// Puts a body's centroid at `pose`.
     pub fn set_pose(&mut self, body: usize, pose: Pose) {
         let rotation = pose.orientation.to_matrix();
-        (self.poses[body], self.rotations[body]) = (pose, rotation);
+        self.poses[body] = pose;
+        self.rotations[body] = rotation;
         for (blob, &arm) in self.bodies.blobs(body).zip(self.bodies.shape(body).arms()) {
             self.arms[blob] = rotation * arm;
             self.positions[blob] = pose.position + self.arms[blob];
         }
     }
 
-    /// Becomes `from + factor × motion`: each free body translated, and turned by q ← exp(u) q.
+    /// Sets this configuration to `from + factor × motion`. Each free body is translated by `factor` times its
+    /// velocity, and turned by q ← exp(u) q, where u is `factor` times its angular velocity.
     pub fn displace(&mut self, from: &Self, factor: f64, motion: &[BodyVector]) {
         for (body, (pose, motion)) in from.poses.iter().zip(motion).enumerate() {
             // Even a motion of zero would normalise the quaternion, and might change its last bit.
@@ -99,20 +106,19 @@ impl Configuration {
         }
     }
 
-    /// Takes each blob's active slip off `velocities`.
+    /// Subtracts each blob's active slip, turned into the lab frame, from its entry of `velocities`.
     pub fn subtract_slip(&self, velocities: &mut [Vec3]) {
         for (shape, copies) in self.bodies.groups().filter(|(shape, _)| !shape.slip().is_empty()) {
             for body in copies {
-                for (velocity, &slip) in
-                    velocities[self.bodies.blobs(body)].iter_mut().zip(shape.slip())
-                {
+                let of_body = &mut velocities[self.bodies.blobs(body)];
+                for (velocity, &slip) in of_body.iter_mut().zip(shape.slip()) {
                     *velocity -= self.rotations[body] * slip;
                 }
             }
         }
     }
 
-    /// K V: the blob velocities of rigid motions.
+    /// K V: the velocity U + Ω × arm that the rigid `motions` give each blob.
     pub fn blob_velocities(&self, motions: &[BodyVector]) -> impl Iterator<Item = Vec3> {
         let of_body = |(body, &motion): (usize, &BodyVector)| {
             self.arms_of(body).iter().map(move |&arm| motion.velocity_at(arm))
@@ -120,7 +126,8 @@ impl Configuration {
         motions.iter().enumerate().flat_map(of_body)
     }
 
-    /// One body's part of Kᵀ λ: the load of the forces on its blobs.
+    /// One body's part of Kᵀ λ: the total force on its blobs, and their torque about its centroid.
+    /// `forces` has an entry for every blob of the system.
     #[inline]
     pub fn resultant(&self, body: usize, forces: &[Vec3]) -> BodyVector {
         let forces = &forces[self.bodies.blobs(body)];
@@ -131,31 +138,36 @@ impl Configuration {
             .sum()
     }
 
-    /// One body's part of P v: the rigid motion nearest to the velocities of its blobs.
+    /// One body's part of P v: the rigid motion that fits the velocities of its blobs best, by least squares.
+    /// `velocities` has an entry for every blob of the system.
     pub fn nearest_motion(&self, body: usize, velocities: &[Vec3]) -> BodyVector {
         self.gram_inverse(body, self.resultant(body, velocities))
     }
 
-    /// P v, for all bodies.
+    /// Overwrites `motions` with P v: for every body, the rigid motion that best fits the `velocities` of its blobs.
     pub fn project(&self, velocities: &[Vec3], motions: &mut [BodyVector]) {
         for (body, motion) in motions.iter_mut().enumerate() {
             *motion = self.nearest_motion(body, velocities);
         }
     }
 
-    /// Pᵀ F: the least forces on the blobs that add up to the loads.
+    /// Overwrites `forces` with Pᵀ F = K (KᵀK)⁺ F: the blob forces of least norm that add up to the `loads`.
     pub fn distribute(&self, loads: &[BodyVector], forces: &mut [Vec3]) {
         for (body, &load) in loads.iter().enumerate() {
-            let field = self.gram_inverse(body, load);
+            let motion = self.gram_inverse(body, load);
             for blob in self.bodies.blobs(body) {
-                forces[blob] = field.velocity_at(self.arms[blob]);
+                forces[blob] = motion.velocity_at(self.arms[blob]);
             }
         }
     }
 
-    /// (KᵀK)⁺ for one body. About the centroid, it does not couple translation and rotation.
+    /// One body's block of (KᵀK)⁺, times `vector`. It is zero for a fixed body.
+    ///
+    /// About the centroid, KᵀK does not couple translation and rotation. Its two blocks are the number of blobs
+    /// times I, and the inertia tensor of blobs of unit mass.
     pub fn gram_inverse(&self, body: usize, vector: BodyVector) -> BodyVector {
-        let (shape, rotation) = (self.bodies.shape(body), self.rotations[body]);
+        let shape = self.bodies.shape(body);
+        let rotation = self.rotations[body];
         if shape.is_fixed() {
             return BodyVector::ZERO;
         }
@@ -177,7 +189,8 @@ impl Configuration {
         self.bodies.shape(body).modes(self.rotations[body])
     }
 
-    /// The combination of a body's modes with the next weights.
+    /// The sum of a body's [`modes`](Self::modes), each times the next number from `weights`. It takes one number
+    /// for each mode, and leaves the rest for the bodies that follow.
     #[inline]
     pub fn combine_modes(
         &self,
