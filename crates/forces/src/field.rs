@@ -1,20 +1,23 @@
+//! The loads F on all bodies of a configuration, and its total energy U.
+
 use multiblob_lie::Vec3;
 use multiblob_ranks::Ranks;
 use multiblob_rigid::{BodyVector, Configuration};
 use multiblob_simd::VectorPath;
 
-use crate::Interactions;
+use crate::interactions::Interactions;
 use crate::neighbours::Neighbours;
 
-/// [`Interactions`], with the workspace to evaluate them.
+/// A set of [`Interactions`], with the workspace to evaluate them.
 #[derive(Clone, Debug)]
 pub struct ForceField {
     interactions: Interactions,
     path: VectorPath,
     ranks: Ranks,
+    /// The workspace of the pair forces, if there is a pair potential.
     neighbours: Option<Neighbours>,
-    /// The pair force on each blob.
-    pushes: Vec<Vec3>,
+    /// The total force of the pair potentials on each blob.
+    pair_forces: Vec<Vec3>,
 }
 
 impl ForceField {
@@ -29,61 +32,80 @@ impl ForceField {
             path: VectorPath::best(),
             ranks: Ranks::default(),
             neighbours,
-            pushes: Vec::new(),
+            pair_forces: Vec::new(),
         }
     }
 
-    /// The same on a vector path, with each rank evaluating a share of the pairs.
+    /// This field, evaluated with the vector instructions of `path`, and with each of the `ranks` taking a share
+    /// of the pairs.
     #[must_use]
     pub fn computed_on(self, path: VectorPath, ranks: Ranks) -> Self {
         Self { path, ranks, ..self }
     }
 
-    /// What acts.
+    /// The potentials and loads that this field evaluates.
     pub fn interactions(&self) -> &Interactions {
         &self.interactions
     }
 
     /// Writes each body's force and its torque about the centroid, and returns the total energy. A fixed
-    /// body feels only the free ones.
+    /// body has no energy with gravity, the walls or other fixed bodies, and feels no force from them.
     pub fn evaluate(&mut self, x: &Configuration, loads: &mut [BodyVector]) -> f64 {
-        let (interactions, mut energy) = (&self.interactions, 0.0);
-        let is_fixed = |body| x.bodies().shape(body).is_fixed();
-        self.pushes.resize(x.positions().len(), Vec3::ZERO);
-        if let Some(neighbours) = self.neighbours.as_mut().filter(|_| loads.len() > 1) {
-            for (blob, push, share) in
-                neighbours.evaluate(&interactions.pairs, (self.path, &self.ranks), x)
-            {
-                self.pushes[blob] = push;
-                energy += share;
-            }
-        }
+        let mut energy = 0.0;
+        self.find_pair_forces(x, &mut energy);
+        self.write_loads(x, loads, &mut energy);
+        self.add_springs(x, loads, &mut energy);
+        energy
+    }
 
+    /// Fills `pair_forces`, and adds the energy of the pairs to `energy`.
+    fn find_pair_forces(&mut self, x: &Configuration, energy: &mut f64) {
+        self.pair_forces.resize(x.positions().len(), Vec3::ZERO);
+        // Pair potentials act only between different bodies.
+        let Some(neighbours) = self.neighbours.as_mut().filter(|_| x.bodies().count() > 1) else {
+            return;
+        };
+        for (blob, sum) in neighbours.evaluate(&self.interactions.pairs, self.path, &self.ranks, x)
+        {
+            self.pair_forces[blob] = sum.force;
+            *energy += sum.energy;
+        }
+    }
+
+    /// Overwrites each body's load with its constant load, plus the forces of gravity, the walls and the pairs on
+    /// its blobs. Adds the energy of the constant forces, gravity and the walls to `energy`.
+    fn write_loads(&self, x: &Configuration, loads: &mut [BodyVector], energy: &mut f64) {
+        let interactions = &self.interactions;
         for (body, load) in loads.iter_mut().enumerate() {
-            energy += interactions.constant_force_energy(x, body);
-            *load = interactions
-                .constant_load(x.bodies().group_of(body))
-                .load_about(-x.tracking_arm(body));
+            *energy += interactions.constant_force_energy(x, body);
+            let about_tracking_point = interactions.constant_load(x.bodies().group_of(body));
+            *load = about_tracking_point.load_about(-x.tracking_arm(body));
+
+            let is_fixed = x.bodies().shape(body).is_fixed();
             for (blob, &arm) in x.bodies().blobs(body).zip(x.arms_of(body)) {
-                let (external, force) = if is_fixed(body) {
+                let (external_energy, external_force) = if is_fixed {
                     (0.0, Vec3::ZERO)
                 } else {
                     interactions.external(x.positions()[blob])
                 };
-                energy += external;
-                *load += BodyVector::force_at(arm, force + self.pushes[blob]);
+                *energy += external_energy;
+                *load += BodyVector::force_at(arm, external_force + self.pair_forces[blob]);
             }
         }
+    }
 
-        for spring in
-            interactions.springs.iter().filter(|spring| !spring.bodies.into_iter().all(is_fixed))
-        {
-            let ([first, second], (stored, force)) =
-                (spring.bodies, spring.evaluate(x, &interactions.boundaries));
-            energy += stored;
+    /// Adds the loads and the energy of every spring that has a free body at one end or both.
+    fn add_springs(&self, x: &Configuration, loads: &mut [BodyVector], energy: &mut f64) {
+        let is_fixed = |body| x.bodies().shape(body).is_fixed();
+        for spring in &self.interactions.springs {
+            let [first, second] = spring.bodies;
+            if is_fixed(first) && is_fixed(second) {
+                continue;
+            }
+            let (spring_energy, force) = spring.evaluate(x, &self.interactions.boundaries);
+            *energy += spring_energy;
             loads[first] += BodyVector::force_at(x.tracking_arm(first), force);
             loads[second] += BodyVector::force_at(x.tracking_arm(second), -force);
         }
-        energy
     }
 }

@@ -1,16 +1,20 @@
+//! The list of potentials and constant loads in a system, and their terms for one blob or one pair.
+
 use multiblob_geometry::{Boundaries, CellList};
 use multiblob_lie::Vec3;
 use multiblob_rigid::{BodyVector, Configuration};
 use multiblob_simd::{Lanes, Scalar};
 
-use crate::{PairPotential, Spring, WallPotential};
+use crate::pair::PairPotential;
+use crate::spring::Spring;
+use crate::wall::WallPotential;
 
-/// Everything that acts on the bodies, other than the fluid.
+/// The potentials and constant loads that act on the bodies: every force but the fluid's.
 #[derive(Clone, Debug)]
 pub struct Interactions {
     /// The walls, and the periods over which pair forces and springs act.
     pub boundaries: Boundaries,
-    /// A constant force on every blob.
+    /// The weight g of each blob, in energy per blob radius. A blob at r has the energy −g·r.
     pub gravity: Vec3,
     /// Potentials between each blob and each wall.
     pub walls: Vec<WallPotential>,
@@ -18,24 +22,32 @@ pub struct Interactions {
     pub pairs: Vec<PairPotential>,
     /// Springs between tracking points.
     pub springs: Vec<Spring>,
-    /// By group of bodies, a constant force on the tracking point and a constant torque. It may be
-    /// empty. The force has the energy −F·r, and the torque has none.
+    /// For each group, the constant force on the tracking point of each of its bodies, and the constant torque.
+    /// The list may be empty. The force has the energy −F·r, and the torque has none.
     pub constant_loads: Vec<BodyVector>,
 }
 
 impl Interactions {
     /// No force at all. Blobs must still stay out of any wall.
     pub fn new(boundaries: Boundaries) -> Self {
-        let (walls, pairs, springs, constant_loads) = Default::default();
-        Self { boundaries, gravity: Vec3::ZERO, walls, pairs, springs, constant_loads }
+        Self {
+            boundaries,
+            gravity: Vec3::ZERO,
+            walls: Vec::new(),
+            pairs: Vec::new(),
+            springs: Vec::new(),
+            constant_loads: Vec::new(),
+        }
     }
 
-    /// The distance from a wall that every blob centre must exceed.
+    /// The distance from a wall that every blob centre must exceed, in blob radii. It is a if a wall potential is
+    /// infinite at contact, and 0 otherwise.
     pub fn floor(&self) -> f64 {
         self.walls.iter().map(|wall| wall.floor()).fold(0.0, f64::max)
     }
 
-    /// The same for one body. A fixed one has no energy with the walls.
+    /// The distance from a wall that the blob centres of one body must exceed, in blob radii. It is 0 for a fixed
+    /// body, which has no energy with the walls.
     pub fn floor_of(&self, x: &Configuration, body: usize) -> f64 {
         if x.bodies().shape(body).is_fixed() { 0.0 } else { self.floor() }
     }
@@ -46,7 +58,7 @@ impl Interactions {
         x.positions_of(body).iter().all(|&position| self.boundaries.clearance(position) > floor)
     }
 
-    /// The largest cut-off, if there is a pair potential.
+    /// The largest cut-off of the pair potentials in blob radii, if there are any.
     pub fn pair_range(&self) -> Option<f64> {
         self.pairs.iter().map(PairPotential::cutoff).reduce(f64::max)
     }
@@ -61,7 +73,7 @@ impl Interactions {
         self.constant_loads.get(group).copied().unwrap_or_default()
     }
 
-    /// The energy of a body's constant force.
+    /// The energy −F·r of the constant force F on a body's tracking point r.
     pub fn constant_force_energy(&self, x: &Configuration, body: usize) -> f64 {
         -self.constant_load(x.bodies().group_of(body)).linear.dot(x.tracked_pose(body).position)
     }
@@ -76,7 +88,8 @@ impl Interactions {
     /// The energy of one blob with the walls, and their force on it.
     #[inline]
     pub fn with_walls(&self, position: Vec3) -> (f64, Vec3) {
-        let (mut energy, mut force) = (0.0, Vec3::ZERO);
+        let mut energy = 0.0;
+        let mut force = Vec3::ZERO;
         for (height, normal) in self.boundaries.walls(position) {
             for (term, slope) in self.walls.iter().map(|wall| wall.evaluate(height)) {
                 energy += term;
@@ -86,12 +99,13 @@ impl Interactions {
         (energy, force)
     }
 
-    /// The energy of two blobs at this separation.
+    /// The sum of the pair potentials between two blobs, whose centres differ by the vector `separation`.
     #[inline]
     pub fn pair_energy(&self, separation: Vec3) -> f64 {
         let distance = separation.norm();
         let [distance, inverse] =
             [distance, distance.recip()].map(|value| Lanes::splat(Scalar, value));
+        // The potentials are written for vector lanes. Here there is one lane, and its `sum` reads it.
         self.pairs.iter().map(|pair| pair.evaluate(distance, inverse)[0].sum()).sum()
     }
 }

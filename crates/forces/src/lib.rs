@@ -1,4 +1,6 @@
-//! Potentials, each of which gives its energy and its force from one formula. Lengths are in blob radii.
+//! Potentials, each of which gives its energy and its force from one formula.
+//!
+//! Lengths are in blob radii. Energies are in kT if kT > 0, and forces in energy per blob radius.
 //!
 //! [`Interactions`] says what acts. A [`ForceField`] evaluates it for a whole configuration.
 

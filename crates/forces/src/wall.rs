@@ -1,20 +1,38 @@
-/// The energy of a blob whose centre is at the distance h from a wall.
+//! Potentials between a blob and a wall.
+
+use multiblob_rigid::BLOB_RADIUS;
+
+/// The energy U(h) of a blob whose centre is at the distance h from a wall. The blob touches the wall at h = a.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[allow(missing_docs, reason = "each formula names its fields")]
 pub enum WallPotential {
-    /// `strength exp(−(h − 1)/range)/(h − 1)`, infinite for h ≤ 1.
-    Yukawa { strength: f64, range: f64 },
-    /// `strength exp(−(h − 1)/range)`, continued linearly for h < 1.
-    Soft { strength: f64, range: f64 },
-    /// `stiffness (h − cutoff)²/2` for h < cutoff.
-    Harmonic { stiffness: f64, cutoff: f64 },
+    /// U = `strength` exp(−(h − a)/`range`)/(h − a), which is infinite for h ≤ a.
+    Yukawa {
+        /// The prefactor, in energy times blob radii.
+        strength: f64,
+        /// The screening length, in blob radii.
+        range: f64,
+    },
+    /// U = `strength` exp(−(h − a)/`range`), continued linearly for h < a.
+    Soft {
+        /// The energy at contact.
+        strength: f64,
+        /// The decay length, in blob radii.
+        range: f64,
+    },
+    /// U = `stiffness` (h − `cutoff`)²/2 for h < `cutoff`, and zero further from the wall.
+    Harmonic {
+        /// The spring constant, in energy per squared blob radius.
+        stiffness: f64,
+        /// The height below which the wall repels, in blob radii.
+        cutoff: f64,
+    },
 }
 
 impl WallPotential {
-    /// The energy and its derivative.
+    /// The energy U and its derivative dU/dh, at a `height` in blob radii.
     #[inline]
     pub fn evaluate(self, height: f64) -> (f64, f64) {
-        let gap = height - 1.0;
+        let gap = height - BLOB_RADIUS;
         match self {
             Self::Yukawa { .. } if gap <= 0.0 => (f64::INFINITY, f64::NEG_INFINITY),
             Self::Yukawa { strength, range } => {
@@ -32,8 +50,12 @@ impl WallPotential {
         }
     }
 
-    /// The height that a blob centre must exceed.
+    /// The height that a blob centre must exceed, in blob radii. Below it, the energy is infinite or the centre is
+    /// beyond the wall.
     pub(crate) fn floor(self) -> f64 {
-        if matches!(self, Self::Yukawa { .. }) { 1.0 } else { 0.0 }
+        match self {
+            Self::Yukawa { .. } => BLOB_RADIUS,
+            Self::Soft { .. } | Self::Harmonic { .. } => 0.0,
+        }
     }
 }
