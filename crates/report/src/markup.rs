@@ -1,4 +1,4 @@
-//! Users' text within HTML and SVG.
+//! The escaping of text that goes into HTML or SVG.
 
 /// `text` with the characters of markup escaped, so that HTML and SVG show it as it is.
 pub fn escaped(text: &str) -> String {

@@ -7,31 +7,31 @@ use multiblob_formats::rounded;
 use plotters::coord::Shift;
 use plotters::prelude::*;
 
+use crate::axis::Axis;
+use crate::colours::COLOURS;
 use crate::scale::Scale;
 
-/// Okabe and Ito's colours, which stay apart for colour-blind readers.
-pub(crate) const COLOURS: [RGBColor; 6] = [
-    RGBColor(0, 114, 178),
-    RGBColor(0, 158, 115),
-    RGBColor(230, 159, 0),
-    RGBColor(204, 121, 167),
-    RGBColor(86, 180, 233),
-    RGBColor(213, 94, 0),
-];
-
+/// The width and height of a plot with its legend, in pixels.
 const SIZE: (u32, u32) = (760, 400);
+/// The width of the legend, in pixels.
 const LEGEND_WIDTH: u32 = 190;
-/// The characters in a line of the legend, and the most lines for one name.
-const LEGEND_LINE: usize = 22;
+/// The most characters in one line of the legend.
+const LEGEND_LINE_LENGTH: usize = 22;
+/// The most lines of the legend for one curve's name.
 const LEGEND_LINES: usize = 3;
 const FONT: &str = "sans-serif";
 
-/// How a curve is drawn. A solid line without markers has its errors as a band.
+/// A region of the SVG to draw in.
+type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
+/// The region within a plot's axes, whose coordinates are the plotted values.
+type Chart<'a, 'b> = ChartContext<'a, SVGBackend<'b>, Cartesian2d<Scale, Scale>>;
+
+/// The way in which a curve is drawn. A solid line without markers shows its errors as a band.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Style {
     /// A line in the colour of this number.
     Line(usize),
-    /// The same, with markers and error bars.
+    /// A line with markers and error bars, in the colour of this number.
     Points(usize),
     /// A black line.
     Reference,
@@ -39,13 +39,13 @@ pub enum Style {
     Guide,
 }
 
-/// Values and their errors. An infinite error is not drawn.
+/// A series of values with their errors. An infinite error is not drawn.
 pub struct Curve {
-    /// Empty for no entry in the legend.
+    /// The entry in the legend. A curve with an empty name has none.
     pub name: String,
-    /// How it is drawn.
+    /// The way in which the curve is drawn.
     pub style: Style,
-    /// In the order in which they are joined.
+    /// The points (x, y), in the order in which they are joined.
     pub points: Vec<(f64, Estimate)>,
 }
 
@@ -58,32 +58,20 @@ impl Curve {
     }
 }
 
-/// An axis and its label.
-#[derive(Clone)]
-pub enum Axis {
-    /// Equal steps.
-    Linear(String),
-    /// Equal ratios. A curve has a gap where it is not positive.
-    Log(String),
-}
-
-impl Axis {
-    fn shows(&self, value: f64) -> bool {
-        value.is_finite() && (value > 0.0 || matches!(self, Self::Linear(_)))
-    }
-}
-
-/// Curves on one pair of axes.
-#[allow(missing_docs, reason = "the names say it all")]
+/// A set of curves on one pair of axes.
 pub struct Plot {
+    /// The text above the plot.
     pub title: String,
+    /// The horizontal axis.
     pub x: Axis,
+    /// The vertical axis.
     pub y: Axis,
+    /// The curves, of which later ones are drawn over earlier ones.
     pub curves: Vec<Curve>,
 }
 
 impl Plot {
-    /// The plot, with its legend on the right.
+    /// Draws the plot, with its legend on the right.
     pub fn to_svg(&self) -> String {
         let mut svg = String::new();
         self.draw(SVGBackend::with_string(&mut svg, SIZE).into_drawing_area())
@@ -91,18 +79,24 @@ impl Plot {
         svg
     }
 
-    fn draw(&self, page: DrawingArea<SVGBackend, Shift>) -> Result<(), Box<dyn Error>> {
-        let shown = |&(x, y): &(f64, Estimate)| self.x.shows(x) && self.y.shows(y.value);
-        // On a logarithmic axis, an error that nears zero is cut off.
-        let ends = |y: Estimate| {
-            let error = if y.error.is_finite() { y.error } else { 0.0 };
-            let least = if matches!(self.y, Axis::Log(_)) { 0.25 * y.value } else { f64::MIN };
-            [(y.value - error).max(least), y.value + error]
-        };
+    /// Whether a point has a place on both axes.
+    fn shows(&self, &(x, y): &(f64, Estimate)) -> bool {
+        self.x.shows(x) && self.y.shows(y.value)
+    }
+
+    /// The lower and upper ends of an error bar. On a logarithmic axis, the lower end stops at a
+    /// quarter of the value, so that it stays away from zero.
+    fn error_bar(&self, y: Estimate) -> [f64; 2] {
+        let error = if y.error.is_finite() { y.error } else { 0.0 };
+        let least = if self.y.is_log() { 0.25 * y.value } else { f64::MIN };
+        [(y.value - error).max(least), y.value + error]
+    }
+
+    fn draw(&self, page: Area) -> Result<(), Box<dyn Error>> {
         let points =
-            || self.curves.iter().flat_map(|curve| &curve.points).filter(|point| shown(point));
+            || self.curves.iter().flat_map(|curve| &curve.points).filter(|point| self.shows(point));
         let x = Scale::around(&self.x, points().map(|&(x, _)| x));
-        let y = Scale::around(&self.y, points().flat_map(|&(_, y)| ends(y)));
+        let y = Scale::around(&self.y, points().flat_map(|&(_, y)| self.error_bar(y)));
 
         page.fill(&WHITE)?;
         let (frame, legend) = page.split_horizontally(SIZE.0 - LEGEND_WIDTH);
@@ -112,8 +106,20 @@ impl Plot {
             .x_label_area_size(44)
             .y_label_area_size(74)
             .build_cartesian_2d(x, y)?;
-        let [x_name, y_name] =
-            [&self.x, &self.y].map(|(Axis::Linear(name) | Axis::Log(name))| name);
+        self.draw_axes(&mut chart)?;
+        for curve in &self.curves {
+            // A point that the axes cannot show leaves a gap in the curve.
+            let segments = curve.points.split(|point| !self.shows(point));
+            for segment in segments.filter(|segment| !segment.is_empty()) {
+                self.draw_segment(&mut chart, curve.style, segment)?;
+            }
+        }
+        self.draw_legend(&legend)?;
+        Ok(page.present()?)
+    }
+
+    /// Draws the grid, the ticks and the labels of both axes.
+    fn draw_axes(&self, chart: &mut Chart) -> Result<(), Box<dyn Error>> {
         chart
             .configure_mesh()
             .light_line_style(TRANSPARENT)
@@ -123,46 +129,54 @@ impl Plot {
             .x_labels(8)
             .x_label_formatter(&|&value| rounded(value, 5))
             .y_label_formatter(&|&value| rounded(value, 5))
-            .x_desc(x_name)
-            .y_desc(y_name)
+            .x_desc(self.x.label())
+            .y_desc(self.y.label())
             .draw()?;
-
-        for curve in &self.curves {
-            let pen = curve.style.colour().stroke_width(2);
-            for stretch in
-                curve.points.split(|point| !shown(point)).filter(|stretch| !stretch.is_empty())
-            {
-                let line = stretch.iter().map(|&(x, y)| (x, y.value));
-                let edge = |side: usize| stretch.iter().map(move |&(x, y)| (x, ends(y)[side]));
-                if curve.style == Style::Guide {
-                    chart.draw_series(DashedLineSeries::new(line, 7, 5, pen))?;
-                    continue;
-                }
-                if matches!(curve.style, Style::Points(_)) || stretch.len() == 1 {
-                    let bars = edge(0)
-                        .zip(edge(1))
-                        .map(|(low, high)| PathElement::new([low, high], pen.stroke_width(1)));
-                    chart.draw_series(bars)?;
-                    let radius = if matches!(curve.style, Style::Points(_)) { 3 } else { 2 };
-                    chart.draw_series(
-                        line.clone().map(|point| Circle::new(point, radius, pen.filled())),
-                    )?;
-                } else if edge(0).ne(edge(1)) {
-                    let band: Vec<_> = edge(0).chain(edge(1).rev()).collect();
-                    chart.draw_series([Polygon::new(band, curve.style.colour().mix(0.2))])?;
-                }
-                chart.draw_series(LineSeries::new(line, pen))?;
-            }
-        }
-        self.draw_legend(&legend)?;
-        Ok(page.present()?)
+        Ok(())
     }
 
-    fn draw_legend(&self, legend: &DrawingArea<SVGBackend, Shift>) -> Result<(), Box<dyn Error>> {
+    /// Draws a part of a curve that has no gap, with its errors.
+    fn draw_segment(
+        &self,
+        chart: &mut Chart,
+        style: Style,
+        points: &[(f64, Estimate)],
+    ) -> Result<(), Box<dyn Error>> {
+        let pen = style.colour().stroke_width(2);
+        let line = points.iter().map(|&(x, y)| (x, y.value));
+        let lower = points.iter().map(|&(x, y)| (x, self.error_bar(y)[0]));
+        let upper = points.iter().map(|&(x, y)| (x, self.error_bar(y)[1]));
+        let marker_radius = match style {
+            Style::Guide => {
+                chart.draw_series(DashedLineSeries::new(line, 7, 5, pen))?;
+                return Ok(());
+            }
+            Style::Points(_) => Some(3),
+            // A line of one point would be invisible without a marker.
+            Style::Line(_) | Style::Reference => (points.len() == 1).then_some(2),
+        };
+        if let Some(radius) = marker_radius {
+            let bar = |(low, high)| PathElement::new([low, high], pen.stroke_width(1));
+            chart.draw_series(lower.zip(upper).map(bar))?;
+            chart
+                .draw_series(line.clone().map(|point| Circle::new(point, radius, pen.filled())))?;
+        } else if lower.clone().ne(upper.clone()) {
+            let band: Vec<_> = lower.chain(upper.rev()).collect();
+            chart.draw_series([Polygon::new(band, style.colour().mix(0.2))])?;
+        }
+        chart.draw_series(LineSeries::new(line, pen))?;
+        Ok(())
+    }
+
+    /// Draws a sample of each named curve's line, and its name beside it.
+    fn draw_legend(&self, legend: &Area) -> Result<(), Box<dyn Error>> {
+        // The distance of the next entry from the top, in pixels.
         let mut row = 60;
         for curve in self.curves.iter().filter(|curve| !curve.name.is_empty()) {
-            let dashes: &[_] =
-                if curve.style == Style::Guide { &[(0, 9), (15, 24)] } else { &[(0, 24)] };
+            let dashes: &[_] = match curve.style {
+                Style::Guide => &[(0, 9), (15, 24)],
+                Style::Line(_) | Style::Points(_) | Style::Reference => &[(0, 24)],
+            };
             for &(from, to) in dashes {
                 legend.draw(&PathElement::new(
                     [(from, row), (to, row)],
@@ -170,7 +184,7 @@ impl Plot {
                 ))?;
             }
             let characters: Vec<char> = curve.name.chars().collect();
-            for line in characters.chunks(LEGEND_LINE).take(LEGEND_LINES) {
+            for line in characters.chunks(LEGEND_LINE_LENGTH).take(LEGEND_LINES) {
                 legend.draw(&Text::new(String::from_iter(line), (32, row - 6), (FONT, 15)))?;
                 row += 15;
             }
