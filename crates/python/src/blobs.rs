@@ -1,3 +1,5 @@
+//! The mobility of loose blobs, behind the Python classes `Mobility` and `BoundMobility`.
+
 use std::sync::{Mutex, PoisonError};
 
 use multiblob::{BoundBlobs, Error};
@@ -6,10 +8,13 @@ use pyo3::prelude::*;
 use pyo3::sync::MutexExt;
 
 use crate::convert::{Rows, from_rows, to_rows};
+use crate::pool::run_on_pool;
 use crate::scenario::Scenario;
-use crate::work::work;
 
-/// Every call binds its positions anew, so that any number of bindings can share one plan.
+/// The mobility M of loose blobs in one domain.
+///
+/// Every call takes the positions and binds them anew. So any number of Python's `BoundMobility`
+/// objects can share one of these, and with it one grid.
 #[pyclass(frozen)]
 pub struct BlobMobility(Mutex<multiblob::BlobMobility>);
 
@@ -17,14 +22,16 @@ pub struct BlobMobility(Mutex<multiblob::BlobMobility>);
 impl BlobMobility {
     #[new]
     fn new(py: Python, scenario: &Scenario) -> PyResult<Self> {
-        work(py, |_| multiblob::BlobMobility::new(&scenario.0))
+        run_on_pool(py, |_| multiblob::BlobMobility::new(&scenario.0))
             .map(|mobility| Self(mobility.into()))
     }
 
+    /// Raises an exception if the positions are not valid in this domain.
     fn check(&self, py: Python, positions: PyReadonlyArray2<f64>) -> PyResult<()> {
         self.at(py, &positions, |_| Ok(()))
     }
 
+    /// The velocities M `forces`.
     fn apply<'py>(
         &self,
         py: Python<'py>,
@@ -32,20 +39,22 @@ impl BlobMobility {
         forces: PyReadonlyArray2<f64>,
     ) -> PyResult<Rows<'py>> {
         let forces = from_rows(&forces)?;
-        to_rows(py, self.at(py, &positions, |mut here| here.apply(&forces))?)
+        to_rows(py, self.at(py, &positions, |mut bound| bound.apply(&forces))?)
     }
 
+    /// Normal random velocities with the covariance M.
     fn noise<'py>(
         &self,
         py: Python<'py>,
         positions: PyReadonlyArray2<f64>,
         seed: u64,
     ) -> PyResult<Rows<'py>> {
-        to_rows(py, self.at(py, &positions, |mut here| here.noise(seed))?)
+        to_rows(py, self.at(py, &positions, |mut bound| bound.noise(seed))?)
     }
 }
 
 impl BlobMobility {
+    /// Runs `action` on the mobility at `positions`, once no other thread is using it.
     fn at<T: Send>(
         &self,
         py: Python,
@@ -54,6 +63,6 @@ impl BlobMobility {
     ) -> PyResult<T> {
         let positions = from_rows(positions)?;
         let mobility = &mut *self.0.lock_py_attached(py).unwrap_or_else(PoisonError::into_inner);
-        work(py, |_| action(mobility.at(&positions)?))
+        run_on_pool(py, |_| action(mobility.at(&positions)?))
     }
 }

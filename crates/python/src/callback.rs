@@ -1,3 +1,5 @@
+//! Python functions that supply forces or slips to a simulation.
+
 use std::sync::Arc;
 
 use multiblob::{Drive, DriveError};
@@ -7,23 +9,41 @@ use pyo3::prelude::*;
 
 use crate::convert::{from_rows, to_rows};
 
-/// A function of the poses, the time and the number of rows that it must return.
+/// A Python function that drives the bodies. It takes the poses, the time, and the number of rows
+/// that it must return.
 #[pyclass(frozen, from_py_object)]
 #[derive(Clone)]
 pub struct Callback {
     function: Arc<Py<PyAny>>,
-    is_slip: bool,
+    quantity: Quantity,
+}
+
+/// The quantity that a callback returns.
+#[derive(Clone, Copy)]
+enum Quantity {
+    /// A force and a torque for each body.
+    Loads,
+    /// A slip velocity for each blob.
+    Slips,
 }
 
 #[pymethods]
 impl Callback {
-    #[new]
-    fn new(function: Py<PyAny>, is_slip: bool) -> Self {
-        Self { function: Arc::new(function), is_slip }
+    /// A callback whose `function` returns a row of six for each body: its force and its torque.
+    #[staticmethod]
+    fn force(function: Py<PyAny>) -> Self {
+        Self { function: Arc::new(function), quantity: Quantity::Loads }
+    }
+
+    /// A callback whose `function` returns a row of three for each blob: its slip velocity.
+    #[staticmethod]
+    fn slip(function: Py<PyAny>) -> Self {
+        Self { function: Arc::new(function), quantity: Quantity::Slips }
     }
 }
 
 impl Callback {
+    /// Takes the interpreter lock, calls the function, and overwrites `rows` with its result.
     fn call<const N: usize>(
         &self,
         poses: &[[f64; 7]],
@@ -50,7 +70,10 @@ impl Drive for Callback {
         time: f64,
         loads: &mut [[f64; 6]],
     ) -> Result<(), DriveError> {
-        if self.is_slip { Ok(()) } else { Ok(self.call(poses, time, loads)?) }
+        match self.quantity {
+            Quantity::Loads => Ok(self.call(poses, time, loads)?),
+            Quantity::Slips => Ok(()),
+        }
     }
 
     fn slips(
@@ -59,6 +82,9 @@ impl Drive for Callback {
         time: f64,
         slips: &mut [[f64; 3]],
     ) -> Result<(), DriveError> {
-        if self.is_slip { Ok(self.call(poses, time, slips)?) } else { Ok(()) }
+        match self.quantity {
+            Quantity::Loads => Ok(()),
+            Quantity::Slips => Ok(self.call(poses, time, slips)?),
+        }
     }
 }

@@ -1,4 +1,4 @@
-//! Runs' folders: writing, reading and analysing them.
+//! The functions that write, read and analyse the folder of a run.
 
 use std::path::PathBuf;
 use std::sync::atomic::Ordering::Relaxed;
@@ -8,41 +8,70 @@ use multiblob::{Existing, Job, Trajectory};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
-use crate::convert::{Rows, json, to_rows};
+use crate::convert::{Rows, to_json, to_rows};
+use crate::pool::{cancel_when, run_on_pool};
 use crate::scenario::Scenario;
-use crate::work::{cancelling, work};
 
+/// Runs the dynamics into `folder`, and returns the summary as JSON.
 #[pyfunction]
-pub fn record(
+pub fn run(
     py: Python,
     scenario: &Scenario,
     folder: PathBuf,
-    is_sample: bool,
     resume: bool,
     overwrite: bool,
     max_time: Option<f64>,
 ) -> PyResult<String> {
-    let existing = match (resume, overwrite) {
-        (true, true) => {
-            return Err(PyValueError::new_err("resume and overwrite exclude each other; give one"));
-        }
-        (true, _) => Existing::Resume,
-        (_, true) => Existing::Overwrite,
-        _ => Existing::Refuse,
-    };
-    let limit = max_time.map_or(Some(Duration::MAX), |seconds| {
-        Duration::try_from_secs_f64(seconds).ok().filter(|_| seconds > 0.0)
-    });
-    let limit = limit.ok_or_else(|| {
-        PyValueError::new_err("max_time: give a positive number of seconds, or None")
+    let existing = existing(resume, overwrite)?;
+    let limit = time_limit(max_time)?;
+    let summary = run_on_pool(py, |stop| {
+        Job::new(folder).existing(existing).stop_when(stop).max_time(limit).run(&scenario.0)
     })?;
-    let summary = work(py, |stop| {
-        let job = Job::new(folder).existing(existing).stop_when(stop).max_time(limit);
-        if is_sample { job.sample(&scenario.0) } else { job.run(&scenario.0) }
-    });
-    Ok(json(&summary?))
+    Ok(to_json(&summary))
 }
 
+/// Samples the equilibrium into `folder`, and returns the summary as JSON.
+#[pyfunction]
+pub fn sample(
+    py: Python,
+    scenario: &Scenario,
+    folder: PathBuf,
+    resume: bool,
+    overwrite: bool,
+    max_time: Option<f64>,
+) -> PyResult<String> {
+    let existing = existing(resume, overwrite)?;
+    let limit = time_limit(max_time)?;
+    let summary = run_on_pool(py, |stop| {
+        Job::new(folder).existing(existing).stop_when(stop).max_time(limit).sample(&scenario.0)
+    })?;
+    Ok(to_json(&summary))
+}
+
+/// What to do with an earlier run in the folder, from Python's keywords `resume` and `overwrite`.
+fn existing(resume: bool, overwrite: bool) -> PyResult<Existing> {
+    match (resume, overwrite) {
+        (true, true) => {
+            Err(PyValueError::new_err("resume and overwrite exclude each other; give one"))
+        }
+        (true, false) => Ok(Existing::Resume),
+        (false, true) => Ok(Existing::Overwrite),
+        (false, false) => Ok(Existing::Refuse),
+    }
+}
+
+/// The limit on a job's wall-clock time, from Python's keyword `max_time` in seconds.
+fn time_limit(max_time: Option<f64>) -> PyResult<Duration> {
+    let Some(seconds) = max_time else { return Ok(Duration::MAX) };
+    Duration::try_from_secs_f64(seconds).ok().filter(|_| seconds > 0.0).ok_or_else(|| {
+        PyValueError::new_err("max_time: give a positive number of seconds, or None")
+    })
+}
+
+/// Analyses `folder` from the time `skip` on, and returns the results as JSON.
+///
+/// With `out`, it also writes the tables and the report there. `against` is a second folder for
+/// them to compare with, and the time from which that one is analysed.
 #[pyfunction]
 pub fn analyze(
     py: Python,
@@ -51,30 +80,34 @@ pub fn analyze(
     against: Option<(PathBuf, f64)>,
     out: Option<PathBuf>,
 ) -> PyResult<String> {
-    work(py, |stop| {
-        let read = |(folder, skip)| multiblob::analyze(folder, skip, &cancelling(stop));
-        let (main, other) = (read((folder, skip))?, against.map(read).transpose()?);
-        out.map(|out| main.write(out, other.as_ref())).transpose()?;
-        Ok(json(&main))
+    run_on_pool(py, |stop| {
+        let read = |(folder, skip)| multiblob::analyze(folder, skip, &cancel_when(stop));
+        let analysis = read((folder, skip))?;
+        let comparison = against.map(read).transpose()?;
+        if let Some(out) = out {
+            analysis.write(out, comparison.as_ref())?;
+        }
+        Ok(to_json(&analysis))
     })
 }
 
-/// The times, and the poses of one frame after another.
+/// Reads the time of each frame, and the poses of all frames as rows of seven, frame after frame.
 #[pyfunction]
 pub fn read_trajectory(
     py: Python<'_>,
     folder: PathBuf,
     replica: Option<u64>,
 ) -> PyResult<(Vec<f64>, Rows<'_>)> {
-    let (times, poses) = work(py, |stop| {
-        let (mut times, mut all) = (Vec::new(), Vec::new());
+    let (times, poses) = run_on_pool(py, |stop| {
+        let mut times = Vec::new();
+        let mut all_poses = Vec::new();
         for frame in Trajectory::open(folder, replica)?.frames().take_while(|_| !stop.load(Relaxed))
         {
             let (time, poses) = frame?;
             times.push(time);
-            all.extend(poses);
+            all_poses.extend(poses);
         }
-        Ok((times, all))
+        Ok((times, all_poses))
     })?;
     Ok((times, to_rows(py, poses)?))
 }

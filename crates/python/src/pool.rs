@@ -1,114 +1,136 @@
-//! Work on our threads, while the caller waits without the interpreter lock and watches for Ctrl-C.
+//! The pool of threads on which all computations run. Meanwhile the calling thread releases the
+//! interpreter lock, and watches for signals such as Ctrl-C.
 
-use std::error::Error as _;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::{RecvTimeoutError, channel};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, TryLockError};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use multiblob::Error;
-use pyo3::exceptions::{PyRuntimeError, PyValueError};
+use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-const SIGNAL_CHECKS: Duration = Duration::from_millis(50);
+use crate::convert::to_exception;
 
-/// A pool, with the process that it belongs to.
-type Started = Option<(u32, Arc<ThreadPool>)>;
+/// The time between two checks for a signal.
+const SIGNAL_CHECK_INTERVAL: Duration = Duration::from_millis(50);
 
-/// With the number of threads asked for.
-static POOL: Mutex<(usize, Started)> = Mutex::new((0, None));
+/// The stack of each thread, in bytes. Callbacks run on these threads, and Python expects a stack
+/// as large as a main thread's.
+const STACK_SIZE: usize = 8 << 20;
 
-/// What unwinds from work that has no other way to stop.
-struct Cancelled;
+static POOL: Mutex<LazyPool> = Mutex::new(LazyPool { thread_count: 0, started: None });
 
+/// A pool of threads that starts on first use.
+struct LazyPool {
+    /// The number of threads that was asked for, or 0 for one on each core.
+    thread_count: usize,
+    started: Option<StartedPool>,
+}
+
+struct StartedPool {
+    /// The process that started the threads.
+    process_id: u32,
+    threads: Arc<ThreadPool>,
+}
+
+impl LazyPool {
+    /// Leaks a pool that came from the parent of a forked process. A fork copies no threads, so that
+    /// pool can neither be used nor shut down.
+    fn forget_if_inherited(&mut self) {
+        std::mem::forget(self.started.take_if(|pool| pool.process_id != std::process::id()));
+    }
+
+    /// The threads of this process. The first call starts them.
+    fn threads(&mut self) -> PyResult<Arc<ThreadPool>> {
+        self.forget_if_inherited();
+        if let Some(pool) = &self.started {
+            return Ok(pool.threads.clone());
+        }
+        let builder =
+            ThreadPoolBuilder::new().num_threads(self.thread_count).stack_size(STACK_SIZE);
+        let threads = Arc::new(builder.build().map_err(|error| {
+            PyRuntimeError::new_err(format!(
+                "cannot start the threads: {error}; ask set_threads for fewer"
+            ))
+        })?);
+        self.started =
+            Some(StartedPool { process_id: std::process::id(), threads: threads.clone() });
+        Ok(threads)
+    }
+}
+
+/// Sets the number of threads for all later computations.
 #[pyfunction]
 pub fn set_threads(count: usize) {
     let mut pool = POOL.lock().unwrap_or_else(PoisonError::into_inner);
-    forget_if_inherited(&mut pool.1);
-    *pool = (count, None);
+    pool.forget_if_inherited();
+    *pool = LazyPool { thread_count: count, started: None };
 }
 
-/// A forked process has none of its parent's threads.
-fn forget_if_inherited(pool: &mut Started) {
-    std::mem::forget(pool.take_if(|(process, _)| *process != std::process::id()));
-}
-
-fn pool() -> PyResult<Arc<ThreadPool>> {
-    let (count, pool) = &mut *POOL.lock().unwrap_or_else(PoisonError::into_inner);
-    forget_if_inherited(pool);
-    if let Some((_, threads)) = pool {
-        return Ok(threads.clone());
-    }
-    // Callbacks run on these threads, and Python expects a main thread's stack.
-    let threads = ThreadPoolBuilder::new().num_threads(*count).stack_size(8 << 20).build();
-    let threads = threads.map_err(|error| {
-        PyRuntimeError::new_err(format!(
-            "cannot start the threads: {error}; ask set_threads for fewer"
-        ))
-    })?;
-    Ok(pool.insert((std::process::id(), Arc::new(threads))).1.clone())
-}
-
-/// Runs `job`, whose flag is set when a signal's handler has raised. That exception then takes the place of its result.
-pub fn work<T: Send>(
+/// Runs `job` on the pool, and waits for it without the interpreter lock.
+///
+/// If Python's handler of a signal raises an exception, the flag that `job` is given is set, which
+/// asks it to stop. That exception then takes the place of the job's result.
+pub fn run_on_pool<T: Send>(
     py: Python,
     job: impl FnOnce(&AtomicBool) -> Result<T, Error> + Send,
 ) -> PyResult<T> {
-    let (pool, stop) = (pool()?, &AtomicBool::new(false));
+    let threads = POOL.lock().unwrap_or_else(PoisonError::into_inner).threads()?;
+    let stop = &AtomicBool::new(false);
     let job = || catch_unwind(AssertUnwindSafe(|| job(stop)));
-    let (outcome, signal) = py.detach(|| {
-        // A callback that waited for the pool might wait for its own thread.
+    let (outcome, interruption) = py.detach(|| {
+        // A call from within a callback is already on the pool. If it waited for the pool, it
+        // might wait for its own thread.
         if rayon::current_thread_index().is_some() {
-            return (job(), None);
+            (job(), None)
+        } else {
+            watch_signals_during(job, &threads, stop)
         }
-        let ((sender, receiver), mut signal) = (channel(), None);
-        pool.in_place_scope(|scope| {
-            scope.spawn(move |_| drop(sender.send(job())));
-            loop {
-                match receiver.recv_timeout(SIGNAL_CHECKS) {
-                    Ok(outcome) => return (outcome, signal),
-                    Err(RecvTimeoutError::Disconnected) => unreachable!("the job always answers"),
-                    Err(RecvTimeoutError::Timeout) => {
-                        signal = signal.or_else(|| Python::attach(|py| py.check_signals().err()));
-                        stop.store(signal.is_some(), Relaxed);
-                    }
-                }
-            }
-        })
     });
-    match (outcome, signal) {
-        (Ok(result), None) => result.map_err(|error| exception(py, &error)),
-        (Err(panic), signal) if signal.is_none() || !panic.is::<Cancelled>() => {
-            resume_unwind(panic)
-        }
-        (_, signal) => Err(signal.expect("the other cases have none")),
+    match (outcome, interruption) {
+        (Ok(result), None) => result.map_err(|error| to_exception(py, &error)),
+        (Ok(_), Some(exception)) => Err(exception),
+        (Err(panic), Some(exception)) if panic.is::<Cancelled>() => Err(exception),
+        (Err(panic), None | Some(_)) => resume_unwind(panic),
     }
 }
 
-/// A report of progress that ends the work once `stop` is set.
-pub fn cancelling(stop: &AtomicBool) -> impl Fn(u64, u64) + Sync {
+/// Runs `job` on `threads`, while the calling thread lets Python handle signals. Returns the job's
+/// result, and the exception of a signal's handler if there was one. That exception also sets `stop`.
+fn watch_signals_during<T: Send>(
+    job: impl FnOnce() -> T + Send,
+    threads: &ThreadPool,
+    stop: &AtomicBool,
+) -> (T, Option<PyErr>) {
+    let (sender, receiver) = channel();
+    let mut interruption = None;
+    threads.in_place_scope(|scope| {
+        scope.spawn(move |_| drop(sender.send(job())));
+        loop {
+            match receiver.recv_timeout(SIGNAL_CHECK_INTERVAL) {
+                Ok(outcome) => return (outcome, interruption),
+                Err(RecvTimeoutError::Disconnected) => unreachable!("the job always answers"),
+                Err(RecvTimeoutError::Timeout) => {
+                    interruption =
+                        interruption.or_else(|| Python::attach(|py| py.check_signals().err()));
+                    stop.store(interruption.is_some(), Relaxed);
+                }
+            }
+        }
+    })
+}
+
+/// The payload that unwinds out of a computation which has no other way to stop.
+struct Cancelled;
+
+/// A progress callback that ends its computation, by unwinding to [`run_on_pool`], once `stop` is set.
+pub fn cancel_when(stop: &AtomicBool) -> impl Fn(u64, u64) + Sync {
     |_, _| {
         if stop.load(Relaxed) {
             resume_unwind(Box::new(Cancelled));
         }
     }
-}
-
-/// A callback's own exception, or else one with the command's message.
-pub fn exception(py: Python, error: &Error) -> PyErr {
-    match error.source().and_then(|source| source.downcast_ref::<PyErr>()) {
-        Some(raised) => raised.clone_ref(py),
-        None if error.is_bad_input() => PyValueError::new_err(error.to_string()),
-        None => PyRuntimeError::new_err(error.to_string()),
-    }
-}
-
-/// An object's state, unless a call on it is still going on.
-pub fn claim<T>(state: &Mutex<T>) -> PyResult<MutexGuard<'_, T>> {
-    state.try_lock().or_else(|refusal| match refusal {
-        TryLockError::Poisoned(poisoned) => Ok(poisoned.into_inner()),
-        TryLockError::WouldBlock => Err(PyRuntimeError::new_err("this object is busy with another call; in a callback, use the poses and the time that it is given, and give each thread its own")),
-    })
 }

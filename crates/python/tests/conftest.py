@@ -1,4 +1,4 @@
-"""The tests take the package that is installed, and the command at $MULTIBLOB or on the path."""
+"""Fixtures. The tests use the installed package, and the command at $MULTIBLOB or on the path."""
 
 import json
 import os
@@ -14,6 +14,8 @@ def scratch_folder(tmp_path, monkeypatch):
 
 @pytest.fixture
 def command():
+    """Runs the command, and returns its JSON, or its error message if it is meant to fail."""
+
     def run(line, status=0):
         words = [os.environ.get("MULTIBLOB", "multiblob"), *line.split(), "--json"]
         done = subprocess.run(words, capture_output=True, text=True)
@@ -25,6 +27,7 @@ def command():
 
 @pytest.fixture
 def scenario():
+    """Two spheres above a wall. No constant of the fluid is 1, so that a wrong unit shows."""
     return {
         "seed": 3,
         "fluid": {"viscosity": 2.3, "kT": 0.7, "blob_radius": 0.37},

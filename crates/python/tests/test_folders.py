@@ -1,3 +1,5 @@
+"""Folders written and analysed from Python agree with the command's, and with freud."""
+
 from pathlib import Path
 
 import freud
@@ -9,7 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 
 @pytest.mark.parametrize("name", ["run", "sample"])
-def test_folders_and_their_analysis_are_the_commands(command, name):
+def test_folders_and_their_analysis_match_the_command(command, name):
     theirs = command(f"{name} --example boomerang --out theirs --set run.steps=3000")
     ours = getattr(multiblob, name)(
         multiblob.example("boomerang"), "ours", overrides={"run.steps": 3000}
@@ -18,10 +20,8 @@ def test_folders_and_their_analysis_are_the_commands(command, name):
     for file in ["scenario.toml", "trajectory.gsd"]:
         assert Path("ours", file).read_bytes() == Path("theirs", file).read_bytes()
 
-    analysis, expected = (
-        multiblob.analyze("ours", skip=10, out="ours"),
-        command("analyze theirs --skip 10"),
-    )
+    analysis = multiblob.analyze("ours", skip=10, out="ours")
+    expected = command("analyze theirs --skip 10")
     assert [found.value for found in analysis.estimates] == [
         row["value"] for row in expected["estimates"]
     ]

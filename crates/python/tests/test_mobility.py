@@ -1,3 +1,5 @@
+"""The mobility of loose blobs against closed forms and PyGRPY, and its handling of arguments."""
+
 import multiprocessing
 from concurrent.futures import ThreadPoolExecutor
 
@@ -8,9 +10,11 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.sparse.linalg import cg
 
-A, ETA = 0.37, 2.3
+A = 0.37  # The blob radius.
+ETA = 2.3  # The viscosity.
+# Each domain, with the size of its box.
 DOMAINS = {"unbounded": None, "wall": None, "periodic": [4, 5, 4.5], "slip-channel": [4, 5, 4.5]}
-# The first two overlap.
+# The first two blobs overlap.
 POSITIONS = np.array([[1, 1, 1], [1.4, 1.2, 1.1], [3, 4, 0.5], [-2, 2, 3]])
 FORCES = np.arange(12).reshape(4, 3) - 4
 
@@ -20,6 +24,7 @@ def bound(domain, positions=POSITIONS, **options):
 
 
 def matrix(at):
+    """The dense matrix of a bound mobility."""
     operator = at.linear_operator()
     return operator @ np.eye(operator.shape[0])
 
@@ -32,8 +37,10 @@ def test_free_space_agrees_with_pygrpy():
 
 
 def test_a_wall_and_a_box_slow_a_blob_as_the_closed_forms_say():
-    free, t = 1 / (6 * np.pi * ETA * A), A / 1.1
-    along, across = 1 - 9 / 16 * t + t**3 / 8 - t**5 / 16, 1 - 9 / 8 * t + t**3 / 2 - t**5 / 8
+    free = 1 / (6 * np.pi * ETA * A)
+    t = A / 1.1  # The radius over the height.
+    along = 1 - 9 / 16 * t + t**3 / 8 - t**5 / 16
+    across = 1 - 9 / 8 * t + t**3 / 2 - t**5 / 8
     assert_allclose(
         matrix(bound("wall", [[0, 0, 1.1]])), free * np.diag([along, along, across]), atol=1e-14
     )
@@ -56,11 +63,13 @@ def test_the_operator_is_the_mobility_of_loose_bodies_and_can_be_inverted(domain
 
 @pytest.mark.parametrize("domain", DOMAINS)
 def test_noise_has_the_covariance_m(domain):
-    at, count = bound(domain, tolerance=1e-2), 6000
+    at = bound(domain, tolerance=1e-2)
+    count = 6000
     draws = np.array([at.noise(seed).ravel() for seed in range(count)])
     products = draws[:, :, None] * draws[:, None, :]
 
     def worst(scale):
+        """The largest difference of the sample covariance from scale * M, in standard errors."""
         return np.max(abs(products.mean(0) - scale * matrix(at)) / products.std(0)) * count**0.5
 
     assert worst(1) < 4.5 < worst(1.15)
@@ -68,7 +77,7 @@ def test_noise_has_the_covariance_m(domain):
     assert not np.array_equal(at.noise(), at.noise())
 
 
-def test_any_layout_and_real_type_gives_the_same():
+def test_any_layout_and_real_type_gives_the_same_velocities():
     at = bound("wall")
     strided = np.repeat(FORCES.astype(float), 2, axis=1)[:, ::2]
     forms = [FORCES.astype(kind) for kind in ("i1", "f2", "f4", ">f8", np.longdouble)]
@@ -80,7 +89,8 @@ def test_any_layout_and_real_type_gives_the_same():
 
 @pytest.mark.parametrize("domain", DOMAINS)
 def test_bindings_are_independent_even_across_threads(domain):
-    mobility, positions = multiblob.Mobility(domain, ETA, A, size=DOMAINS[domain]), POSITIONS.copy()
+    mobility = multiblob.Mobility(domain, ETA, A, size=DOMAINS[domain])
+    positions = POSITIONS.copy()
     first = mobility.at(positions)
     positions *= 0.9
     second = mobility.at(positions[:3])

@@ -1,3 +1,5 @@
+"""`Simulation` and `Sampler` against the command, and with callbacks, errors and Ctrl-C."""
+
 import os
 import signal
 import threading
@@ -32,10 +34,11 @@ def test_a_seed_gives_the_commands_trajectory(command, name, overrides):
         assert (simulation.steps, simulation.time) == (6, times[1])
 
 
-def test_solves_and_samples_are_the_commands(command):
+def test_solves_and_samples_match_the_command(command):
     boomerang = multiblob.example("boomerang")
     del boomerang["run"]
-    simulation, theirs = multiblob.Simulation(boomerang), command("velocities --example boomerang")
+    simulation = multiblob.Simulation(boomerang)
+    theirs = command("velocities --example boomerang")
     assert_array_equal(simulation.mobility(), command("mobility --example boomerang")["mobility"])
     assert_array_equal(simulation.velocities(), theirs["velocities"])
     assert_array_equal(simulation.forces(), theirs["forces"])
@@ -71,7 +74,8 @@ def test_poses_can_be_set_and_bad_ones_change_nothing(scenario):
 
 
 def test_callbacks_act_as_the_scenarios_own_keys_do(scenario):
-    driven, slip = multiblob.Simulation(scenario), np.sin(np.arange(36.0)).reshape(12, 3)
+    driven = multiblob.Simulation(scenario)
+    slip = np.sin(np.arange(36.0)).reshape(12, 3)
     driven.add_force(lambda poses, time: [[1, 0, 2, 0, 0, 0]] * 2)
     driven.add_force(lambda poses, time: np.asfortranarray([[0, 0, 0, 0, 3, 1]] * 2, "f4"))
     driven.add_slip(lambda poses, time: np.tile(slip, (2, 1)))
@@ -84,7 +88,8 @@ def test_callbacks_act_as_the_scenarios_own_keys_do(scenario):
 
 
 def test_a_trap_in_python_gives_equipartition(scenario):
-    scenario["domain"]["kind"], stiffness = "unbounded", 9.0
+    stiffness = 9.0
+    scenario["domain"]["kind"] = "unbounded"
     scenario["bodies"] = [{"shape": "blob", "poses": [[0, 0, 0, 1, 0, 0, 0]]}]
     simulation = multiblob.Simulation(scenario, overrides={"run.dt": 0.1})
     simulation.add_force(lambda poses, time: [*(-stiffness * poses[0, :3]), 0, 0, 0])
@@ -108,7 +113,8 @@ def test_an_exception_in_a_callback_comes_through_and_the_run_goes_on_unharmed(s
             raise problems[0]
         return np.ones((2, 6))
 
-    simulation, unbroken = multiblob.Simulation(scenario), multiblob.Simulation(scenario)
+    simulation = multiblob.Simulation(scenario)
+    unbroken = multiblob.Simulation(scenario)
     simulation.add_force(fragile)
     unbroken.add_force(fragile)
     with pytest.raises(LookupError) as caught:
@@ -140,7 +146,8 @@ def test_a_bad_result_is_an_error(scenario, result, kind, message):
 def test_a_callback_may_use_other_objects_but_not_its_simulation(scenario):
     multiblob.set_threads(1)
     try:
-        simulation, mobility = multiblob.Simulation(scenario), multiblob.Mobility("wall", 2.3, 0.37)
+        simulation = multiblob.Simulation(scenario)
+        mobility = multiblob.Mobility("wall", 2.3, 0.37)
         simulation.add_force(lambda poses, time: np.tile(mobility.at(poses[:, :3]).noise(1), 2))
         simulation.step()
         simulation.add_force(lambda poses, time: simulation.poses[:, :6])
@@ -150,7 +157,7 @@ def test_a_callback_may_use_other_objects_but_not_its_simulation(scenario):
         multiblob.set_threads(os.cpu_count())
 
 
-def test_errors_and_warnings_are_the_commands(command, scenario):
+def test_errors_and_warnings_match_the_command(command, scenario):
     Path("bad.toml").write_text("[fluid]\nviscosty = 1")
     with pytest.raises(ValueError) as caught:
         multiblob.Simulation("bad.toml")
@@ -173,7 +180,8 @@ def test_errors_and_warnings_are_the_commands(command, scenario):
 @pytest.mark.parametrize("work", ["step", "relax", "burn", "run"])
 def test_ctrl_c_from_another_thread_stops_endless_work(work):
     """The timer's thread can only run if the interpreter lock is free."""
-    boomerang, endless = multiblob.example("boomerang"), 10**11
+    boomerang = multiblob.example("boomerang")
+    endless = 10**11
     simulation = multiblob.Simulation(boomerang)
     long_run = {"run.steps": endless, "run.save_every": 10**6}
     # A process in the background of a shell starts with the signal ignored.

@@ -1,11 +1,12 @@
 """Brownian dynamics of rigid particles of any shape in a viscous fluid.
 
 A scenario is the path of a TOML file, or a dict of the same form. `Simulation` and `Sampler`
-advance one a step at a time. `run`, `sample` and `analyze` do what the command does. `Mobility`
-is the mobility of loose blobs.
+advance a scenario one step at a time. `run`, `sample` and `analyze` do what the subcommands of
+`multiblob` with those names do. `Mobility` is the mobility of loose blobs. All numbers are in the
+units that the scenario uses.
 
-Bad input raises ValueError or TypeError, and a computation that fails RuntimeError. Reasons to
-doubt a result are issued as `ResultWarning`.
+Bad input raises ValueError or TypeError, and a computation that fails raises RuntimeError. Reasons
+to doubt a result are issued as `ResultWarning`.
 """
 
 from . import _core
@@ -41,6 +42,10 @@ __all__ = [
 def set_threads(count: int) -> None:
     """Use at most this many threads from now on. The default is one for each core.
 
-    Results do not depend on it.
+    Results do not depend on the number of threads.
+
+    Raises:
+        TypeError: `count` is not a whole number.
+        ValueError: `count` is not from 1 to 4096.
     """
     _core.set_threads(_whole_number(count, "count", 1, 4096))

@@ -1,4 +1,4 @@
-"""Arguments in the forms that the compiled module takes."""
+"""Checks of users' arguments, and their conversion to the forms that the compiled module takes."""
 
 import operator
 from collections.abc import Callable
@@ -9,11 +9,16 @@ from numpy.typing import ArrayLike, NDArray
 from . import _core
 
 Array = NDArray[np.float64]
+# A user's force or slip, as a function of the poses and the time.
 Law = Callable[[Array, float], ArrayLike]
 
 
 def rows(value: ArrayLike, name: str, columns: int, count: int | None = None) -> Array:
-    """A copy with this many columns, from those rows or from their entries in one line."""
+    """Copy `value` into a contiguous array of floats with this many columns.
+
+    `value` holds either the rows, or all their entries in one dimension. If `count` is given, it
+    is the required number of rows. `name` is what error messages call the value.
+    """
     wanted = f"({'n' if count is None else count}, {columns})"
     try:
         given = np.asarray(value)
@@ -32,7 +37,7 @@ def rows(value: ArrayLike, name: str, columns: int, count: int | None = None) ->
 
 
 def whole_number(value: float, name: str, least: int = 0, most: int = 2**63 - 1) -> int:
-    """A count or a seed. As in a scenario, 1e6 will do."""
+    """Convert a count or a seed to an int. As in a scenario, a whole float such as 1e6 will do."""
     is_whole_float = isinstance(value, float) and value % 1 == 0
     try:
         number = operator.index(int(value) if is_whole_float else value)  # type: ignore[arg-type]
@@ -43,8 +48,18 @@ def whole_number(value: float, name: str, least: int = 0, most: int = 2**63 - 1)
     return number
 
 
-def callback(law: Law, *, is_slip: bool) -> _core.Callback:
-    kind, columns = ("slip", 3) if is_slip else ("force", 6)
+def force_callback(law: Law) -> _core.Callback:
+    """Wrap a user's function that returns a force and a torque for each body."""
+    return _core.Callback.force(_checked(law, kind="force", columns=6))
+
+
+def slip_callback(law: Law) -> _core.Callback:
+    """Wrap a user's function that returns a slip velocity for each blob."""
+    return _core.Callback.slip(_checked(law, kind="slip", columns=3))
+
+
+def _checked(law: Law, *, kind: str, columns: int) -> Callable[[Array, float, int], Array]:
+    """A function that calls `law`, and checks that its result has the required rows and columns."""
     if not callable(law):
         raise TypeError(f"a {kind} must be a function of (poses, time), not a {type(law).__name__}")
     name = f"the result of the {kind} {getattr(law, '__name__', 'function')}"
@@ -52,4 +67,4 @@ def callback(law: Law, *, is_slip: bool) -> _core.Callback:
     def evaluate(poses: Array, time: float, count: int) -> Array:
         return rows(law(poses, time), name, columns, count)
 
-    return _core.Callback(evaluate, is_slip)
+    return evaluate

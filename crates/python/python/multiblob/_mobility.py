@@ -18,7 +18,15 @@ class Mobility:
 
     `domain` is "unbounded", "wall" (no slip at z = 0), "periodic" or "slip-channel" (walls at
     y = 0 and y = Ly). The last two need the `size` of the box, which starts at the origin.
-    `tolerance` is the relative accuracy of M in a box, and of the noise elsewhere.
+    `tolerance` is the relative accuracy of M in a box, and of the noise in the other domains.
+
+    Use any consistent units. M is a velocity per force: a lone blob in an unbounded fluid has
+    M = I / (6 pi viscosity blob_radius).
+
+    Raises:
+        TypeError: An argument has the wrong type.
+        ValueError: The domain is unknown, a number is out of range, or `size` is missing for a
+            box or given without one.
     """
 
     def __init__(
@@ -43,33 +51,57 @@ class Mobility:
         self._core = _core.BlobMobility(_core.Scenario.from_dict(tables, []))
 
     def at(self, positions: ArrayLike) -> "BoundMobility":
-        """M at these centres, of shape (n, 3). Earlier bindings stay as they are."""
+        """M for n blobs with centres at `positions`, of shape (n, 3).
+
+        The positions are copied, and the results of earlier calls stay valid.
+
+        Raises:
+            TypeError: The positions are not real numbers.
+            ValueError: The positions have the wrong shape or are empty, or a centre is not finite,
+                lies beyond a wall, or is too far from the origin.
+        """
         return BoundMobility(self, positions)
 
 
 class BoundMobility:
-    """M at given positions, from `Mobility.at`."""
+    """The mobility matrix M of n blobs at fixed positions. `Mobility.at` makes one."""
 
     def __init__(self, mobility: Mobility, positions: ArrayLike) -> None:
-        self._core, self._positions = mobility._core, rows(positions, "positions", 3)
+        self._core = mobility._core
+        self._positions = rows(positions, "positions", 3)
         self._core.check(self._positions)
 
     def apply(self, forces: ArrayLike) -> Array:
-        """The velocities M forces, in the shape of `forces`: (n, 3), or (3n,)."""
+        """The velocities M forces, in the shape of `forces`: (n, 3), or (3n,).
+
+        Raises:
+            TypeError: The forces are not real numbers.
+            ValueError: The forces have the wrong shape, or are not finite.
+        """
         given = rows(forces, "forces", 3, len(self._positions))
         return self._core.apply(self._positions, given).reshape(np.shape(forces))
 
     def noise(self, seed: int | None = None) -> Array:
-        """Normal velocities of covariance M, of shape (n, 3).
+        """Normal random velocities with the covariance M, of shape (n, 3).
 
-        Times sqrt(2 kT dt), they are a step's Brownian displacements, without the drift. One seed
-        always gives the same, so use a new one for each step. Without one, a seed is drawn.
+        Multiplied by sqrt(2 kT dt), they are the Brownian displacements of a step dt, without the
+        thermal drift. A seed always gives the same velocities, so use a new seed for each step.
+        If `seed` is None, a random one is drawn.
+
+        Raises:
+            TypeError: `seed` is not a whole number.
+            ValueError: `seed` is not from 0 to 2**64 - 1.
+            RuntimeError: The iteration for the square root of M failed.
         """
         key = secrets.randbits(63) if seed is None else whole_number(seed, "seed", most=2**64 - 1)
         return self._core.noise(self._positions, key)
 
     def linear_operator(self) -> "LinearOperator":
-        """M as a symmetric SciPy operator on (x0, y0, z0, x1, ...). It needs SciPy."""
+        """M as a symmetric SciPy operator on (x0, y0, z0, x1, ...).
+
+        Raises:
+            ImportError: SciPy is not installed.
+        """
         from scipy.sparse.linalg import LinearOperator
 
         def product(vector: Array) -> Array:
