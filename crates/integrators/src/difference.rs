@@ -9,14 +9,17 @@ use multiblob_solver::Solver;
 
 use crate::system::{per_blob, per_body};
 
-/// The step δ of every difference.
+/// The step δ of every finite difference. It is a pure number, since S supplies the lengths.
 pub const DELTA: f64 = 1e-6;
 
-/// A standard normal W̃ on the bodies, in its two scalings. The mean of their outer product is I.
+/// The direction of a random finite difference: a standard normal W̃ on the bodies, in two scalings.
+///
+/// The mean of (S W̃)(S⁻¹W̃)ᵀ is I, so a derivative along the first, contracted with the second, is a divergence
+/// in the mean.
 pub struct RandomDirection {
-    /// S W̃.
+    /// S W̃, the motion along which the bodies are displaced.
     pub motion: Vec<BodyVector>,
-    /// S⁻¹ W̃.
+    /// S⁻¹W̃, which the difference is contracted with.
     pub dual: Vec<BodyVector>,
 }
 
@@ -25,34 +28,51 @@ impl RandomDirection {
         Self { motion: per_body(x), dual: per_body(x) }
     }
 
+    /// Draws the W̃ that belongs to `key`.
     pub fn draw(&mut self, x: &Configuration, key: Key) {
         key.fill_normal(Purpose::Difference, cast_slice_mut(&mut self.motion));
         for (body, (motion, dual)) in self.motion.iter_mut().zip(&mut self.dual).enumerate() {
-            (*motion, *dual) = scalings(x, body, *motion);
+            let scaled = Scalings::of(x, body, *motion);
+            *motion = scaled.motion;
+            *dual = scaled.dual;
         }
     }
 }
 
-/// S v and S⁻¹ v, for one body. A fixed body has no coordinates to vary.
-pub fn scalings(x: &Configuration, body: usize, vector: BodyVector) -> (BodyVector, BodyVector) {
-    if x.bodies().shape(body).is_fixed() {
-        return (BodyVector::ZERO, BodyVector::ZERO);
-    }
-    let length = x.bodies().shape(body).length();
-    (vector.scaled(length, 1.0), vector.scaled(1.0 / length, 1.0))
+/// The two scalings of a direction v in one body's coordinates.
+pub struct Scalings {
+    /// S v, the motion along which the body is displaced.
+    pub motion: BodyVector,
+    /// S⁻¹v, which the difference is contracted with.
+    pub dual: BodyVector,
 }
 
-/// target += factor × source.
+impl Scalings {
+    /// S v and S⁻¹v for v = `direction`. Both are zero for a fixed body, which has no coordinates to vary.
+    pub fn of(x: &Configuration, body: usize, direction: BodyVector) -> Self {
+        let shape = x.bodies().shape(body);
+        if shape.is_fixed() {
+            return Self { motion: BodyVector::ZERO, dual: BodyVector::ZERO };
+        }
+        let length = shape.length();
+        Self { motion: direction.scaled(length, 1.0), dual: direction.scaled(1.0 / length, 1.0) }
+    }
+}
+
+/// Adds `factor` times each vector of `source` to its counterpart in `target`.
 pub fn add_scaled(target: &mut [Vec3], factor: f64, source: impl IntoIterator<Item = Vec3>) {
     for (target, source) in target.iter_mut().zip(source) {
         *target += factor * source;
     }
 }
 
-/// Forces on the blobs, and a configuration x′ near x at which to apply them.
+/// The workspace for finite differences of M and K, which are applied to the same forces at two configurations.
 pub struct Probe {
+    /// The force on each blob.
     pub forces: Vec<Vec3>,
+    /// A configuration x′ that is a step of the order of δ from x.
     pub displaced: Configuration,
+    /// Workspace for M times `forces`.
     velocities: Vec<Vec3>,
 }
 
@@ -61,14 +81,18 @@ impl Probe {
         Self { forces: per_blob(x), displaced: x.clone(), velocities: per_blob(x) }
     }
 
-    /// w += factor × M(x′) forces.
+    /// Adds `factor` M(x′) `forces` to `w`.
     pub fn add_product(&mut self, solver: &mut Solver, factor: f64, w: &mut [Vec3]) {
         solver.near(&self.displaced).apply(&self.forces, &mut self.velocities);
         add_scaled(w, factor, self.velocities.iter().copied());
     }
 
-    /// With x′ = x + δ direction: w += factor × (M(x′) − M(x)) forces, and
-    /// loads −= factor × (K(x′) − K(x))ᵀ forces.
+    /// Sets x′ = x + δ `direction`, and adds the differences of M and K between x and x′ to a mobility problem:
+    ///
+    /// ```text
+    /// w     ← w + factor (M(x′) − M(x)) forces
+    /// loads ← loads − factor (K(x′) − K(x))ᵀ forces
+    /// ```
     pub fn add_differences(
         &mut self,
         solver: &mut Solver,

@@ -12,15 +12,18 @@ use multiblob_mobility::{Draw, Key};
 use multiblob_rigid::{BodyVector, Configuration};
 
 use crate::difference::{DELTA, Probe, RandomDirection, add_scaled};
-use crate::system::{per_blob, per_body};
-use crate::{Interruption, Outcome, Scheme, System};
+use crate::outcome::{Interruption, Outcome};
+use crate::scheme::Scheme;
+use crate::system::{System, per_blob, per_body};
 
+/// The workspace of the Euler-Maruyama traction scheme.
 pub struct EmTraction {
-    /// s G W, and then s G W + DS.
+    /// The thermal velocity s G W of the blobs, and then s G W + DS. The last solve overwrites it with blob forces.
     thermal: Vec<Vec3>,
     direction: RandomDirection,
-    /// U.
+    /// The bodies' velocities U under the random loads kT S⁻¹W̃.
     response: Vec<BodyVector>,
+    /// x′, and the blob forces λ under the random loads.
     probe: Probe,
 }
 
@@ -45,16 +48,24 @@ impl Scheme for EmTraction {
         velocity: &mut [BodyVector],
     ) -> Result<Outcome, Interruption> {
         let s = system.noise_scale(dt);
+        // `velocity` holds the loads, until the last solve turns them into V.
         system.loads(x, 0.0, velocity)?;
+
+        // (U, λ) = solve(x; 0, kT S⁻¹W̃)
         self.direction.draw(x, key);
         for (load, &dual) in self.response.iter_mut().zip(&self.direction.dual) {
             *load = system.kt * dual;
         }
         self.probe.forces.fill(Vec3::ZERO);
-        let mut here = system.solver.at(x);
-        here.solve(&mut self.probe.forces, &mut self.response)?;
-        here.noise(Draw::Once(key), s, &mut self.thermal)?;
+        let mut at_x = system.solver.at(x);
+        at_x.solve(&mut self.probe.forces, &mut self.response)?;
 
+        // w = s G W
+        at_x.noise(Draw::Once(key), s, &mut self.thermal)?;
+
+        // x′ = x + δ S W̃
+        // w ← w + (M(x′) − M(x)) λ/δ, the first term of DS
+        // F ← F − DF, with DF = (K(x′) − K(x))ᵀ λ/δ
         self.probe.add_differences(
             &mut system.solver,
             x,
@@ -63,13 +74,13 @@ impl Scheme for EmTraction {
             &mut self.thermal,
             velocity,
         );
-        let changes = self
-            .probe
-            .displaced
-            .blob_velocities(&self.response)
-            .zip(x.blob_velocities(&self.response));
-        add_scaled(&mut self.thermal, -1.0 / DELTA, changes.map(|(there, here)| there - here));
 
+        // w ← w − (K(x′) − K(x)) U/δ, the second term of DS
+        let displaced = self.probe.displaced.blob_velocities(&self.response);
+        let changes = displaced.zip(x.blob_velocities(&self.response)).map(|(new, old)| new - old);
+        add_scaled(&mut self.thermal, -1.0 / DELTA, changes);
+
+        // V = solve(x; s G W + DS, F − DF)
         system.ambient.add_to(x, &mut self.thermal);
         system.solver.at(x).solve(&mut self.thermal, velocity)?;
         Ok(system.outcome(x, &self.thermal, 1.0))

@@ -8,10 +8,13 @@ use multiblob_lie::Vec3;
 use multiblob_mobility::{Draw, Key};
 use multiblob_rigid::{BodyVector, Configuration};
 
-use crate::system::per_blob;
-use crate::{Interruption, Outcome, Scheme, System};
+use crate::outcome::{Interruption, Outcome};
+use crate::scheme::Scheme;
+use crate::system::{System, per_blob};
 
+/// The workspace of the Euler-Maruyama scheme.
 pub struct EulerMaruyama {
+    /// The thermal velocity s G W of the blobs. The solve overwrites it with the blob forces λ.
     thermal: Vec<Vec3>,
 }
 
@@ -31,11 +34,13 @@ impl Scheme for EulerMaruyama {
         velocity: &mut [BodyVector],
     ) -> Result<Outcome, Interruption> {
         let s = system.noise_scale(dt);
+
+        // V = solve(x; s G W, F). The solve turns the loads in `velocity` into V.
         system.loads(x, 0.0, velocity)?;
-        let mut here = system.solver.at(x);
-        here.noise(Draw::Once(key), s, &mut self.thermal)?;
+        let mut at_x = system.solver.at(x);
+        at_x.noise(Draw::Once(key), s, &mut self.thermal)?;
         system.ambient.add_to(x, &mut self.thermal);
-        here.solve(&mut self.thermal, velocity)?;
+        at_x.solve(&mut self.thermal, velocity)?;
         Ok(system.outcome(x, &self.thermal, 1.0))
     }
 }

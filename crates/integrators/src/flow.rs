@@ -8,93 +8,150 @@
 //! U = U₀ + ν cᵀλ + kT ∂·(P c)
 //! ```
 //!
-//! ν and the last term belong to the Brownian stress. They are right for a solve at gDC's midpoint.
+//! Here V is the volume of the box, σ the width of a blob's envelope, and λ the forces of the blobs on the fluid.
+//! The factor ν and the last term belong to the Brownian stress. Both are right for a solve at gDC's midpoint.
 
 use std::f64::consts::TAU;
 
 use multiblob_lie::Vec3;
 use multiblob_rigid::{BodyVector, Configuration};
 
+const AXES: [Vec3; 3] = [Vec3::X, Vec3::Y, Vec3::Z];
+
 /// A background flow. The default is a fluid at rest.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Flow {
-    force: Option<SinusoidalForce>,
-    shear_rate: f64,
+pub struct Flow(FlowKind);
+
+#[derive(Clone, Copy, Debug, Default)]
+enum FlowKind {
+    #[default]
+    AtRest,
+    /// The simple shear u = γ̇ z eₓ.
+    Shear {
+        /// The shear rate γ̇, in inverse time.
+        rate: f64,
+    },
+    /// The flow u = U₀ sin(ky) eₓ.
+    SinusoidalForce(SinusoidalForce),
 }
 
+/// The force density f₀ sin(ky) eₓ in a periodic box, described by the flow that it drives.
 #[derive(Clone, Copy, Debug)]
 struct SinusoidalForce {
+    /// k = 2π/L_y, in inverse blob radii.
     wave_number: f64,
-    /// U₀.
+    /// The amplitude U₀ = f₀/k² of the flow without bodies, in blob radii per time.
     amplitude: f64,
-    /// The share of the flow that is left after averaging over a blob.
-    averaged: f64,
-    /// c over sin(ky).
+    /// exp(−σ²k²/2): the flow averaged over a blob's envelope, divided by the flow at its centre.
+    envelope_factor: f64,
+    /// 2 exp(−σ²k²/2)/(k² V), in 1/(ηa): the change in U for a unit force along x on a blob at a crest of the wave.
     response: f64,
 }
 
 impl Flow {
-    /// One wave of the force across a periodic box, on blobs that are Gaussians of this width.
+    /// The flow that the force density f₀ sin(2πy/L_y) eₓ drives in a periodic box with the sides `size`.
+    ///
+    /// f₀ is `force_density`, and `envelope_width` is the width σ of a blob's Gaussian. Lengths are in blob radii.
     pub fn sinusoidal_force(force_density: f64, size: [f64; 3], envelope_width: f64) -> Self {
         let k = TAU / size[1];
-        let averaged = (-0.5 * (envelope_width * k).powi(2)).exp();
-        let response = 2.0 * averaged / (k * k * size.iter().product::<f64>());
-        let force = SinusoidalForce {
+        let volume: f64 = size.iter().product();
+        let envelope_factor = (-0.5 * (envelope_width * k).powi(2)).exp();
+        Self(FlowKind::SinusoidalForce(SinusoidalForce {
             wave_number: k,
             amplitude: force_density / (k * k),
-            averaged,
-            response,
-        };
-        Self { force: Some(force), shear_rate: 0.0 }
+            envelope_factor,
+            response: 2.0 * envelope_factor / (k * k * volume),
+        }))
     }
 
-    /// The flow `rate` z eₓ.
+    /// The simple shear u = `rate` z eₓ, with the rate in inverse time.
     pub fn shear(rate: f64) -> Self {
-        Self { force: None, shear_rate: rate }
+        Self(FlowKind::Shear { rate })
     }
 
     /// Whether the fluid would move without the bodies.
     pub fn is_moving(self) -> bool {
-        self.shear_rate != 0.0 || self.force.is_some_and(|force| force.amplitude != 0.0)
-    }
-
-    /// The flow at a point.
-    pub fn at(self, point: Vec3) -> Vec3 {
-        let wave =
-            self.force.map_or(0.0, |force| force.amplitude * (force.wave_number * point.y).sin());
-        (wave + self.shear_rate * point.z) * Vec3::X
-    }
-
-    /// U₀ and k, under a sinusoidal force.
-    pub fn wave(self) -> Option<(f64, f64)> {
-        self.force.map(|force| (force.amplitude, force.wave_number))
-    }
-
-    /// Adds the flow at each blob to `w`, and takes the blob's active slip off it.
-    pub fn add_to(self, x: &Configuration, w: &mut [Vec3]) {
-        x.subtract_slip(w);
-        if self.is_moving() {
-            // A linear flow is its own average over a blob.
-            let averaged = self.force.map_or(1.0, |force| force.averaged);
-            w.iter_mut()
-                .zip(x.positions())
-                .for_each(|(w, &position)| *w += averaged * self.at(position));
+        match self.0 {
+            FlowKind::AtRest => false,
+            FlowKind::Shear { rate } => rate != 0.0,
+            FlowKind::SinusoidalForce(force) => force.amplitude != 0.0,
         }
     }
 
-    /// U, from the blob forces λ of a solve at `x`. It is zero without a sinusoidal force.
+    /// Whether this is a simple shear with a rate that is not zero.
+    pub fn is_shear(self) -> bool {
+        match self.0 {
+            FlowKind::Shear { rate } => rate != 0.0,
+            FlowKind::AtRest | FlowKind::SinusoidalForce(_) => false,
+        }
+    }
+
+    /// The velocity u of the flow at a point, in blob radii per time.
+    pub fn at(self, point: Vec3) -> Vec3 {
+        let speed = match self.0 {
+            FlowKind::AtRest => 0.0,
+            FlowKind::Shear { rate } => rate * point.z,
+            FlowKind::SinusoidalForce(force) => {
+                force.amplitude * (force.wave_number * point.y).sin()
+            }
+        };
+        // Adding zero turns −0 into 0, so that a point where the flow vanishes shows no sign.
+        (speed + 0.0) * Vec3::X
+    }
+
+    /// Under a sinusoidal force, the amplitude U₀ of the flow without bodies, and its wave number k.
+    pub fn wave(self) -> Option<(f64, f64)> {
+        match self.0 {
+            FlowKind::SinusoidalForce(force) => Some((force.amplitude, force.wave_number)),
+            FlowKind::AtRest | FlowKind::Shear { .. } => None,
+        }
+    }
+
+    /// Adds the flow, averaged over each blob, to that blob's entry of `w`, and subtracts the blob's active slip.
+    pub fn add_to(self, x: &Configuration, w: &mut [Vec3]) {
+        x.subtract_slip(w);
+        if !self.is_moving() {
+            return;
+        }
+        let envelope_factor = match self.0 {
+            // A linear flow is its own average over a blob.
+            FlowKind::AtRest | FlowKind::Shear { .. } => 1.0,
+            FlowKind::SinusoidalForce(force) => force.envelope_factor,
+        };
+        for (w, &position) in w.iter_mut().zip(x.positions()) {
+            *w += envelope_factor * self.at(position);
+        }
+    }
+
+    /// The amplitude U = U₀ + ν cᵀλ + kT ∂·(P c) of the flow with the bodies, in blob radii per time.
+    ///
+    /// `forces` are the blob forces λ of a solve at `x`. Without a sinusoidal force, the result is zero.
     pub fn amplitude(self, x: &Configuration, forces: &[Vec3], nu: f64, kt: f64) -> f64 {
-        let Some(force) = self.force else { return 0.0 };
-        let pulls =
-            forces.iter().zip(x.positions()).map(|(f, p)| f.x * (force.wave_number * p.y).sin());
-        let divergence: f64 = (0..x.bodies().count()).map(|body| force.divergence(x, body)).sum();
-        force.amplitude + force.response * (nu * pulls.sum::<f64>() + kt * divergence)
+        match self.0 {
+            FlowKind::SinusoidalForce(force) => force.amplitude_with_bodies(x, forces, nu, kt),
+            FlowKind::AtRest | FlowKind::Shear { .. } => 0.0,
+        }
     }
 }
 
 impl SinusoidalForce {
-    /// One body's ∂·(P u), for u = sin(ky) eₓ. Translations add nothing, since u has no divergence. A turn
-    /// about e carries P along, so only the change of u in the body's frame counts: (e × r)·∇u − e × u.
+    /// U = U₀ + ν cᵀλ + kT ∂·(P c), where c is `response` times u = sin(ky) eₓ at the blobs.
+    fn amplitude_with_bodies(self, x: &Configuration, forces: &[Vec3], nu: f64, kt: f64) -> f64 {
+        // uᵀλ
+        let projected_force: f64 = forces
+            .iter()
+            .zip(x.positions())
+            .map(|(force, position)| force.x * (self.wave_number * position.y).sin())
+            .sum();
+        // ∂·(P u)
+        let divergence: f64 = (0..x.bodies().count()).map(|body| self.divergence(x, body)).sum();
+        self.amplitude + self.response * (nu * projected_force + kt * divergence)
+    }
+
+    /// One body's ∂·(P u), for u = sin(ky) eₓ.
+    ///
+    /// Translations add nothing, since u has no divergence. A turn about the axis e carries P along with the body,
+    /// so only the change of u in the body's frame counts. At a blob with the arm r, it is (e × r)·∇u − e × u.
     fn divergence(self, x: &Configuration, body: usize) -> f64 {
         let mut changes = [BodyVector::ZERO; 3];
         for (position, &arm) in x.positions_of(body).iter().zip(x.arms_of(body)) {
@@ -112,5 +169,3 @@ impl SinusoidalForce {
             .sum()
     }
 }
-
-const AXES: [Vec3; 3] = [Vec3::X, Vec3::Y, Vec3::Z];

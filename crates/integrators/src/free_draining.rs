@@ -1,4 +1,4 @@
-//! Relaxation without noise, flow or hydrodynamics. Each blob has the drag 6π of a lone sphere:
+//! Relaxation without noise, flow or hydrodynamics. Each blob has the drag 6πηa of a lone sphere:
 //!
 //! ```text
 //! V = (KᵀK)⁺ F / 6π
@@ -9,9 +9,11 @@ use std::f64::consts::PI;
 use multiblob_mobility::Key;
 use multiblob_rigid::{BodyVector, Configuration};
 
-use crate::{Interruption, Outcome, Scheme, System};
+use crate::outcome::{Interruption, Outcome};
+use crate::scheme::Scheme;
+use crate::system::System;
 
-/// Lets bodies settle under their forces, at the cost of evaluating those alone.
+/// A scheme that lets bodies settle under their forces. A step costs one evaluation of the forces, and no solve.
 pub struct FreeDraining;
 
 impl Scheme for FreeDraining {
@@ -19,11 +21,12 @@ impl Scheme for FreeDraining {
         &mut self,
         system: &mut System,
         x: &Configuration,
-        _: f64,
-        _: Key,
+        _dt: f64,
+        _key: Key,
         velocity: &mut [BodyVector],
     ) -> Result<Outcome, Interruption> {
         system.loads(x, 0.0, velocity)?;
+        // V = (KᵀK)⁺ F / 6π
         for (body, load) in velocity.iter_mut().enumerate() {
             *load = x.gram_inverse(body, (6.0 * PI).recip() * *load);
         }

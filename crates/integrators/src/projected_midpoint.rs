@@ -1,5 +1,5 @@
 //! gDC's midpoint without ν. Since N = (N Kᵀ M⁻¹)(M Pᵀ), the product rule splits the drift in two.
-//! The midpoint supplies the derivative of the first factor, and a random difference that of the second:
+//! The midpoint supplies the derivative of the first factor, and a random difference the derivative of the second:
 //!
 //! ```text
 //! v  = s G(x) W
@@ -13,14 +13,18 @@ use multiblob_mobility::{Draw, Key};
 use multiblob_rigid::{BodyVector, Configuration};
 
 use crate::difference::{DELTA, Probe, RandomDirection};
-use crate::system::per_blob;
-use crate::{Interruption, Outcome, Scheme, System};
+use crate::outcome::{Interruption, Outcome};
+use crate::scheme::Scheme;
+use crate::system::{System, per_blob};
 
+/// The workspace of the projected-midpoint scheme.
 pub struct ProjectedMidpoint {
-    /// v, and then v + b.
+    /// The thermal velocity v of the blobs, and then v + b. The solve overwrites it with the blob forces λ.
     thermal: Vec<Vec3>,
     direction: RandomDirection,
+    /// x±, and the forces P(x±)ᵀ S⁻¹W̃ there.
     probe: Probe,
+    /// x_m = x + (Δt/2) P(x) v.
     midpoint: Configuration,
 }
 
@@ -44,18 +48,24 @@ impl Scheme for ProjectedMidpoint {
         key: Key,
         velocity: &mut [BodyVector],
     ) -> Result<Outcome, Interruption> {
+        // v = s G(x) W
         let s = system.noise_scale(dt);
         system.solver.at(x).noise(Draw::Once(key), s, &mut self.thermal)?;
+
+        // x_m = x + (Δt/2) P(x) v, with `velocity` as the workspace for P(x) v.
         x.project(&self.thermal, velocity);
         system.advance(x, 0.5 * dt, velocity, &mut self.midpoint)?;
 
+        // v ← v + b, with b = (kT/δ) [M(x₊) P(x₊)ᵀ − M(x₋) P(x₋)ᵀ] S⁻¹W̃
         self.direction.draw(x, key);
         for side in [1.0, -1.0] {
+            // x± = x ± (δ/2) S W̃
             self.probe.displaced.displace(x, side * 0.5 * DELTA, &self.direction.motion);
             self.probe.displaced.distribute(&self.direction.dual, &mut self.probe.forces);
             self.probe.add_product(&mut system.solver, side * system.kt / DELTA, &mut self.thermal);
         }
 
+        // V = solve(x_m; v + b, F). The solve turns the loads in `velocity` into V.
         system.loads(&self.midpoint, 0.5, velocity)?;
         system.ambient.add_to(&self.midpoint, &mut self.thermal);
         system.solver.at(&self.midpoint).solve(&mut self.thermal, velocity)?;

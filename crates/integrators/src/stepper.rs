@@ -1,24 +1,28 @@
-//! Whole steps. A bad one is discarded, and its interval covered by two half steps with fresh noise.
+//! The loop over whole steps. A bad step is discarded, and its interval is covered by two half steps with fresh noise.
 
 use multiblob_mobility::{Key, SolverError};
 use multiblob_rigid::{BodyVector, Configuration};
 use multiblob_solver::Cost;
 
-use crate::system::per_body;
-use crate::{Cause, Driver, Fault, Interruption, Outcome, Scheme, System};
+use crate::health::Health;
+use crate::outcome::{Cause, Fault, Interruption, Outcome};
+use crate::scheme::Scheme;
+use crate::system::{Driver, Interval, System, per_body};
 
+/// The most nested halvings of one step.
 const MAX_DEPTH: u32 = 60;
 
-/// A step that needs halving everywhere would take 2⁶⁰ pieces within the limit on depth.
+/// The most attempts that one whole step may discard. With the limit on depth alone, a step that needs halving
+/// everywhere would take 2⁶⁰ pieces.
 const MAX_DISCARDS: u32 = 20_000;
 
-/// Why a whole step could not be taken.
+/// The reason why a whole step could not be taken.
 #[derive(Debug, thiserror::Error)]
 pub enum StepError {
-    /// The solver failed.
+    /// A solve or a draw of noise failed.
     #[error(transparent)]
     Solver(#[from] SolverError),
-    /// The driver failed.
+    /// The [`Driver`] failed.
     #[error(transparent)]
     Driver(Cause),
     /// Halving did not help.
@@ -28,79 +32,38 @@ pub enum StepError {
     Halving {
         /// The body at fault in the last attempt.
         body: usize,
-        /// What it did.
+        /// The way in which the body made the last attempt bad.
         fault: Fault,
-        /// The depth of the last attempt.
+        /// The number of nested halvings that led to the last attempt.
         depth: u32,
-        /// The attempts discarded before it.
+        /// The number of attempts at this step that were discarded before the last one.
         discards: u32,
     },
 }
 
-/// The signs of a time step that is too long.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Health {
-    /// The whole steps taken.
-    pub steps: u64,
-    /// The whole steps that were halved at least once.
-    pub halved_steps: u64,
-    /// The sums of ν − 1 and its square, each piece of a step weighted by its share.
-    pub nu_moments: [f64; 2],
+/// The fate of one attempt at a step, or at a piece of one.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Attempt {
+    Taken,
+    Discarded,
 }
 
-impl Health {
-    /// The whole steps taken.
-    pub fn steps(self) -> u64 {
-        self.steps
-    }
-
-    /// The whole steps that were halved at least once.
-    pub fn halved_steps(self) -> u64 {
-        self.halved_steps
-    }
-
-    /// The standard deviation of ν. Diffusion is too fast by a factor of about 1 + its square.
-    pub fn nu_sd(self) -> f64 {
-        let [mean, square] = self.nu_moments.map(|sum| sum / self.steps.max(1) as f64);
-        (square - mean * mean).max(0.0).sqrt()
-    }
-
-    /// The root mean square of ν − 1. The mean of ν is 1, so this tells its spread even from one step.
-    pub fn nu_rms(self) -> f64 {
-        (self.nu_moments[1] / self.steps.max(1) as f64).sqrt()
-    }
-
-    /// That of the steps after an `earlier` moment of the same run.
-    #[must_use]
-    pub fn since(self, earlier: Self) -> Self {
-        Self {
-            steps: self.steps - earlier.steps,
-            halved_steps: self.halved_steps - earlier.halved_steps,
-            nu_moments: [0, 1].map(|i| self.nu_moments[i] - earlier.nu_moments[i]),
-        }
-    }
-
-    /// The health of two runs together.
-    #[must_use]
-    pub fn merged(self, other: Self) -> Self {
-        Self {
-            steps: self.steps + other.steps,
-            halved_steps: self.halved_steps + other.halved_steps,
-            nu_moments: [0, 1].map(|i| self.nu_moments[i] + other.nu_moments[i]),
-        }
-    }
-}
-
-/// One trajectory, advanced by a scheme.
+/// One trajectory, advanced by a scheme: x ← x + Δt V.
 pub struct Stepper {
     system: System,
     scheme: Box<dyn Scheme>,
+    /// The length Δt of a whole step.
     dt: f64,
+    /// The seed and the replica of all random numbers.
     key: Key,
+    /// The current configuration.
     x: Configuration,
+    /// The end of the current attempt. It becomes `x` unless the attempt is discarded.
     trial: Configuration,
+    /// The velocity V of the current attempt.
     velocity: Vec<BodyVector>,
     health: Health,
+    /// The flow amplitude U of the last whole step, with its pieces weighted by their duration.
     flow_amplitude: f64,
 }
 
@@ -113,7 +76,8 @@ impl Stepper {
         dt: f64,
         key: Key,
     ) -> Self {
-        let (trial, velocity) = (x.clone(), per_body(&x));
+        let trial = x.clone();
+        let velocity = per_body(&x);
         Self {
             system,
             scheme,
@@ -127,19 +91,25 @@ impl Stepper {
         }
     }
 
-    /// The same, going on after the steps that `health` counts.
+    /// This stepper, resuming a run after the steps that `health` counts.
     #[must_use]
     pub fn after(self, health: Health) -> Self {
         Self { health, ..self }
     }
 
-    /// Advances by one whole step. After an error, the configuration is that before the step.
+    /// Advances by one whole step. After an error, the configuration is as it was before the step.
     pub fn step(&mut self) -> Result<(), StepError> {
         let key = self.key.at_step(self.health.steps);
         self.flow_amplitude = 0.0;
-        if !self.attempt(key, &mut 0)? {
-            let before = (self.x.clone(), self.health);
-            self.halve(key, &mut 1).inspect_err(|_| (self.x, self.health) = before)?;
+        let mut discards = 0;
+        if self.attempt(key, &mut discards)? == Attempt::Discarded {
+            let x_before = self.x.clone();
+            let health_before = self.health;
+            if let Err(error) = self.halve(key, &mut discards) {
+                self.x = x_before;
+                self.health = health_before;
+                return Err(error);
+            }
             self.health.halved_steps += 1;
         }
         self.health.steps += 1;
@@ -161,12 +131,12 @@ impl Stepper {
         self.system.set_driver(driver);
     }
 
-    /// The last whole step's flow amplitude, with its pieces weighted by their duration.
+    /// The last whole step's flow amplitude U in blob radii per time, with its pieces weighted by their duration.
     pub fn flow_amplitude(&self) -> f64 {
         self.flow_amplitude
     }
 
-    /// What the scheme acts with.
+    /// The fluid, the forces and the temperature of this trajectory.
     pub fn system(&self) -> &System {
         &self.system
     }
@@ -176,51 +146,49 @@ impl Stepper {
         self.health
     }
 
-    /// The solver's work so far, that on discarded steps included.
+    /// The solver's work so far, including its work on discarded steps.
     pub fn cost(&self) -> Cost {
         self.system.cost()
     }
 
+    /// Covers the interval of `key` with two half steps, and halves either of them again if it is bad.
     fn halve(&mut self, key: Key, discards: &mut u32) -> Result<(), StepError> {
         for half in key.halves() {
-            if !self.attempt(half, discards)? {
+            if self.attempt(half, discards)? == Attempt::Discarded {
                 self.halve(half, discards)?;
             }
         }
         Ok(())
     }
 
-    /// Takes the piece of a step that `key` names, and returns false if it was discarded.
-    fn attempt(&mut self, key: Key, discards: &mut u32) -> Result<bool, StepError> {
-        let depth = key.depth();
-        self.system.interval = key.interval();
-        let share = self.system.interval.1;
-        let dt = share * self.dt;
-        let outcome = self
-            .scheme
-            .step(&mut self.system, &self.x, dt, key, &mut self.velocity)
-            .and_then(|outcome| {
-                self.system.advance(&self.x, dt, &self.velocity, &mut self.trial).map(|()| outcome)
-            });
-        match outcome {
+    /// Takes the piece of a step that `key` names. If the piece is bad, it is discarded and counted in `discards`.
+    fn attempt(&mut self, key: Key, discards: &mut u32) -> Result<Attempt, StepError> {
+        let (start, duration) = key.interval();
+        self.system.interval = Interval { start, duration };
+        match self.propose(key, duration * self.dt) {
             Ok(Outcome { nu, flow_amplitude }) => {
-                self.flow_amplitude += share * flow_amplitude;
                 std::mem::swap(&mut self.x, &mut self.trial);
-                self.health.nu_moments[0] += share * (nu - 1.0);
-                self.health.nu_moments[1] += share * (nu - 1.0).powi(2);
-                Ok(true)
+                self.flow_amplitude += duration * flow_amplitude;
+                self.health.add_nu(nu, duration);
+                Ok(Attempt::Taken)
             }
             Err(Interruption::Solver(error)) => Err(error.into()),
             Err(Interruption::Driver(cause)) => Err(StepError::Driver(cause)),
-            Err(Interruption::BadStep(body, fault))
-                if depth == MAX_DEPTH || *discards == MAX_DISCARDS =>
-            {
-                Err(StepError::Halving { body, fault, depth, discards: *discards })
-            }
-            Err(Interruption::BadStep(..)) => {
+            Err(Interruption::BadStep(body, fault)) => {
+                let depth = key.depth();
+                if depth == MAX_DEPTH || *discards == MAX_DISCARDS {
+                    return Err(StepError::Halving { body, fault, depth, discards: *discards });
+                }
                 *discards += 1;
-                Ok(false)
+                Ok(Attempt::Discarded)
             }
         }
+    }
+
+    /// Sets `trial` to x + Δt V, with the scheme's velocity V for a step of length `dt`.
+    fn propose(&mut self, key: Key, dt: f64) -> Result<Outcome, Interruption> {
+        let outcome = self.scheme.step(&mut self.system, &self.x, dt, key, &mut self.velocity)?;
+        self.system.advance(&self.x, dt, &self.velocity, &mut self.trial)?;
+        Ok(outcome)
     }
 }

@@ -1,67 +1,84 @@
+//! The physical system that a scheme advances, and the operations that all schemes share.
+
 use multiblob_forces::ForceField;
 use multiblob_lie::Vec3;
 use multiblob_rigid::{BodyVector, Configuration};
 use multiblob_solver::{Cost, Solver};
 
-use crate::{Fault, Flow, Interruption, Outcome};
+use crate::flow::Flow;
+use crate::outcome::{Cause, Fault, Interruption, Outcome};
 
-/// Why a [`Driver`] failed.
-pub type Cause = Box<dyn std::error::Error + Send + Sync>;
-
-/// At a configuration and a time in steps, adds to the loads F and to the fluid's velocities w.
+/// A caller's function that drives the system with loads or slip of its own.
+///
+/// It is given a configuration and the time, counted in steps. It adds to the loads F on the bodies, and to the
+/// fluid's velocities w at the blobs.
 pub type Driver =
     Box<dyn Fn(&Configuration, f64, &mut [BodyVector], &mut [Vec3]) -> Result<(), Cause> + Send>;
 
-/// What enters w beside the noise.
+/// The part of the fluid's velocity w that is not thermal: the background flow, the active slip and the driver's part.
 #[derive(Default)]
 pub(crate) struct Ambient {
     pub flow: Flow,
-    /// The driver's part, found along with the last loads.
+    /// The driver's velocity at each blob, from the last call of [`System::loads`]. It is empty without a driver.
     driven: Vec<Vec3>,
 }
 
 impl Ambient {
-    /// `x` must be the configuration of the last loads.
+    /// Adds the flow and the driver's velocities to `w`, and subtracts the slip. `x` must be the configuration of
+    /// the last call of [`System::loads`].
     pub fn add_to(&self, x: &Configuration, w: &mut [Vec3]) {
         self.flow.add_to(x, w);
-        w.iter_mut().zip(&self.driven).for_each(|(w, &driven)| *w += driven);
+        for (w, &driven) in w.iter_mut().zip(&self.driven) {
+            *w += driven;
+        }
     }
 }
 
-/// What a scheme acts with: the fluid, the forces, the temperature, and the limit on a move.
+/// The surroundings in which a scheme moves the bodies: the fluid, the forces, the temperature, and the limit on a
+/// move.
 pub struct System {
     pub(crate) solver: Solver,
     forces: ForceField,
     driver: Option<Driver>,
     pub(crate) ambient: Ambient,
-    /// That of the current attempt. See `Key::interval`.
-    pub(crate) interval: (f64, f64),
+    /// The time that the current attempt at a step, or at a piece of one, covers.
+    pub(crate) interval: Interval,
+    /// The thermal energy kT.
     pub(crate) kt: f64,
+    /// The longest path that a blob may take in one step, in blob radii.
     max_move: f64,
 }
 
+/// A stretch of time, counted in whole steps from the start of the run.
+#[derive(Clone, Copy)]
+pub(crate) struct Interval {
+    pub start: f64,
+    pub duration: f64,
+}
+
 impl System {
-    /// A step is bad if it takes a blob further than `max_move`.
+    /// A system in a fluid at rest, with the thermal energy `kt`. A step is bad if it takes a blob further than
+    /// `max_move`, in blob radii.
     pub fn new(solver: Solver, forces: ForceField, kt: f64, max_move: f64) -> Self {
         Self {
             solver,
             forces,
             driver: None,
             ambient: Ambient::default(),
-            interval: (0.0, 1.0),
+            interval: Interval { start: 0.0, duration: 1.0 },
             kt,
             max_move,
         }
     }
 
-    /// The same in a background flow.
+    /// This system in a background flow.
     #[must_use]
     pub fn with_flow(mut self, flow: Flow) -> Self {
         self.ambient.flow = flow;
         self
     }
 
-    /// The solver.
+    /// The solver of the mobility problem.
     pub fn solver(&self) -> &Solver {
         &self.solver
     }
@@ -75,17 +92,18 @@ impl System {
         self.driver = Some(driver);
     }
 
-    /// s = √(2kT/Δt).
+    /// The factor s = √(2kT/Δt) that turns G W into the thermal velocity of the blobs.
     pub(crate) fn noise_scale(&self, dt: f64) -> f64 {
         (2.0 * self.kt / dt).sqrt()
     }
 
-    /// The outcome of a step whose solve at `x` left these forces on the blobs.
+    /// The outcome of a step with the factor `nu`, whose solve at `x` gave the blob `forces` λ.
     pub(crate) fn outcome(&self, x: &Configuration, forces: &[Vec3], nu: f64) -> Outcome {
         Outcome { nu, flow_amplitude: self.ambient.flow.amplitude(x, forces, nu, self.kt) }
     }
 
-    /// Writes F(x), when this `fraction` of the step has passed.
+    /// Overwrites `loads` with F(x), the driver's part included, at the time when `fraction` of the step has passed.
+    /// A load that is not finite makes the step bad.
     pub(crate) fn loads(
         &mut self,
         x: &Configuration,
@@ -94,10 +112,11 @@ impl System {
     ) -> Result<(), Interruption> {
         self.forces.evaluate(x, loads);
         if let Some(driver) = &self.driver {
-            let (driven, (start, length)) = (&mut self.ambient.driven, self.interval);
+            let time = self.interval.start + fraction * self.interval.duration;
+            let driven = &mut self.ambient.driven;
             driven.clear();
             driven.resize(x.bodies().blob_count(), Vec3::ZERO);
-            driver(x, start + fraction * length, loads, driven).map_err(Interruption::Driver)?;
+            driver(x, time, loads, driven).map_err(Interruption::Driver)?;
         }
         match loads.iter().position(|load| !load.is_finite()) {
             Some(body) => Err(Interruption::BadStep(body, Fault::InfiniteForce)),
@@ -105,7 +124,7 @@ impl System {
         }
     }
 
-    /// Sets `stage` to x + duration × velocity, unless that makes the step bad.
+    /// Sets `stage` to x + duration × velocity, and checks that no blob has moved too far or entered a wall.
     pub(crate) fn advance(
         &self,
         x: &Configuration,
@@ -114,10 +133,12 @@ impl System {
         stage: &mut Configuration,
     ) -> Result<(), Interruption> {
         stage.displace(x, duration, velocity);
-        let limit = (self.max_move / duration).powi(2);
+        let max_speed_squared = (self.max_move / duration).powi(2);
         for (body, motion) in velocity.iter().enumerate() {
-            // The length of the path, not of the chord, so that a whole turn does not pass for none.
-            if !x.arms_of(body).iter().all(|&arm| motion.velocity_at(arm).norm_squared() <= limit) {
+            // The limit is on a blob's path and not on its displacement, which a whole turn would bring to zero.
+            let is_slow_enough =
+                |&arm: &Vec3| motion.velocity_at(arm).norm_squared() <= max_speed_squared;
+            if !x.arms_of(body).iter().all(is_slow_enough) {
                 return Err(Interruption::BadStep(body, Fault::TooFar));
             }
             if !self.forces.interactions().admits(stage, body) {
@@ -128,10 +149,12 @@ impl System {
     }
 }
 
+/// A workspace with a zero vector for each blob.
 pub(crate) fn per_blob(x: &Configuration) -> Vec<Vec3> {
     vec![Vec3::ZERO; x.bodies().blob_count()]
 }
 
+/// A workspace with a zero motion or load for each body.
 pub(crate) fn per_body(x: &Configuration) -> Vec<BodyVector> {
     vec![BodyVector::ZERO; x.bodies().count()]
 }

@@ -15,19 +15,23 @@ use multiblob_mobility::{Draw, Key, Purpose};
 use multiblob_rigid::{BodyVector, Configuration};
 
 use crate::difference::{DELTA, Probe};
-use crate::system::{per_blob, per_body};
-use crate::{Interruption, Outcome, Scheme, System};
+use crate::outcome::{Interruption, Outcome};
+use crate::scheme::Scheme;
+use crate::system::{System, per_blob, per_body};
 
+/// The workspace of the trapezoidal-slip scheme.
 pub struct TrapezoidalSlip {
-    /// v, and then v + 2kT DS.
+    /// The thermal velocity v of the blobs, and then v + 2kT DS. The last solve overwrites it with blob forces.
     thermal: Vec<Vec3>,
-    /// The copy of a w that a solve uses up.
-    spent: Vec<Vec3>,
-    /// V₁.
-    first: Vec<BodyVector>,
-    /// solve(x; W′, 0).
+    /// A copy of v or of W′ for a solve to overwrite, since both are needed again.
+    scratch: Vec<Vec3>,
+    /// The predictor's velocity V₁.
+    predictor: Vec<BodyVector>,
+    /// The direction solve(x; W′, 0) of the random finite difference.
     direction: Vec<BodyVector>,
+    /// x′, and W′ as the forces on the blobs.
     probe: Probe,
+    /// The predicted configuration x + Δt V₁.
     predicted: Configuration,
 }
 
@@ -35,8 +39,8 @@ impl TrapezoidalSlip {
     pub fn new(x: &Configuration) -> Self {
         Self {
             thermal: per_blob(x),
-            spent: per_blob(x),
-            first: per_body(x),
+            scratch: per_blob(x),
+            predictor: per_body(x),
             direction: per_body(x),
             probe: Probe::new(x),
             predicted: x.clone(),
@@ -53,23 +57,33 @@ impl Scheme for TrapezoidalSlip {
         key: Key,
         velocity: &mut [BodyVector],
     ) -> Result<Outcome, Interruption> {
-        let (s, kt) = (system.noise_scale(dt), system.kt);
-        system.loads(x, 0.0, &mut self.first)?;
-        let mut here = system.solver.at(x);
-        here.noise(Draw::Once(key), s, &mut self.thermal)?;
-        self.spent.copy_from_slice(&self.thermal);
-        system.ambient.add_to(x, &mut self.spent);
-        here.solve(&mut self.spent, &mut self.first)?;
-        let first_amplitude = system.ambient.flow.amplitude(x, &self.spent, 1.0, kt);
+        let s = system.noise_scale(dt);
+        let kt = system.kt;
+
+        // v = s G(x) W, and V₁ = solve(x; v, F). The solve turns the loads in `predictor` into V₁.
+        system.loads(x, 0.0, &mut self.predictor)?;
+        let mut at_x = system.solver.at(x);
+        at_x.noise(Draw::Once(key), s, &mut self.thermal)?;
+        self.scratch.copy_from_slice(&self.thermal);
+        system.ambient.add_to(x, &mut self.scratch);
+        at_x.solve(&mut self.scratch, &mut self.predictor)?;
+        let first_amplitude = system.ambient.flow.amplitude(x, &self.scratch, 1.0, kt);
+
+        // The direction of the random finite difference: solve(x; W′, 0)
         if kt > 0.0 {
             key.fill_normal(Purpose::Difference, cast_slice_mut(&mut self.probe.forces));
-            self.spent.copy_from_slice(&self.probe.forces);
+            self.scratch.copy_from_slice(&self.probe.forces);
             self.direction.fill(BodyVector::ZERO);
-            here.solve(&mut self.spent, &mut self.direction)?;
+            at_x.solve(&mut self.scratch, &mut self.direction)?;
         }
 
-        system.advance(x, dt, &self.first, &mut self.predicted)?;
+        // The loads F at x + Δt V₁, which `velocity` holds until the last solve.
+        system.advance(x, dt, &self.predictor, &mut self.predicted)?;
         system.loads(&self.predicted, 1.0, velocity)?;
+
+        // x′ = x + δ solve(x; W′, 0)
+        // v ← v + 2kT DS, with DS = (M(x′) − M(x)) W′/δ
+        // F ← F − 2kT DF, with DF = (K(x′) − K(x))ᵀ W′/δ
         if kt > 0.0 {
             self.probe.add_differences(
                 &mut system.solver,
@@ -80,10 +94,13 @@ impl Scheme for TrapezoidalSlip {
                 velocity,
             );
         }
+
+        // V₂ = solve(x + Δt V₁; v + 2kT DS, F − 2kT DF)
         system.ambient.add_to(&self.predicted, &mut self.thermal);
         system.solver.at(&self.predicted).solve(&mut self.thermal, velocity)?;
 
-        for (second, &first) in velocity.iter_mut().zip(&self.first) {
+        // V = (V₁ + V₂)/2
+        for (second, &first) in velocity.iter_mut().zip(&self.predictor) {
             *second = 0.5 * (first + *second);
         }
         let second_amplitude =

@@ -1,0 +1,90 @@
+//! The list of schemes that a scenario can choose from.
+
+use multiblob_rigid::Configuration;
+
+use crate::em_traction::EmTraction;
+use crate::euler_maruyama::EulerMaruyama;
+use crate::gdc::{Divergence, Gdc};
+use crate::projected_midpoint::ProjectedMidpoint;
+use crate::scheme::Scheme;
+use crate::system::System;
+use crate::trapezoidal_slip::TrapezoidalSlip;
+
+/// The choice of a scheme. The schemes differ in how they find the thermal drift kT ∂·N.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SchemeKind {
+    /// gDC's midpoint, with a random finite difference in place of the factor ν that all bodies share.
+    ProjectedMidpoint,
+    /// The generalised drift-correcting scheme, with a finite-difference divergence.
+    GdcFd,
+    /// The generalised drift-correcting scheme, with a random finite difference.
+    GdcRfd,
+    /// A predictor and a corrector, of second order at kT = 0. It takes three solves.
+    TrapezoidalSlip,
+    /// Euler-Maruyama with the drift from a second solve.
+    EmTraction,
+    /// Euler-Maruyama without the drift. It does not sample the equilibrium, and serves as a control.
+    EulerMaruyama,
+}
+
+impl SchemeKind {
+    /// Every scheme, the default first.
+    pub const ALL: &[Self] = &[
+        Self::ProjectedMidpoint,
+        Self::GdcFd,
+        Self::GdcRfd,
+        Self::TrapezoidalSlip,
+        Self::EmTraction,
+        Self::EulerMaruyama,
+    ];
+
+    /// The name in scenarios.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::ProjectedMidpoint => "projected-midpoint",
+            Self::GdcFd => "gdc-fd",
+            Self::GdcRfd => "gdc-rfd",
+            Self::TrapezoidalSlip => "trapezoidal-slip",
+            Self::EmTraction => "em-traction",
+            Self::EulerMaruyama => "euler-maruyama",
+        }
+    }
+
+    /// Whether the velocity of a step is multiplied by gDC's factor ν.
+    pub fn has_nu(self) -> bool {
+        match self {
+            Self::GdcFd | Self::GdcRfd => true,
+            Self::ProjectedMidpoint
+            | Self::TrapezoidalSlip
+            | Self::EmTraction
+            | Self::EulerMaruyama => false,
+        }
+    }
+
+    /// Whether a step's flow amplitude includes the Brownian stress, and so is right in the mean at kT > 0.
+    /// That takes a solve at gDC's midpoint.
+    pub fn has_brownian_stress(self) -> bool {
+        match self {
+            Self::ProjectedMidpoint | Self::GdcFd | Self::GdcRfd => true,
+            Self::TrapezoidalSlip | Self::EmTraction | Self::EulerMaruyama => false,
+        }
+    }
+
+    /// The scheme, with a workspace for the bodies of `x` at the temperature of `system`.
+    pub fn build(self, system: &System, x: &Configuration) -> Box<dyn Scheme> {
+        match self {
+            // Without noise these four are Euler's method, and their finite differences would all be zero.
+            Self::ProjectedMidpoint | Self::GdcFd | Self::GdcRfd | Self::EmTraction
+                if system.kt == 0.0 =>
+            {
+                Box::new(EulerMaruyama::new(x))
+            }
+            Self::ProjectedMidpoint => Box::new(ProjectedMidpoint::new(x)),
+            Self::GdcFd => Box::new(Gdc::new(x, Divergence::EachCoordinate)),
+            Self::GdcRfd => Box::new(Gdc::new(x, Divergence::RandomDirection)),
+            Self::TrapezoidalSlip => Box::new(TrapezoidalSlip::new(x)),
+            Self::EmTraction => Box::new(EmTraction::new(x)),
+            Self::EulerMaruyama => Box::new(EulerMaruyama::new(x)),
+        }
+    }
+}
