@@ -8,44 +8,49 @@ use multiblob_geometry::{Axis, Boundaries, Boundary};
 use multiblob_lie::Vec3;
 use multiblob_rigid::Bodies;
 
-use crate::clusters;
+use crate::clusters::clusters;
 
-/// Why exp(−U/kT) does not describe the system. Each case names a body that shows it.
+/// The reason why exp(−U/kT) does not describe the system. Each case names a body that shows it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum NoEquilibrium {
-    /// A torque that no energy gives.
+    /// A constant torque, which is not the gradient of any energy.
     #[error("a constant torque drives body {0} round for ever; remove the torque")]
     Torque(usize),
     /// A net force in an unbounded fluid.
     #[error(
-        "gravity or a constant force pulls body {0} for ever, with no floor to stop it; add a wall, or remove the force"
+        "gravity or a constant force pulls body {0} for ever, with no floor to stop it; \
+         add a wall, or remove the force"
     )]
     NoFloor(usize),
     /// A net force along the wall.
     #[error(
-        "gravity or a constant force drives body {0} along the wall for ever; point it straight at the wall"
+        "gravity or a constant force drives body {0} along the wall for ever; \
+         point it straight at the wall"
     )]
     AlongWall(usize),
     /// No net force towards the wall.
     #[error(
-        "nothing holds body {0} near the wall, so its height has no distribution; add gravity towards the wall"
+        "nothing holds body {0} near the wall, so its height has no distribution; \
+         add gravity towards the wall"
     )]
     Unheld(usize),
     /// A net force along a periodic axis.
     #[error(
-        "gravity or a constant force drives body {0} round the periodic box for ever; remove the part of it along a periodic axis"
+        "gravity or a constant force drives body {0} round the periodic box for ever; \
+         remove the part of it along a periodic axis"
     )]
     RoundBox(usize),
 }
 
-/// Refuses constant torques.
+/// Refuses a system in which any body feels a constant torque.
 pub fn check_torques(bodies: &Bodies, interactions: &Interactions) -> Result<(), NoEquilibrium> {
     let driven =
         |&body: &usize| interactions.constant_load(bodies.group_of(body)).angular != Vec3::ZERO;
     (0..bodies.count()).find(driven).map_or(Ok(()), |body| Err(NoEquilibrium::Torque(body)))
 }
 
-/// Refuses constant forces that nothing balances. Bodies that springs join count as one, and a fixed one holds them all.
+/// Refuses constant forces that nothing balances. Bodies that springs join count as one, and a fixed body
+/// holds its whole cluster in place.
 pub fn check_force_balance(
     bodies: &Bodies,
     interactions: &Interactions,
@@ -60,7 +65,7 @@ pub fn check_force_balance(
                 interactions.constant_load(bodies.group_of(body)).linear,
             ]
         });
-        // Forces that are meant to cancel may leave their rounding.
+        // Forces that are meant to cancel may leave a rounding error.
         let slack = 1e-12 * forces.clone().map(Vec3::norm).sum::<f64>();
         check_net_force(&interactions.boundaries, forces.sum(), slack, members[0])?;
     }

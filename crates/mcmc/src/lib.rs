@@ -1,15 +1,21 @@
 //! The Gibbs-Boltzmann distribution of rigid bodies by Monte Carlo, and their starting poses.
 //!
 //! This crate knows no hydrodynamics. It uses the same [`Interactions`](multiblob_forces::Interactions)
-//! as the dynamics, and so is a check on it.
+//! as the dynamics, and so is a check on it. Lengths are in blob radii.
 
+mod chain_state;
 mod clusters;
+mod crowd;
 mod equilibrium;
 mod metropolis;
 mod placement;
+mod pose_search;
 mod separation;
+mod start;
 
+pub use chain_state::{Acceptance, ChainState, MoveKind};
 pub use clusters::clusters;
 pub use equilibrium::{NoEquilibrium, check_force_balance, check_torques};
-pub use metropolis::{Acceptance, ChainState, Metropolis, MoveKind};
-pub use placement::{NoRoom, Start, place};
+pub use metropolis::Metropolis;
+pub use placement::{NoRoom, place};
+pub use start::Start;

@@ -1,7 +1,9 @@
 //! Metropolis sampling of exp(−U/kT). A sweep offers each body a translation, and then a rotation about
-//! its centroid. Both are uniform in a cube about zero, and so symmetric.
+//! its centroid. Both are uniform in a cube about zero, and so symmetric. A move that changes the energy by ΔU
+//! is accepted with the probability min(1, exp(−ΔU/kT)).
 //!
-//! Bodies that stiff springs join can hardly move alone, so each such cluster is also offered both as a whole.
+//! Bodies that stiff springs join can hardly move alone, so each such cluster is also offered a translation and
+//! a rotation as a whole.
 //!
 //! A move looks only at its body's springs and neighbouring cells, so its cost does not depend on the
 //! number of bodies.
@@ -10,80 +12,52 @@ use multiblob_forces::{Interactions, Spring};
 use multiblob_geometry::CellList;
 use multiblob_lie::{Pose, UnitQuaternion, Vec3};
 use multiblob_mobility::{Key, Purpose};
-use multiblob_rigid::Configuration;
+use multiblob_rigid::{Bodies, Configuration};
 use rand::{Rng, RngExt};
 
-use crate::clusters;
+use crate::chain_state::{Acceptance, ChainState, MoveKind};
+use crate::clusters::clusters;
 
-/// Tuning steers each kind of move towards this acceptance.
-const TARGET: f64 = 0.4;
-/// The moves of a kind between two adjustments of its size.
+/// The fraction of accepted moves that tuning steers each kind of move towards.
+const TARGET_ACCEPTANCE: f64 = 0.4;
+/// The least number of moves of a kind between two adjustments of its size.
 const TUNING_MOVES: u64 = 40;
 
-/// Half sides of the cubes, for translations in blob radii and for rotations in radians. The limits are
-/// for bodies that accept everything.
+/// The sizes that tuning starts from: for translations in blob radii, and for rotations in radians.
 const FIRST_SIZES: [f64; 2] = [0.5, 0.2];
+/// The largest sizes of translations and of rotations. A body that accepts every move would exceed any size.
 const LARGEST_SIZES: [f64; 2] = [100.0, std::f64::consts::PI];
 
-/// A count of moves.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Acceptance {
-    /// Those offered.
-    pub offered: u64,
-    /// Those taken.
-    pub accepted: u64,
-}
-
-impl Acceptance {
-    /// The share taken, or zero of none.
-    pub fn share(self) -> f64 {
-        self.accepted as f64 / self.offered.max(1) as f64
-    }
-
-    fn count(&mut self, accepted: bool) {
-        self.offered += 1;
-        self.accepted += u64::from(accepted);
-    }
-}
-
-/// The translations or the rotations of one group of bodies, or of one cluster.
-#[derive(Clone, Copy, Debug)]
-pub struct MoveKind {
-    /// The half side of the cube of moves, in blob radii or radians.
-    pub size: f64,
-    /// The moves since `size` was last tuned.
-    pub since_tuning: Acceptance,
+/// The two moves, numbered by their place in each entry of [`ChainState::kinds`].
+#[derive(Clone, Copy)]
+enum Move {
+    Translation = 0,
+    Rotation = 1,
 }
 
 /// Bodies that are moved as one: a single body, or a whole cluster.
 struct Mover {
     members: Vec<usize>,
-    /// Its place among the kinds of moves.
-    kinds: usize,
+    /// The entry of [`ChainState::kinds`] that holds the sizes of this mover's moves.
+    kinds_index: usize,
 }
 
-/// All of a chain that changes, but for the poses.
-#[derive(Clone, Debug)]
-pub struct ChainState {
-    /// The translations and the rotations of each group of bodies, and then of each cluster.
-    pub kinds: Vec<[MoveKind; 2]>,
-    /// Every sweep so far, including the tuning ones.
-    pub sweeps: u64,
-    /// The moves since the count was last restarted.
-    pub acceptance: Acceptance,
-    /// How much those moves have raised the energy.
-    pub energy_change: f64,
-}
-
-/// One Markov chain.
+/// One Markov chain, whose stationary distribution is exp(−U/kT).
 pub struct Metropolis {
     interactions: Interactions,
+    /// The thermal energy kT.
     kt: f64,
+    /// The seed and the replica of all random numbers. Each sweep counts as a step.
     key: Key,
+    /// The current sample.
     x: Configuration,
+    /// The blobs sorted into cells, if any pair potential acts.
     cells: Option<CellList>,
+    /// For each body, the springs that end on it.
     springs_of: Vec<Vec<Spring>>,
+    /// The free bodies and clusters, in the order of a sweep.
     movers: Vec<Mover>,
+    /// The poses of the current mover's members, to go back to if its move is rejected.
     poses_before_move: Vec<Pose>,
     state: ChainState,
 }
@@ -92,44 +66,40 @@ impl Metropolis {
     /// Starts at `x`, which must have a finite energy, with a positive `kt`.
     pub fn new(interactions: Interactions, kt: f64, x: Configuration, key: Key) -> Self {
         let bodies = x.bodies();
+        let mut joined = clusters(bodies, &interactions);
+        joined.retain(|members| members.len() > 1);
 
-        let mut springs_of = vec![Vec::new(); bodies.count()];
-        for &spring in &interactions.springs {
-            spring.bodies.iter().for_each(|&body| springs_of[body].push(spring));
+        let first_kinds =
+            FIRST_SIZES.map(|size| MoveKind { size, since_tuning: Acceptance::default() });
+        let state = ChainState {
+            kinds: vec![first_kinds; bodies.groups().count() + joined.len()],
+            sweeps: 0,
+            acceptance: Acceptance::default(),
+            energy_change: 0.0,
+        };
+        let springs_of = springs_by_body(bodies, &interactions.springs);
+        let movers = free_movers(bodies, joined);
+        let cells = cells_as_after_sweep(&interactions, &x, &movers);
+        Self {
+            interactions,
+            kt,
+            key,
+            x,
+            cells,
+            springs_of,
+            movers,
+            poses_before_move: Vec::new(),
+            state,
         }
-
-        let groups = bodies.groups().count();
-        let mut movers: Vec<_> = (0..bodies.count())
-            .map(|body| Mover { members: vec![body], kinds: bodies.group_of(body) })
-            .collect();
-        let joined =
-            clusters(bodies, &interactions).into_iter().filter(|members| members.len() > 1);
-        movers.extend(joined.zip(groups..).map(|(members, kinds)| Mover { members, kinds }));
-        let kinds = FIRST_SIZES.map(|size| MoveKind { size, since_tuning: Acceptance::default() });
-        let kinds = vec![kinds; groups + movers.len() - bodies.count()];
-
-        movers.retain(|mover| mover.members.iter().all(|&body| !bodies.shape(body).is_fixed()));
-
-        let mut cells = interactions.cell_list().filter(|_| bodies.count() > 1);
-        if let Some(cells) = &mut cells {
-            cells.rebuild(x.positions_by_body());
-            // The order that every sweep leaves, so that a resumed chain adds its energies in the same one.
-            for &body in movers.iter().flat_map(|mover| &mover.members) {
-                cells.remove(body, x.positions_of(body));
-                cells.insert(body, x.positions_of(body));
-            }
-        }
-        let (poses_before_move, sweeps, acceptance, energy_change) = Default::default();
-        let state = ChainState { kinds, sweeps, acceptance, energy_change };
-        Self { interactions, kt, key, x, cells, springs_of, movers, poses_before_move, state }
     }
 
-    /// The same chain, going on from a `state`, unless that is of other bodies.
+    /// This chain, going on from a stored `state`. It is `None` if that state has another number of groups and
+    /// clusters.
     pub fn resumed(self, state: ChainState) -> Option<Self> {
         (state.kinds.len() == self.state.kinds.len()).then_some(Self { state, ..self })
     }
 
-    /// What [`resumed`](Self::resumed) needs.
+    /// The sizes and the counts of the moves, which [`resumed`](Self::resumed) goes on from.
     pub fn state(&self) -> &ChainState {
         &self.state
     }
@@ -140,26 +110,29 @@ impl Metropolis {
         let mut generator = self.key.at_step(self.state.sweeps).generator(Purpose::MonteCarlo, 0);
         self.state.sweeps += 1;
         let movers = std::mem::take(&mut self.movers);
-        movers.iter().for_each(|mover| self.offer_moves(mover, &mut generator));
+        for mover in &movers {
+            self.offer_moves(mover, &mut generator);
+        }
         self.movers = movers;
     }
 
     /// A sweep that also adjusts the sizes of the moves. That biases the chain, so it is for burn-in only.
     pub fn tuning_sweep(&mut self) {
         self.sweep();
-        for (kind, largest) in
-            self.state.kinds.iter_mut().flat_map(|kinds| kinds.iter_mut().zip(LARGEST_SIZES))
-        {
-            if kind.since_tuning.offered >= TUNING_MOVES {
-                let share = std::mem::take(&mut kind.since_tuning).share();
-                kind.size = (kind.size * (share - TARGET).exp()).min(largest);
+        for kinds in &mut self.state.kinds {
+            for (kind, largest) in kinds.iter_mut().zip(LARGEST_SIZES) {
+                if kind.since_tuning.offered >= TUNING_MOVES {
+                    let share = std::mem::take(&mut kind.since_tuning).share();
+                    kind.size = (kind.size * (share - TARGET_ACCEPTANCE).exp()).min(largest);
+                }
             }
         }
     }
 
     /// Starts the count of moves and the change of energy again.
     pub fn restart_count(&mut self) {
-        (self.state.acceptance, self.state.energy_change) = Default::default();
+        self.state.acceptance = Acceptance::default();
+        self.state.energy_change = 0.0;
     }
 
     /// The current sample.
@@ -167,90 +140,159 @@ impl Metropolis {
         &self.x
     }
 
-    /// The count of moves.
+    /// The count of moves since [`restart_count`](Self::restart_count).
     pub fn acceptance(&self) -> Acceptance {
         self.state.acceptance
     }
 
-    /// How much the counted moves have raised the energy.
+    /// How much the energy has risen since [`restart_count`](Self::restart_count).
     pub fn energy_change(&self) -> f64 {
         self.state.energy_change
     }
 
-    fn offer_moves(&mut self, Mover { members, kinds }: &Mover, generator: &mut impl Rng) {
-        let turns = match members[..] {
-            [body] => self.x.bodies().shape(body).rank() > 3,
-            // Turning a cluster in a box would change what its members feel from each other's images.
-            _ => !self.interactions.boundaries.has_images(),
-        };
-        // What the members feel from each other does not change, so it may be left out or counted twice.
+    /// Offers a mover a translation and, if it can turn, a rotation.
+    fn offer_moves(&mut self, mover: &Mover, generator: &mut impl Rng) {
+        // A move does not change the members' energy with each other. So it does no harm that their pair terms
+        // are left out while they are not in the cell list, or that their springs are counted from both ends.
         if let Some(cells) = &mut self.cells {
-            members.iter().for_each(|&body| cells.remove(body, self.x.positions_of(body)));
-        }
-        let energy_of_all =
-            |chain: &Self| members.iter().map(|&body| chain.energy_of(body)).sum::<f64>();
-        let mut energy = energy_of_all(self);
-        for kind in 0..=usize::from(turns) {
-            let step = self.state.kinds[*kinds][kind].size
-                * Vec3::from([(); 3].map(|()| 2.0 * generator.random::<f64>() - 1.0));
-            self.displace(members, step, kind == 1);
-            let trial_energy = energy_of_all(self);
-            let accepted = generator.random::<f64>() < ((energy - trial_energy) / self.kt).exp();
-            if accepted {
-                self.state.energy_change += trial_energy - energy;
-                energy = trial_energy;
-            } else {
-                members
-                    .iter()
-                    .zip(&self.poses_before_move)
-                    .for_each(|(&body, &pose)| self.x.set_pose(body, pose));
+            for &body in &mover.members {
+                cells.remove(body, self.x.positions_of(body));
             }
-            self.state.kinds[*kinds][kind].since_tuning.count(accepted);
-            self.state.acceptance.count(accepted);
+        }
+        let energy = self.energy_of_mover(mover);
+        let energy = self.offer(mover, Move::Translation, energy, generator);
+        if self.can_turn(mover) {
+            self.offer(mover, Move::Rotation, energy, generator);
         }
         if let Some(cells) = &mut self.cells {
-            members.iter().for_each(|&body| cells.insert(body, self.x.positions_of(body)));
+            for &body in &mover.members {
+                cells.insert(body, self.x.positions_of(body));
+            }
         }
     }
 
-    /// Translates the members by `step`, or turns them by it about the mean of their centroids.
-    fn displace(&mut self, members: &[usize], step: Vec3, turn: bool) {
+    fn can_turn(&self, mover: &Mover) -> bool {
+        match mover.members[..] {
+            // A single blob has only its three translations.
+            [body] => self.x.bodies().shape(body).rank() > 3,
+            // Turning a cluster in a box would change what its members feel from each other's images.
+            _ => !self.interactions.boundaries.has_images(),
+        }
+    }
+
+    /// Draws one move, and accepts it by Metropolis's rule. Takes the mover's `energy` before the move, and returns
+    /// its energy afterwards.
+    fn offer(&mut self, mover: &Mover, kind: Move, energy: f64, generator: &mut impl Rng) -> f64 {
+        let size = self.state.kinds[mover.kinds_index][kind as usize].size;
+        let step = size * Vec3::from([(); 3].map(|()| 2.0 * generator.random::<f64>() - 1.0));
+        self.displace(&mover.members, kind, step);
+
+        let trial_energy = self.energy_of_mover(mover);
+        let accepted = generator.random::<f64>() < ((energy - trial_energy) / self.kt).exp();
+        self.state.kinds[mover.kinds_index][kind as usize].since_tuning.count(accepted);
+        self.state.acceptance.count(accepted);
+        if accepted {
+            self.state.energy_change += trial_energy - energy;
+            trial_energy
+        } else {
+            self.undo_displacement(&mover.members);
+            energy
+        }
+    }
+
+    /// Translates the members by `step`, or turns them by the rotation vector `step` about the mean of their centroids.
+    fn displace(&mut self, members: &[usize], kind: Move, step: Vec3) {
         self.poses_before_move.clear();
         self.poses_before_move.extend(members.iter().map(|&body| self.x.poses()[body]));
-        let pivot = self.poses_before_move.iter().map(|pose| pose.position).sum::<Vec3>()
-            / members.len() as f64;
+        let centroids = self.poses_before_move.iter().map(|pose| pose.position);
+        let pivot = centroids.sum::<Vec3>() / members.len() as f64;
         for (&body, pose) in members.iter().zip(&self.poses_before_move) {
-            let moved = if turn {
-                Pose::new(
+            let moved = match kind {
+                Move::Translation => Pose::new(pose.position + step, pose.orientation),
+                Move::Rotation => Pose::new(
                     pivot + UnitQuaternion::exp(step).rotate(pose.position - pivot),
                     pose.orientation.turned(step),
-                )
-            } else {
-                Pose::new(pose.position + step, pose.orientation)
+                ),
             };
             self.x.set_pose(body, moved);
         }
     }
 
-    /// Every term of the energy that depends on this body.
+    /// Puts the members back where they were before [`displace`](Self::displace).
+    fn undo_displacement(&mut self, members: &[usize]) {
+        for (&body, &pose) in members.iter().zip(&self.poses_before_move) {
+            self.x.set_pose(body, pose);
+        }
+    }
+
+    fn energy_of_mover(&self, mover: &Mover) -> f64 {
+        mover.members.iter().map(|&body| self.energy_of(body)).sum()
+    }
+
+    /// The sum of every term of the energy that depends on this body. It is infinite if a blob has entered a wall.
     fn energy_of(&self, body: usize) -> f64 {
-        let (x, interactions) = (&self.x, &self.interactions);
+        let x = &self.x;
+        let interactions = &self.interactions;
         if !interactions.admits(x, body) {
             return f64::INFINITY;
         }
         let mut energy = interactions.constant_force_energy(x, body);
         for &position in x.positions_of(body) {
-            energy += interactions.external(position).0;
+            let (external_energy, _) = interactions.external(position);
+            energy += external_energy;
             if let Some(cells) = &self.cells {
                 cells.for_each_near(body, position, |_, separation| {
                     energy += interactions.pair_energy(separation)
                 });
             }
         }
-        energy
-            + self.springs_of[body]
-                .iter()
-                .map(|spring| spring.evaluate(x, &interactions.boundaries).0)
-                .sum::<f64>()
+        let spring_energies = self.springs_of[body].iter().map(|spring| {
+            let (spring_energy, _) = spring.evaluate(x, &interactions.boundaries);
+            spring_energy
+        });
+        energy + spring_energies.sum::<f64>()
     }
+}
+
+/// For each body, the springs that end on it.
+fn springs_by_body(bodies: &Bodies, springs: &[Spring]) -> Vec<Vec<Spring>> {
+    let mut springs_of = vec![Vec::new(); bodies.count()];
+    for &spring in springs {
+        for body in spring.bodies {
+            springs_of[body].push(spring);
+        }
+    }
+    springs_of
+}
+
+/// Each free body alone, and then each of the `joined` clusters that has no fixed member.
+///
+/// The bodies of a group share the sizes of their moves, and each cluster has sizes of its own.
+fn free_movers(bodies: &Bodies, joined: Vec<Vec<usize>>) -> Vec<Mover> {
+    let singles = (0..bodies.count())
+        .map(|body| Mover { members: vec![body], kinds_index: bodies.group_of(body) });
+    let clusters = joined
+        .into_iter()
+        .zip(bodies.groups().count()..)
+        .map(|(members, kinds_index)| Mover { members, kinds_index });
+    let is_free = |mover: &Mover| mover.members.iter().all(|&body| !bodies.shape(body).is_fixed());
+    singles.chain(clusters).filter(is_free).collect()
+}
+
+/// The cell list of `x`, if any pair potential acts.
+///
+/// The blobs are in the order that every sweep leaves them in. A resumed chain then adds its energies in the same
+/// order as one that never stopped, and gets the same bits.
+fn cells_as_after_sweep(
+    interactions: &Interactions,
+    x: &Configuration,
+    movers: &[Mover],
+) -> Option<CellList> {
+    let mut cells = interactions.cell_list().filter(|_| x.bodies().count() > 1)?;
+    cells.rebuild(x.positions_by_body());
+    for &body in movers.iter().flat_map(|mover| &mover.members) {
+        cells.remove(body, x.positions_of(body));
+        cells.insert(body, x.positions_of(body));
+    }
+    Some(cells)
 }
