@@ -2,72 +2,116 @@
 
 use multiblob_lie::{Pose, Vec3};
 
-use crate::Profile;
+use crate::profile::Profile;
 
-/// The displacements of a group of bodies. The windows of one lag do not overlap.
+/// The number of quantities at each lag. [`Displacements`] lists them.
+const QUANTITIES: usize = 8;
+
+/// The displacements of a group of bodies, at lags of 1, 2, 4, … frames. The windows of one lag do not overlap.
+///
+/// Each lag is a [`Profile`] of these quantities, with lengths in the unit of the poses and angles in radians:
+///
+/// | Number | Quantity |
+/// |---|---|
+/// | 0, 1, 2 | Δx², Δy² and Δz² |
+/// | [`TRANSLATION`](Self::TRANSLATION) | Δx² + Δy² + Δz² |
+/// | [`ROTATION`](Self::ROTATION) | The square of the summed rotation vectors |
+/// | [`DRIFT`](Self::DRIFT) and the next two | Δx, Δy and Δz |
 pub struct Displacements {
+    /// The number of frames so far.
     frames: u64,
+    /// The poses of the last frame.
     latest: Vec<Pose>,
     /// Each body's rotation vectors from frame to frame, added up. Unlike an angle, this has no bound.
-    turned: Vec<Vec3>,
+    summed_rotations: Vec<Vec3>,
+    /// The statistics of each lag. Entry k has windows of 2ᵏ frames.
     lags: Vec<Lag>,
 }
 
+/// The displacements over windows of one length.
 struct Lag {
-    /// Each body's position and rotation at the start of the current window.
-    origins: Vec<[Vec3; 2]>,
-    squares: Profile,
+    /// Each body's coordinates at the start of the current window.
+    origins: Vec<Coordinates>,
+    /// The quantities of the finished windows, with each window as a frame.
+    moments: Profile,
+}
+
+/// A body's position and its summed rotation vectors, at one frame.
+#[derive(Clone, Copy, Default)]
+struct Coordinates {
+    position: Vec3,
+    rotation: Vec3,
 }
 
 impl Displacements {
-    /// Among the quantities of a lag, the squared displacements along x, y and z come first. This is their sum.
+    /// The number of the quantity Δx² + Δy² + Δz², the squared displacement.
     pub const TRANSLATION: usize = 3;
-    /// The squared rotation.
+    /// The number of the quantity that is the squared rotation, in radians².
     pub const ROTATION: usize = 4;
-    /// The first of the three plain displacements, which show a drift.
+    /// The number of the quantity Δx, which Δy and Δz follow. The means of the three show a drift.
     pub const DRIFT: usize = 5;
 
-    /// With lags of up to `frames` − 1.
+    /// Empty statistics for this many `bodies`, with lags of up to `frames` − 1.
     pub fn new(bodies: usize, frames: u64) -> Self {
         let lags = frames.saturating_sub(1).checked_ilog2().map_or(0, |doublings| doublings + 1);
-        let lag =
-            |_| Lag { origins: vec![[Vec3::ZERO; 2]; bodies], squares: Profile::new(8, bodies) };
+        let lag = |_| Lag {
+            origins: vec![Coordinates::default(); bodies],
+            moments: Profile::new(QUANTITIES, bodies),
+        };
         Self {
             frames: 0,
             latest: Vec::new(),
-            turned: vec![Vec3::ZERO; bodies],
+            summed_rotations: vec![Vec3::ZERO; bodies],
             lags: (0..lags).map(lag).collect(),
         }
     }
 
     /// Adds the next frame, with positions that are not wrapped.
     pub fn push(&mut self, poses: Vec<Pose>) {
-        for ((turned, before), now) in self.turned.iter_mut().zip(&self.latest).zip(&poses) {
-            *turned += (now.orientation * before.orientation.inverse()).log();
+        for ((sum, before), now) in self.summed_rotations.iter_mut().zip(&self.latest).zip(&poses) {
+            *sum += (now.orientation * before.orientation.inverse()).log();
         }
-        for lag in self.lags.iter_mut().take(self.frames.trailing_zeros() as usize + 1) {
-            for (body, (origin, pose)) in lag.origins.iter_mut().zip(&poses).enumerate() {
-                let now = [pose.position, self.turned[body]];
-                let [position, turned] = std::mem::replace(origin, now);
-                let (moved, turn) = (now[0] - position, now[1] - turned);
-                let [x, y, z] = moved.to_array().map(|component| component * component);
-                if self.frames > 0 {
-                    let values =
-                        [x, y, z, x + y + z, turn.norm_squared(), moved.x, moved.y, moved.z];
-                    for (quantity, value) in values.into_iter().enumerate() {
-                        lag.squares.add(body, quantity, value);
-                    }
-                }
-            }
+        let coordinates = poses
+            .iter()
+            .zip(&self.summed_rotations)
+            .map(|(pose, &rotation)| Coordinates { position: pose.position, rotation });
+        // A window of 2ᵏ frames ends, and the next starts, at each frame whose number 2ᵏ divides.
+        let lags_at_boundary = self.frames.trailing_zeros() as usize + 1;
+        for lag in self.lags.iter_mut().take(lags_at_boundary) {
             if self.frames > 0 {
-                lag.squares.end_frame();
+                lag.end_window(coordinates.clone());
             }
+            lag.start_window(coordinates.clone());
         }
-        (self.latest, self.frames) = (poses, self.frames + 1);
+        self.latest = poses;
+        self.frames += 1;
     }
 
-    /// The squares at each lag, shortest first. Their frames are the windows.
+    /// The quantities at each lag, shortest lag first. Each window counts as one frame of its lag's profile.
     pub fn lags(&self) -> impl Iterator<Item = &Profile> {
-        self.lags.iter().map(|lag| &lag.squares)
+        self.lags.iter().map(|lag| &lag.moments)
+    }
+}
+
+impl Lag {
+    fn start_window(&mut self, coordinates: impl Iterator<Item = Coordinates>) {
+        for (origin, now) in self.origins.iter_mut().zip(coordinates) {
+            *origin = now;
+        }
+    }
+
+    /// Records each body's displacement from its origin to its current `coordinates`.
+    fn end_window(&mut self, coordinates: impl Iterator<Item = Coordinates>) {
+        for (body, (origin, now)) in self.origins.iter().zip(coordinates).enumerate() {
+            let [x, y, z] = (now.position - origin.position).to_array();
+            let squared_displacement = x * x + y * y + z * z;
+            let squared_rotation = (now.rotation - origin.rotation).norm_squared();
+            let values: [f64; QUANTITIES] =
+                [x * x, y * y, z * z, squared_displacement, squared_rotation, x, y, z];
+            for (quantity, value) in values.into_iter().enumerate() {
+                self.moments.add(body, quantity, value);
+            }
+        }
+        self.moments.end_frame();
     }
 }

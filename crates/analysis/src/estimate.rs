@@ -1,11 +1,13 @@
+//! A value with its standard error, and the mean of independent samples.
+
 use std::fmt;
 
 /// A measured value and its standard error.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Estimate {
-    /// The value.
+    /// The measured value.
     pub value: f64,
-    /// Its standard error.
+    /// The standard error of `value`, in the same unit.
     pub error: f64,
 }
 
@@ -17,17 +19,22 @@ impl Estimate {
         if deviation.is_nan() { f64::INFINITY } else { deviation }
     }
 
-    /// This times an exact number.
+    /// This estimate multiplied by an exact number.
     #[must_use]
     pub fn scaled(self, factor: f64) -> Self {
         Self { value: factor * self.value, error: factor.abs() * self.error }
     }
 
-    /// This less an independent estimate.
+    /// This estimate minus an independent one. The two errors add in quadrature.
     #[must_use]
     pub fn minus(self, other: Self) -> Self {
         Self { value: self.value - other.value, error: self.error.hypot(other.error) }
     }
+}
+
+/// The larger of two estimates of one standard error. An infinite one tells nothing, so the other is then taken.
+pub(crate) fn larger_known_error(first: f64, second: f64) -> f64 {
+    if first.is_finite() && second.is_finite() { first.max(second) } else { first.min(second) }
 }
 
 /// The value and its error, to the error's second digit.
@@ -66,7 +73,8 @@ impl Mean {
         self.count
     }
 
-    /// The mean. Its error is infinite until there are two samples.
+    /// The mean of the n samples, with the standard error √(Σ (x − mean)²/(n (n − 1))). The error is infinite until
+    /// there are two samples.
     pub fn estimate(&self) -> Estimate {
         let count = self.count as f64;
         let error = if self.count < 2 {
@@ -81,7 +89,9 @@ impl Mean {
 impl FromIterator<f64> for Mean {
     fn from_iter<I: IntoIterator<Item = f64>>(samples: I) -> Self {
         let mut mean = Self::default();
-        samples.into_iter().for_each(|sample| mean.push(sample));
+        for sample in samples {
+            mean.push(sample);
+        }
         mean
     }
 }

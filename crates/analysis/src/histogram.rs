@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
-use crate::{Estimate, Mean};
+use crate::estimate::{Estimate, Mean};
 
-/// Counts in equal bins.
+/// The counts of samples in equal bins.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Histogram {
     range: Range<f64>,
     counts: Vec<u64>,
+    /// The number of samples, including any outside `range`.
     total: u64,
 }
 
@@ -23,9 +24,9 @@ impl Histogram {
     pub fn push(&mut self, sample: f64) {
         self.total += 1;
         if (self.range.start..=self.range.end).contains(&sample) {
-            let bin = (((sample - self.range.start) / self.bin_width()) as usize)
-                .min(self.counts.len() - 1);
-            self.counts[bin] += 1;
+            let bin = ((sample - self.range.start) / self.bin_width()) as usize;
+            let last_bin = self.counts.len() - 1;
+            self.counts[bin.min(last_bin)] += 1;
         }
     }
 
@@ -41,7 +42,7 @@ impl Histogram {
             .collect()
     }
 
-    /// The probability density in each bin.
+    /// The probability density in each bin: its count, over the number of samples times the width of a bin.
     pub fn density(&self) -> Vec<f64> {
         let scale = self.total.max(1) as f64 * self.bin_width();
         self.counts.iter().map(|&count| count as f64 / scale).collect()
@@ -61,7 +62,9 @@ impl Distribution {
         let mut bins = Vec::new();
         for density in densities {
             bins.resize(density.len(), Mean::default());
-            bins.iter_mut().zip(density).for_each(|(bin, &value)| bin.push(value));
+            for (bin, &value) in bins.iter_mut().zip(density) {
+                bin.push(value);
+            }
         }
         Self { bin_width, density: bins.iter().map(Mean::estimate).collect() }
     }
@@ -81,6 +84,7 @@ impl Distribution {
         self.norm_of_difference(other, |difference| difference.error)
     }
 
+    /// The L2 norm of one `part` of the difference between two densities: its value, or its error.
     fn norm_of_difference(&self, other: &Self, part: fn(Estimate) -> f64) -> f64 {
         let squares =
             self.density.iter().zip(&other.density).map(|(p, &q)| part(p.minus(q)).powi(2));

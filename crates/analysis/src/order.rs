@@ -1,12 +1,16 @@
-//! How an error falls with a step, by weighted least squares on independent points `(x, y)`.
+//! Fits of how an error y falls with a step size x, by weighted least squares on independent points `(x, y)`.
 //!
 //! If the points scatter about a fit more than their errors allow, the fit's error grows to match. Exact
 //! points, with errors of zero, give an error from their scatter alone.
 
-use crate::Estimate;
+use crate::estimate::Estimate;
 
-/// The logarithm of a value nearer to zero than this many standard errors is mostly noise.
+/// The number of standard errors by which a value must differ from zero. Nearer to zero, its logarithm is mostly noise.
 const RESOLVED: f64 = 3.0;
+
+/// The fraction of a term's squared norm that must remain once the earlier terms are projected out. With less, the
+/// points cannot tell the terms apart.
+const INDEPENDENT: f64 = 1e-20;
 
 /// Fits p in |y| = C xᵖ.
 ///
@@ -17,7 +21,7 @@ pub fn fit_order(points: &[(f64, Estimate)]) -> Option<Estimate> {
 }
 
 /// Fits p in |y| = C xᵖ exp(D x), whose last factor takes up the next order. This p is the order in the
-/// limit of small x, and its error is larger than that of [`fit_order`]. It needs three different x.
+/// limit of small x, and its error is larger than with [`fit_order`]. It needs three different x.
 pub fn fit_limiting_order(points: &[(f64, Estimate)]) -> Option<Estimate> {
     last_coefficient(&logarithms(points)?, &[|_| 1.0, |x| x, f64::ln])
 }
@@ -27,6 +31,7 @@ pub fn extrapolate_to_zero(points: &[(f64, Estimate)]) -> Option<Estimate> {
     last_coefficient(points, &[|x| x * x, |x| x, |_| 1.0])
 }
 
+/// The points (x, ln |y|), if every x is positive, and every y has one sign and is resolved from zero.
 fn logarithms(points: &[(f64, Estimate)]) -> Option<Vec<(f64, Estimate)>> {
     let sign = points.first()?.1.value.signum();
     let logarithm = |&(x, Estimate { value, error }): &(f64, Estimate)| {
@@ -37,35 +42,51 @@ fn logarithms(points: &[(f64, Estimate)]) -> Option<Vec<(f64, Estimate)>> {
     points.iter().map(logarithm).collect()
 }
 
-/// The coefficient of the last of `terms` in their best sum, by Gram-Schmidt.
+/// Fits y = Σ cⱼ termⱼ(x), and returns the coefficient of the last term. It is `None` if the points do not determine
+/// it.
+///
+/// Gram-Schmidt makes each term orthogonal to the earlier ones, which leaves the last coefficient as it is.
 fn last_coefficient(points: &[(f64, Estimate)], terms: &[fn(f64) -> f64]) -> Option<Estimate> {
-    let exact = points.iter().any(|(_, y)| y.error == 0.0);
-    let weighted = |value: &dyn Fn(f64, f64) -> f64| -> Vec<f64> {
-        points.iter().map(|&(x, y)| value(x, y.value) / if exact { 1.0 } else { y.error }).collect()
-    };
-    let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
-    let remove = |vector: &mut [f64], direction: &[f64]| {
-        let coefficient = dot(vector, direction) / dot(direction, direction);
-        vector.iter_mut().zip(direction).for_each(|(entry, along)| *entry -= coefficient * along);
-        coefficient
-    };
+    // Each row is divided by its point's error. If any point is exact, all have the same weight instead.
+    let is_exact = points.iter().any(|(_, y)| y.error == 0.0);
+    let scale = |y: Estimate| if is_exact { 1.0 } else { y.error };
 
-    let (mut residual, mut value, mut directions) =
-        (weighted(&|_, y| y), 0.0, Vec::<Vec<f64>>::new());
+    let mut residual: Vec<f64> = points.iter().map(|&(_, y)| y.value / scale(y)).collect();
+    let mut directions: Vec<Vec<f64>> = Vec::new();
+    let mut coefficient = 0.0;
     for term in terms {
-        let mut column = weighted(&|x, _| term(x));
-        let size = dot(&column, &column);
-        for direction in &directions {
-            remove(&mut column, direction);
-        }
-        if dot(&column, &column) <= 1e-20 * size {
-            return None;
-        }
-        value = remove(&mut residual, &column);
-        directions.push(column);
+        let column = points.iter().map(|&(x, y)| term(x) / scale(y)).collect();
+        let direction = orthogonalised(column, &directions)?;
+        coefficient = project_out(&mut residual, &direction);
+        directions.push(direction);
     }
-    let misfit = dot(&residual, &residual) / points.len().saturating_sub(terms.len()).max(1) as f64;
+
+    let degrees_of_freedom = points.len().saturating_sub(terms.len()).max(1);
+    let reduced_chi_squared = dot(&residual, &residual) / degrees_of_freedom as f64;
+    let variance_factor = reduced_chi_squared.max(if is_exact { 0.0 } else { 1.0 });
     let last = directions.last()?;
-    let error = (misfit.max(if exact { 0.0 } else { 1.0 }) / dot(last, last)).sqrt();
-    value.is_finite().then_some(Estimate { value, error })
+    let error = (variance_factor / dot(last, last)).sqrt();
+    coefficient.is_finite().then_some(Estimate { value: coefficient, error })
+}
+
+/// The part of `column` that is orthogonal to the orthogonal `directions`, unless next to nothing remains.
+fn orthogonalised(mut column: Vec<f64>, directions: &[Vec<f64>]) -> Option<Vec<f64>> {
+    let squared_norm = dot(&column, &column);
+    for direction in directions {
+        project_out(&mut column, direction);
+    }
+    if dot(&column, &column) <= INDEPENDENT * squared_norm { None } else { Some(column) }
+}
+
+/// Subtracts from `vector` its projection on `direction`, and returns the multiple of `direction` that this was.
+fn project_out(vector: &mut [f64], direction: &[f64]) -> f64 {
+    let coefficient = dot(vector, direction) / dot(direction, direction);
+    for (entry, along) in vector.iter_mut().zip(direction) {
+        *entry -= coefficient * along;
+    }
+    coefficient
+}
+
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }

@@ -1,22 +1,29 @@
-use crate::Estimate;
-use crate::profile::larger_known;
+//! Combining the estimates of independent runs.
 
-/// From this many runs on, their spread is a better error than their own.
+use crate::estimate::{Estimate, larger_known_error};
+
+/// The number of runs from which the spread between them gives a better error than their own errors do.
 const RUNS_FOR_SPREAD: u64 = 16;
 
-/// The weighted mean of the estimates of independent runs.
+/// The weighted mean of the estimates of independent runs, each with a value x, an error σ and a weight w.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Pool {
+    /// The number of runs with a positive weight.
     runs: u64,
+    /// Σ w.
     weight: f64,
+    /// Σ w².
     squared_weights: f64,
+    /// Σ w x / Σ w.
     mean: f64,
+    /// Σ w (x − mean)².
     squared_deviations: f64,
+    /// Σ (w σ)².
     squared_errors: f64,
 }
 
 impl Pool {
-    /// Adds a run, with a weight such as its length. One of no weight is left out.
+    /// Adds a run, with a weight such as its length. A run of no weight is left out.
     pub fn push(&mut self, run: Estimate, weight: f64) {
         if weight > 0.0 {
             self.runs += 1;
@@ -29,18 +36,18 @@ impl Pool {
         }
     }
 
-    /// The mean, if there is a run. With few runs, its error is the larger of those that their own errors
-    /// and their spread give.
+    /// The mean, if there is a run. With few runs, its error is the larger of two: the one that follows from the
+    /// runs' own errors, and the one that follows from their spread. With many runs, only the spread counts.
     pub fn estimate(&self) -> Option<Estimate> {
-        let own = self.squared_errors.sqrt() / self.weight;
+        let from_errors = self.squared_errors.sqrt() / self.weight;
         let effective_runs = self.weight * self.weight / self.squared_weights;
-        let spread =
+        let from_spread =
             (self.squared_deviations.max(0.0) / self.weight / (effective_runs - 1.0)).sqrt();
         let error = match self.runs {
             0 => return None,
-            1 => own,
-            2..RUNS_FOR_SPREAD => larger_known(own, spread),
-            _ => spread,
+            1 => from_errors,
+            2..RUNS_FOR_SPREAD => larger_known_error(from_errors, from_spread),
+            _ => from_spread,
         };
         Some(Estimate { value: self.mean, error })
     }

@@ -1,31 +1,39 @@
 //! Means over bodies and frames, with errors that allow for correlation.
 
-use crate::{Estimate, Mean, Series};
+use crate::estimate::{Estimate, Mean, larger_known_error};
+use crate::series::Series;
 
+/// The number of classes that the bodies are dealt into, by their number modulo this.
 const CLASSES: usize = 16;
 
 /// Quantities that each body adds to in each frame, such as the bins of a histogram.
 ///
 /// A series of frames cannot show a correlation longer than itself: bodies that hardly move would seem
-/// to give an exact result. So the bodies are also dealt into classes, and the error is at least that
-/// which the spread between the classes gives.
+/// to give an exact result. So the bodies are also dealt into classes, and the error is at least
+/// what the spread between the classes gives.
 #[derive(Clone, Debug)]
 pub struct Profile {
+    /// The number of bodies.
     bodies: usize,
-    /// The classes that each sample is added to.
-    sharing: f64,
+    /// The number of bodies that each sample is added to: 1, or 2 for a sample of a pair. The classes then share
+    /// samples, and their spread understates the variance by this factor.
+    bodies_per_sample: f64,
+    /// The number of finished frames.
     frames: u64,
+    /// For each quantity, its sum over the bodies in the current frame.
     current: Vec<f64>,
+    /// For each quantity, its mean over the bodies in each finished frame.
     series: Vec<Series>,
+    /// For each quantity, its sum over all frames and over the bodies of each class.
     class_sums: Vec<[f64; CLASSES]>,
 }
 
 impl Profile {
-    /// This many quantities, for this many bodies.
+    /// An empty profile of this many quantities, for this many bodies.
     pub fn new(quantities: usize, bodies: usize) -> Self {
         Self {
             bodies,
-            sharing: 1.0,
+            bodies_per_sample: 1.0,
             frames: 0,
             current: vec![0.0; quantities],
             series: vec![Series::default(); quantities],
@@ -33,9 +41,9 @@ impl Profile {
         }
     }
 
-    /// The same, where each sample is of a pair, and is added to both its bodies.
+    /// An empty profile in which each sample belongs to a pair, and is added to both bodies of the pair.
     pub(crate) fn of_pairs(quantities: usize, bodies: usize) -> Self {
-        Self { sharing: 2.0, ..Self::new(quantities, bodies) }
+        Self { bodies_per_sample: 2.0, ..Self::new(quantities, bodies) }
     }
 
     /// Adds to a body's value of a quantity in this frame, which starts at zero.
@@ -44,7 +52,7 @@ impl Profile {
         self.class_sums[quantity][body % CLASSES] += value;
     }
 
-    /// Ends the frame.
+    /// Ends the current frame, and starts the next.
     pub fn end_frame(&mut self) {
         self.frames += 1;
         for (series, sum) in self.series.iter_mut().zip(&mut self.current) {
@@ -52,37 +60,35 @@ impl Profile {
         }
     }
 
-    /// The frames so far.
+    /// The number of finished frames.
     pub fn frames(&self) -> u64 {
         self.frames
     }
 
-    /// The independent frames that a quantity's series is worth.
+    /// The number of independent frames that a quantity's series is worth.
     pub fn effective_frames(&self, quantity: usize) -> f64 {
         self.series[quantity].effective_samples()
     }
 
-    /// The mean of each quantity.
+    /// The mean of each quantity over the bodies and the frames.
     pub fn estimates(&self) -> Vec<Estimate> {
-        let estimate = |(series, sums): (&Series, &[f64; CLASSES])| {
+        let estimate = |(series, class_sums): (&Series, &[f64; CLASSES])| {
             let in_time = series.estimate();
             if self.bodies < CLASSES {
                 return in_time;
             }
-            let samples =
-                |class: usize| (self.bodies - class).div_ceil(CLASSES) as f64 * self.frames as f64;
-            let classes: Mean =
-                sums.iter().enumerate().map(|(class, sum)| sum / samples(class)).collect();
-            Estimate {
-                error: larger_known(in_time.error, self.sharing.sqrt() * classes.estimate().error),
-                ..in_time
-            }
+            let error = larger_known_error(in_time.error, self.error_from_classes(class_sums));
+            Estimate { error, ..in_time }
         };
         self.series.iter().zip(&self.class_sums).map(estimate).collect()
     }
-}
 
-/// The larger of two estimates of one error, of which an infinite one tells nothing.
-pub(crate) fn larger_known(first: f64, second: f64) -> f64 {
-    if first.is_finite() && second.is_finite() { first.max(second) } else { first.min(second) }
+    /// The standard error of one quantity's mean, from the spread between the means of the classes.
+    fn error_from_classes(&self, class_sums: &[f64; CLASSES]) -> f64 {
+        let samples =
+            |class: usize| (self.bodies - class).div_ceil(CLASSES) as f64 * self.frames as f64;
+        let means: Mean =
+            class_sums.iter().enumerate().map(|(class, sum)| sum / samples(class)).collect();
+        self.bodies_per_sample.sqrt() * means.estimate().error
+    }
 }

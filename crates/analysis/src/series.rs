@@ -3,20 +3,21 @@
 //! Samples are averaged into batches, which double in length whenever there are too many. The error sums the
 //! batches' autocovariances, in pairs, while they stay positive and fall (Geyer, Statistical Science 7, 1992).
 
-use crate::{Estimate, Mean};
+use crate::estimate::{Estimate, Mean};
 
+/// The number of batches at which neighbouring batches are merged in pairs.
 const MAX_BATCHES: usize = 4096;
 
 /// A stationary sequence of samples.
 #[derive(Clone, Debug, Default)]
 pub struct Series {
-    /// Every sample, taken as if they were independent.
+    /// The mean of all samples, taken as if they were independent.
     pub all: Mean,
     /// The mean of each full batch.
     pub batches: Vec<f64>,
-    /// Each batch holds 2 to this power of samples.
+    /// How often the batches have doubled in length. Each holds 2 to this power of samples.
     pub doublings: u32,
-    /// The samples after the last full batch.
+    /// The mean of the samples after the last full batch.
     pub unfinished: Mean,
 }
 
@@ -40,28 +41,8 @@ impl Series {
     /// A series cannot show a correlation much longer than itself. Trust the error when there are 50 or more
     /// [`effective_samples`](Self::effective_samples).
     pub fn estimate(&self) -> Estimate {
-        let (naive, count) = (self.all.estimate(), self.batches.len());
-        let centre = self.batches.iter().sum::<f64>() / count as f64;
-        let covariance = |lag: usize| {
-            let products = self
-                .batches
-                .iter()
-                .zip(&self.batches[lag..])
-                .map(|(a, b)| (a - centre) * (b - centre));
-            products.sum::<f64>() / count as f64
-        };
-        let (mut sum, mut lags, mut previous) = (-covariance(0), 0, f64::INFINITY);
-        for pair in (0..count / 2)
-            .map(|k| covariance(2 * k) + covariance(2 * k + 1))
-            .take_while(|&pair| pair > 0.0)
-        {
-            previous = pair.min(previous);
-            sum += 2.0 * previous;
-            lags += 2;
-        }
-        // Taking off the series' own mean lowers each of the 2 lags − 1 terms by the variance sought.
-        let freedom = count as f64 - f64::from((2 * lags - 1).max(1));
-        let error = if freedom > 0.0 { (sum.max(0.0) / freedom).sqrt() } else { f64::INFINITY };
+        let naive = self.all.estimate();
+        let error = correlated_error(&self.batches);
         // An anticorrelation that seems to cancel all variance is not believed.
         Estimate { error: if error > 0.0 { error } else { naive.error }, ..naive }
     }
@@ -73,10 +54,48 @@ impl Series {
     }
 }
 
+/// The standard error of the mean of n correlated `values`, by Geyer's initial monotone sequence.
+///
+/// With the autocovariances γₖ, the variance of the mean is (γ₀ + 2γ₁ + 2γ₂ + …)/n. The terms are summed in the pairs
+/// γ₂ₖ + γ₂ₖ₊₁, up to the first pair that is not positive, and no pair may count for more than the one before it.
+fn correlated_error(values: &[f64]) -> f64 {
+    let count = values.len();
+    let mean = values.iter().sum::<f64>() / count as f64;
+    let covariance = |lag: usize| autocovariance(values, mean, lag);
+    let pairs = (0..count / 2).map(|k| covariance(2 * k) + covariance(2 * k + 1));
+
+    // The first pair will add γ₀ twice.
+    let mut sum = -covariance(0);
+    let mut lags = 0;
+    let mut smallest_pair = f64::INFINITY;
+    for pair in pairs.take_while(|&pair| pair > 0.0) {
+        smallest_pair = pair.min(smallest_pair);
+        sum += 2.0 * smallest_pair;
+        lags += 2;
+    }
+
+    // The sum has 2 lags − 1 terms. Subtracting the values' own mean has lowered each by the variance that is
+    // sought, and dividing by n minus their number makes up for it.
+    let degrees_of_freedom = count as f64 - f64::from((2 * lags - 1).max(1));
+    if degrees_of_freedom > 0.0 {
+        (sum.max(0.0) / degrees_of_freedom).sqrt()
+    } else {
+        f64::INFINITY
+    }
+}
+
+/// The autocovariance γₖ = Σ (xᵢ − mean)(xᵢ₊ₖ − mean)/n of n `values`, at the `lag` k.
+fn autocovariance(values: &[f64], mean: f64, lag: usize) -> f64 {
+    let products = values.iter().zip(&values[lag..]).map(|(a, b)| (a - mean) * (b - mean));
+    products.sum::<f64>() / values.len() as f64
+}
+
 impl FromIterator<f64> for Series {
     fn from_iter<I: IntoIterator<Item = f64>>(samples: I) -> Self {
         let mut series = Self::default();
-        samples.into_iter().for_each(|sample| series.push(sample));
+        for sample in samples {
+            series.push(sample);
+        }
         series
     }
 }

@@ -9,7 +9,9 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
+/// The number of standard errors that a check allows.
 const BOUND: f64 = 4.5;
+/// The probability that a Gaussian value is within one standard deviation of its mean.
 const WITHIN_ONE_ERROR: f64 = 0.6827;
 
 /// A Gaussian sequence of mean 0 and variance 1, whose neighbours have the correlation `memory`.
@@ -21,6 +23,7 @@ fn autoregressive(seed: u64, memory: f64) -> impl Iterator<Item = f64> {
     })
 }
 
+/// The fraction of the `estimates` that are within one standard error of the `truth`.
 fn coverage(estimates: impl Iterator<Item = Estimate>, truth: f64) -> Estimate {
     estimates
         .map(|estimate| f64::from(estimate.deviation(truth) < 1.0))
@@ -56,13 +59,11 @@ fn short_and_constant_series_give_no_nan() {
 #[test]
 fn samples_outside_a_histogram_count_towards_its_total() {
     let mut histogram = Histogram::new(-1.0..3.0, 2);
-    [-1.0, 0.9, 1.0, 2.0, 3.0, -1.1, 3.1, f64::NAN]
-        .into_iter()
-        .for_each(|sample| histogram.push(sample));
-    assert_eq!(
-        (histogram.centres(), histogram.density()),
-        (vec![0.0, 2.0], vec![2.0 / 16.0, 3.0 / 16.0])
-    );
+    for sample in [-1.0, 0.9, 1.0, 2.0, 3.0, -1.1, 3.1, f64::NAN] {
+        histogram.push(sample);
+    }
+    assert_eq!(histogram.centres(), [0.0, 2.0]);
+    assert_eq!(histogram.density(), [2.0 / 16.0, 3.0 / 16.0]);
 }
 
 #[test]
@@ -70,9 +71,9 @@ fn the_noise_floor_is_the_distance_between_samples_of_one_law() {
     let distribution = |seed: u64, shift: f64| {
         let density = |run: u64| {
             let mut histogram = Histogram::new(-4.0..4.0, 16);
-            autoregressive(8 * seed + run, 0.8)
-                .take(500)
-                .for_each(|sample| histogram.push(sample + shift));
+            for sample in autoregressive(8 * seed + run, 0.8).take(500) {
+                histogram.push(sample + shift);
+            }
             histogram.density()
         };
         Distribution::of_runs(
@@ -129,7 +130,9 @@ fn a_next_order_term_misleads_the_plain_slope_and_not_the_limits() {
 fn bodies_that_never_move_do_not_make_a_mean_exact() {
     let mut profile = multiblob_analysis::Profile::new(1, 16);
     for _ in 0..100 {
-        (0..16).for_each(|body| profile.add(body, 0, body as f64));
+        for body in 0..16 {
+            profile.add(body, 0, body as f64);
+        }
         profile.end_frame();
     }
     let of_bodies = (0..16).map(f64::from).collect::<Mean>().estimate();
@@ -140,8 +143,9 @@ fn bodies_that_never_move_do_not_make_a_mean_exact() {
 fn a_pool_weighs_its_runs_and_believes_their_spread_over_small_errors() {
     let pooled = |runs: &[(f64, f64, f64)]| {
         let mut pool = multiblob_analysis::Pool::default();
-        runs.iter()
-            .for_each(|&(value, error, weight)| pool.push(Estimate { value, error }, weight));
+        for &(value, error, weight) in runs {
+            pool.push(Estimate { value, error }, weight);
+        }
         pool.estimate()
     };
     assert_eq!(pooled(&[(1.0, 1.0, 0.0)]), None);
