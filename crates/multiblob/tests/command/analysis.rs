@@ -5,13 +5,16 @@ use std::time::Duration;
 
 use crate::{Desk, SCENARIO};
 
-const BOX: &str = "--example hedgehogs-repel-attract-small --set bodies.0.count=6 --set domain.size=[20,20,20] \
-                   --set domain.tolerance=0.1 --set run.relax_steps=0 --set run.save_every=2 --set run.steps=40";
+/// The options of a short run of a few sheared hedgehogs.
+const BOX: &str = "--example hedgehogs-repel-attract-small --set bodies.0.count=6 \
+                   --set domain.size=[20,20,20] --set domain.tolerance=0.1 \
+                   --set run.relax_steps=0 --set run.save_every=2 --set run.steps=40";
 
 fn text(desk: &Desk, name: &str) -> String {
     String::from_utf8(desk.read(name)).unwrap()
 }
 
+/// The value of the estimate with this name, in the output of `analyze --json`.
 fn value(analysis: &serde_json::Value, name: &str) -> f64 {
     let estimates = analysis["estimates"].as_array().unwrap();
     estimates.iter().find(|estimate| estimate["name"] == name).unwrap()["value"].as_f64().unwrap()
@@ -49,11 +52,12 @@ fn a_sheared_box_gets_every_part_and_agrees_with_its_summary() {
     ] {
         assert!(page.contains(part), "{part}");
     }
-    let elsewhere = page.replace("http://www.w3.org/2000/svg", "");
+    // The page must need no other file and no network. The name of the SVG namespace is not a link.
+    let without_namespace = page.replace("http://www.w3.org/2000/svg", "");
     assert!(
         ["http", "src=", "href=", "<script", "NaN", "inf<"]
             .iter()
-            .all(|part| !elsewhere.contains(part))
+            .all(|part| !without_namespace.contains(part))
     );
     let pairs = text(&desk, "out/pair_correlation.csv");
     assert!(pairs.starts_with(
@@ -136,8 +140,8 @@ fn mistakes_are_explained_and_cost_no_file() {
     desk.fail("analyze out", 2, &["msd.csv", "--out"]);
     assert_eq!(desk.read("out/msd.csv"), b"mine");
 
-    let (scenario, trajectory) =
-        (text(&desk, "out/scenario.toml"), desk.read("out/trajectory.gsd"));
+    let scenario = text(&desk, "out/scenario.toml");
+    let trajectory = desk.read("out/trajectory.gsd");
     desk.write("out/trajectory.gsd", &trajectory[..trajectory.len() / 2]);
     desk.fail("analyze out --out new", 2, &["trajectory.gsd", "cut short"]);
     desk.write("out/trajectory.gsd", trajectory);

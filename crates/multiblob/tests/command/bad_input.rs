@@ -5,7 +5,8 @@ use crate::{Desk, SCENARIO};
 const SHAPE: &str = "[[-0.4, 0, 0], [0.4, 0, 0]]";
 const POSES: &str = "poses = [[0, 0, 2, 1, 0, 0, 0], [0, 3, 2, 1, 0, 0.5, 0]]";
 
-/// Text of the good scenario, what replaces it, and parts of the message, parted by `|`.
+/// Each mistake is a piece of the good scenario, the text that replaces it, and the phrases that the message must
+/// have, separated by `|`.
 #[rustfmt::skip]
 const MISTAKES: &[(&str, &str, &str)] = &[
     ("viscosity = 2.3", "", "s.toml, line 2: fluid|`viscosity` is missing"),
@@ -59,11 +60,12 @@ fn mistakes_in_a_scenario_are_explained_before_anything_is_written() {
     assert_explained(SCENARIO, MISTAKES);
 }
 
+/// Asserts that `check` and `run` refuse each mistake, in the form of [`MISTAKES`], and write nothing.
 pub fn assert_explained(scenario: &str, mistakes: &[(&str, &str, &str)]) {
     for (good, bad, expected) in mistakes {
         assert!(scenario.contains(good), "{good}");
-        let (desk, expected) =
-            (Desk::new(&scenario.replacen(good, bad, 1)), expected.split('|').collect::<Vec<_>>());
+        let desk = Desk::new(&scenario.replacen(good, bad, 1));
+        let expected = expected.split('|').collect::<Vec<_>>();
         desk.fail("check s.toml", 2, &expected);
         desk.fail("run s.toml --out out --json", 2, &expected);
         assert!(!desk.path("out").exists());
@@ -103,7 +105,7 @@ fn a_solver_that_does_not_converge_fails_the_run_and_keeps_its_frames() {
     let remedy = "raise solver.max_iterations or solver.tolerance";
     desk.fail("velocities s.toml", 1, &["GMRES", "after 2 iterations", "residual", remedy]);
     desk.fail("run s.toml --out out", 1, &["step 1 of replica 0", "Lanczos", "residual", remedy]);
-    assert_eq!(crate::outputs::frames(&desk, "out/trajectory.gsd").len(), 1);
+    assert_eq!(desk.frames("out/trajectory.gsd").len(), 1);
     assert!(!desk.path("out/summary.json").exists());
 }
 

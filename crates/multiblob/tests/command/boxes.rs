@@ -3,7 +3,7 @@
 use crate::Desk;
 use crate::bad_input::assert_explained;
 
-/// Tests name its lines by number.
+/// Four shells in a periodic box. The expected messages cite its line numbers.
 const SCENARIO: &str = r#"seed = 3
 [fluid]
 viscosity = 2.3
@@ -29,6 +29,8 @@ burn_in = 10
 
 const FLOW: &str = "--set flow.kind=sinusoidal-force --set flow.force_density=9";
 
+/// Each mistake is a piece of [`SCENARIO`], the text that replaces it, and the phrases that the message must have,
+/// separated by `|`.
 #[rustfmt::skip]
 const MISTAKES: &[(&str, &str, &str)] = &[
     ("size = [7, 5, 6]", "", "line 6: domain|`size` is missing"),

@@ -1,4 +1,4 @@
-//! A process that a launcher calls one of several ranks, when it cannot reach the others.
+//! A process that `mpirun` or Slurm starts as one of several ranks, but that cannot reach the others.
 
 use crate::{Desk, Outcome, SCENARIO};
 

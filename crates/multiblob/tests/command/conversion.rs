@@ -2,6 +2,7 @@
 
 use crate::{Desk, SCENARIO};
 
+/// An input file for `import`. Its lines 17 and 18 have no counterpart in a scenario.
 const INPUT: &str = "# two dumbbells
 scheme stochastic_Slip_Trapz
 dt 0.05
@@ -24,6 +25,7 @@ structure shapes/d.vertex shapes/d.clones
 obstacle shapes/d.vertex shapes/far.clones
 ";
 
+/// The scenario that [`INPUT`] stands for.
 const BY_HAND: &str = "seed = 8
 fluid = { viscosity = 2.3, kT = 0.7, blob_radius = 0.37 }
 domain.kind = 'wall'

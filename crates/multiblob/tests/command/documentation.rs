@@ -2,21 +2,24 @@
 
 use crate::Desk;
 
-/// Saves each block that starts with a comment `# FILE`, and runs each `multiblob` line of the others.
-/// Returns the number of commands.
+/// Follows a page of the docs. It saves each code block that starts with a comment `# FILE` under that name, and runs
+/// each `multiblob` line of the shell blocks. Returns the number of commands.
 fn follow(page: &str) -> usize {
     let text = std::fs::read_to_string(format!("{}/../../docs/{page}", env!("CARGO_MANIFEST_DIR")))
         .unwrap();
-    let (desk, mut commands) = (Desk::new(""), 0);
+    let desk = Desk::new("");
+    let mut commands = 0;
     for block in text.split("```").skip(1).step_by(2) {
         let (language, body) = block.split_once('\n').unwrap();
         if language == "sh" {
             for line in body.lines().filter_map(|line| line.strip_prefix("multiblob ")) {
                 let (arguments, target) = line
                     .split_once(" > ")
-                    .map_or((line, None), |(left, right)| (left, Some(right)));
+                    .map_or((line, None), |(arguments, file)| (arguments, Some(file)));
                 let printed = desk.succeed(arguments).stdout;
-                target.inspect(|name| desk.write(name, printed));
+                if let Some(name) = target {
+                    desk.write(name, printed);
+                }
                 commands += 1;
             }
         } else if let Some(name) = body.lines().next().and_then(|line| line.strip_prefix("# ")) {

@@ -9,7 +9,7 @@ use rand::{RngExt, SeedableRng};
 
 use crate::{Desk, SCENARIO};
 
-/// Bent bodies that repel each other beside an obstacle, with a preparation of both kinds.
+/// Bent bodies that repel each other beside an obstacle, and are prepared by both relaxation and Monte Carlo.
 const CROWD: &str = "seed = 5
 [fluid]
 viscosity = 2.3
@@ -43,7 +43,8 @@ checkpoint_seconds = 0.002
 
 const DOMAINS: [&str; 4] = [
     "--set domain.kind=unbounded --set solver.method=iterative --set run.steps=300",
-    "--set domain.kind=wall --set run.steps=900 --set run.max_move=0.5 --set bodies.0.force=[0,0,-1]",
+    "--set domain.kind=wall --set run.steps=900 --set run.max_move=0.5 \
+     --set bodies.0.force=[0,0,-1]",
     "--set domain={kind='periodic',size=[4.5,4,5],tolerance=0.01}",
     "--set domain={kind='slip-channel',size=[4.5,4,5],tolerance=0.01}",
 ];
@@ -61,7 +62,7 @@ fn spawn(desk: &Desk, arguments: &str) -> Child {
     desk.command(arguments).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap()
 }
 
-/// A run that would go on for hours, once it has written a frame.
+/// Starts a run that would go on for hours, and waits until it has written a frame.
 fn endless(desk: &Desk) -> Child {
     let child = spawn(desk, "run s.toml --out out --set run.steps=1e10 --set run.save_every=50");
     let started = Instant::now();
@@ -83,33 +84,38 @@ fn assert_resumes(desk: &Desk, save_every: u64) {
 fn after_kills_at_any_moment_the_results_are_those_of_an_unbroken_run() {
     let mut jobs = Vec::new();
     for (index, domain) in DOMAINS.iter().enumerate() {
-        for (other, scheme) in SCHEMES.iter().enumerate() {
-            let flow = if index == 2 && other < 3 {
+        for (scheme_index, scheme) in SCHEMES.iter().enumerate() {
+            // A sinusoidal force needs the periodic box, and one of the midpoint schemes.
+            let flow = if index == 2 && scheme_index < 3 {
                 "--set flow={kind='sinusoidal-force',force_density=3}"
             } else {
                 ""
             };
             jobs.push(format!(
                 "run s.toml {domain} {flow} --set run.scheme={scheme} --set run.replicas={}",
-                1 + 2 * ((index + other) % 2)
+                1 + 2 * ((index + scheme_index) % 2)
             ));
         }
         jobs.push(format!("sample s.toml {domain} --set sample.replicas={}", 1 + index % 3));
     }
-    let (mut moments, mut kills) = (rand_chacha::ChaCha8Rng::seed_from_u64(1), 0);
+    let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+    let mut kills = 0;
     for job in jobs {
-        let (desk, started) = (Desk::new(CROWD), Instant::now());
+        let desk = Desk::new(CROWD);
+        let started = Instant::now();
         desk.succeed(&format!("{job} --out whole"));
-        let (mut span, mut of_job) = (started.elapsed() / 3, 0);
-        while of_job < 4 {
+        // Each kill comes at a random moment within this time of the start.
+        let mut span = started.elapsed() / 3;
+        let mut kills_of_job = 0;
+        while kills_of_job < 4 {
             let mut child = spawn(
                 &desk,
-                &format!("{job} --out out --resume --threads {}", moments.random_range(1..=3)),
+                &format!("{job} --out out --resume --threads {}", random.random_range(1..=3)),
             );
-            sleep(span.mul_f64(moments.random()));
+            sleep(span.mul_f64(random.random()));
             child.kill().unwrap();
             match child.wait().unwrap().code() {
-                None => of_job += 1,
+                None => kills_of_job += 1,
                 Some(status) => {
                     // It was done before the kill, so it starts afresh.
                     assert!(status == 0 && desk.results("out") == desk.results("whole"), "{job}");
@@ -127,7 +133,7 @@ fn after_kills_at_any_moment_the_results_are_those_of_an_unbroken_run() {
                 }
             }
         }
-        kills += of_job;
+        kills += kills_of_job;
         desk.succeed(&format!("{job} --out out --resume"));
         assert!(desk.results("out") == desk.results("whole"), "{job}");
     }

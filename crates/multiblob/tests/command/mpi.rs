@@ -9,7 +9,7 @@ use crate::{Desk, Outcome, SCENARIO};
 
 const MULTIBLOB: &str = env!("CARGO_BIN_EXE_multiblob");
 
-/// A hang ends as a failure, through the time limit.
+/// The settings that let Open MPI start any number of ranks in a container. The time limit turns a hang into a failure.
 const OPEN_MPI: [(&str, &str); 6] = [
     ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
     ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"),
@@ -32,7 +32,7 @@ run = { dt = 0.01, steps = 2 }
 solver = { tolerance = 1e-6 }
 ";
 
-/// None of these divides by 2, 3 or 4.
+/// A box whose numbers of nodes do not divide by 2, 3 or 4, so that ranks get unequal shares.
 const GRID: &str = "size = [13, 14, 13.5], grid = [35, 49, 35], tolerance = 0.1";
 
 impl Desk {
@@ -43,12 +43,14 @@ impl Desk {
         Outcome::of(Command::new("mpirun").args(words).envs(OPEN_MPI).current_dir(&self.0))
     }
 
+    /// Runs a command on this many ranks. It must succeed, and its JSON result is returned.
     fn on_ranks(&self, ranks: usize, arguments: &str) -> Value {
         let outcome = self.mpirun(&format!("-n {ranks} multiblob {arguments} --json"));
         assert_eq!(outcome.status, Some(0), "{arguments} on {ranks}: {}", outcome.stderr);
         serde_json::from_str(&outcome.stdout).unwrap()
     }
 
+    /// Asserts that `mpirun` ends with `status`, and prints exactly one error, which has the phrase `expected`.
     fn fails_once(&self, arguments: &str, status: i32, expected: &str) {
         let Outcome { status: found, stderr, .. } = self.mpirun(arguments);
         assert!(
@@ -92,10 +94,9 @@ fn any_number_of_ranks_gives_one_trajectory_in_every_domain() {
         ("periodic", "gdc-fd", 1e-4),
         ("slip-channel", "trapezoidal-slip", 1e-6),
     ] {
-        let (desk, run) = (
-            in_domain(kind),
-            format!("run s.toml --set run.scheme={scheme} --set solver.tolerance={tolerance}"),
-        );
+        let desk = in_domain(kind);
+        let run =
+            format!("run s.toml --set run.scheme={scheme} --set solver.tolerance={tolerance}");
         desk.succeed(&format!("{run} --out alone"));
         desk.succeed(&format!("{run} --out other --set seed=4"));
         let alone = desk.frames("alone/trajectory.gsd");
@@ -107,7 +108,8 @@ fn any_number_of_ranks_gives_one_trajectory_in_every_domain() {
             );
             let error = discrepancy(&alone, &desk.frames(&format!("{ranks}/trajectory.gsd")));
             assert!(error < tolerance, "{kind} on {ranks}: {error:e}");
-            let (ours, theirs) = (desk.files(&ranks.to_string()), desk.files("alone"));
+            let ours = desk.files(&ranks.to_string());
+            let theirs = desk.files("alone");
             assert!(
                 ours.keys().eq(theirs.keys()) && ours["scenario.toml"] == theirs["scenario.toml"]
             );
@@ -121,7 +123,9 @@ fn ranks_may_hold_no_plane_and_no_line() {
         "kind = \"wall\"",
         "kind = 'slip-channel'\nsize = [1.2, 1.2, 1.2]\ngrid = [3, 3, 3]\nstencil = 6",
     ));
-    let run = "run s.toml --set forces=[] --set bodies.0.shape=blob --set bodies.0.poses=[[0,0.6,0,1,0,0,0]] --set run.dt=0.005 --set solver.tolerance=1e-8";
+    let run = "run s.toml --set forces=[] --set bodies.0.shape=blob \
+               --set bodies.0.poses=[[0,0.6,0,1,0,0,0]] --set run.dt=0.005 \
+               --set solver.tolerance=1e-8";
     desk.succeed(&format!("{run} --out alone"));
     desk.on_ranks(4, &format!("{run} --out four"));
     assert!(
@@ -150,7 +154,8 @@ fn replicas_on_ranks_are_those_of_one_process_bit_for_bit() {
     );
     for (table, length) in [("run", "steps"), ("sample", "sweeps")] {
         let job = format!(
-            "{table} s.toml --resume --set {table}.replicas=5 --set sample.burn_in=10 --set sample.sweeps=10 --set {table}.{length}"
+            "{table} s.toml --resume --set {table}.replicas=5 --set sample.burn_in=10 \
+             --set sample.sweeps=10 --set {table}.{length}"
         );
         let seed = desk.on_ranks(3, &format!("{job}=10 --out {table}"))["seed"].clone();
         desk.on_ranks(2, &format!("{job}=30 --out {table}"));
@@ -174,13 +179,15 @@ fn solves_are_shared_and_the_other_commands_run_once() {
 
 #[test]
 fn an_error_on_any_rank_ends_all_with_one_message() {
-    let (desk, long) = (Desk::new(SCENARIO), "--set run.steps=1e9 --set run.save_every=1e6");
+    let desk = Desk::new(SCENARIO);
+    let long = "--set run.steps=1e9 --set run.save_every=1e6";
     desk.write("there/s.toml", SCENARIO);
     desk.write("other/s.toml", SCENARIO.replace("2.3", "2.4"));
     desk.write("empty/note", "");
     let elsewhere = |folder| {
         format!(
-            "-n 2 multiblob run s.toml --out {folder}-out : -n 1 --wdir {} multiblob run s.toml --out {folder}-out",
+            "-n 2 multiblob run s.toml --out {folder}-out : \
+             -n 1 --wdir {} multiblob run s.toml --out {folder}-out",
             desk.path(folder).display()
         )
     };
@@ -211,7 +218,8 @@ fn one_rank_stops_all_at_a_checkpoint() {
     let desk = Desk::new(SCENARIO);
     for (folder, setting) in [("shared", "solver.method=iterative"), ("spread", "run.replicas=2")] {
         let run = format!(
-            "multiblob run s.toml --out {folder} --set {setting} --set run.steps=1e9 --set run.save_every=1e6 --json"
+            "multiblob run s.toml --out {folder} --set {setting} --set run.steps=1e9 \
+             --set run.save_every=1e6 --json"
         );
         let outcome = desk.mpirun(&format!("-n 1 {run} : -n 1 {run} --max-time 0.5s"));
         assert!(
@@ -222,16 +230,20 @@ fn one_rank_stops_all_at_a_checkpoint() {
     }
 }
 
-/// The model of `docs/clusters.md`.
+/// The traffic of a step, against the formulas in `docs/clusters.md`.
 #[test]
 fn messages_and_bytes_are_those_of_the_model() {
-    let (blobs, bodies, side) = (147.0 * 19.0, 147.0, 64.0_f64);
+    let blobs = 147.0 * 19.0;
+    let bodies = 147.0;
+    let side = 64.0_f64;
     for ranks in [2.0, 4.0] {
-        let bench = "bench --example hedgehogs-repel-attract-small --set run.relax_steps=0 --set run.scheme=projected-midpoint";
+        let bench = "bench --example hedgehogs-repel-attract-small --set run.relax_steps=0 \
+                     --set run.scheme=projected-midpoint";
         let timing = Desk::new("").on_ranks(ranks as usize, bench);
         let found = |key: &str| timing[key].as_f64().unwrap();
         assert_eq!(timing["grid"], serde_json::json!([64, 64, 64]));
-        let (iterations, share) = (found("iterations_per_step"), (ranks - 1.0) / ranks);
+        let iterations = found("iterations_per_step");
+        let share = (ranks - 1.0) / ranks;
         let of_grid = (24.0 * iterations + 132.0) * side.powi(3) / ranks;
         let bytes = share * (of_grid + (72.0 * iterations + 272.0) * blobs + 48.0 * bodies);
         let messages = (ranks - 1.0) * (11.0 * iterations + 27.0);
@@ -247,7 +259,8 @@ fn messages_and_bytes_are_those_of_the_model() {
     }
 }
 
-/// With stand-ins for Slurm's two commands, and a time limit that the first job cannot meet.
+/// Runs the script of `docs/clusters.md`, with stand-ins for Slurm's two commands, and a time
+/// limit that the first job cannot meet.
 #[test]
 fn the_slurm_script_resubmits_itself_until_the_run_ends() {
     let page =
@@ -261,7 +274,8 @@ fn the_slurm_script_resubmits_itself_until_the_run_ends() {
         SCENARIO.replace("steps = 20", "steps = 20\n[solver]\nmethod = 'iterative'"),
     );
     desk.write("job.sh", script.replace("23:45:00", "$limit"));
-    let slurm = "srun() { mpirun -n 2 \"$@\"; }; sbatch() { echo again; limit=1h; . ./$1; }; limit=0.000001s; SLURM_CPUS_PER_TASK=1";
+    let slurm = "srun() { mpirun -n 2 \"$@\"; }; sbatch() { echo again; limit=1h; . ./$1; }; \
+                 limit=0.000001s; SLURM_CPUS_PER_TASK=1";
     let path = format!(
         "{}:{}",
         std::path::Path::new(MULTIBLOB).parent().unwrap().display(),

@@ -1,13 +1,9 @@
 //! What the commands print and write.
 
 use multiblob::{Scenario, Simulation};
-use multiblob_formats::{Frame, TrajectoryReader};
+use multiblob_formats::Frame;
 
 use crate::{Desk, SCENARIO};
-
-pub fn frames(desk: &Desk, name: &str) -> Vec<Frame> {
-    TrajectoryReader::open(&desk.path(name)).unwrap().map(Result::unwrap).collect()
-}
 
 #[test]
 fn a_run_writes_the_frames_of_the_library_and_its_summary() {
@@ -29,7 +25,7 @@ fn a_run_writes_the_frames_of_the_library_and_its_summary() {
             .all(|&key| summary[key].is_number())
     );
 
-    let frames = frames(&desk, "out/trajectory.gsd");
+    let frames = desk.frames("out/trajectory.gsd");
     assert_eq!((frames.len(), frames[0].poses[0]), (5, [0.0, 0.0, 2.0, 1.0, 0.0, 0.0, 0.0]));
     let mut simulation =
         Simulation::new(&Scenario::parse(SCENARIO, &["run.scheme=gdc-rfd"]).unwrap(), 0).unwrap();
@@ -43,15 +39,21 @@ fn a_run_writes_the_frames_of_the_library_and_its_summary() {
                 log: frame.log
             }
         );
-        (0..5).for_each(|_| simulation.step().unwrap());
+        for _ in 0..5 {
+            simulation.step().unwrap();
+        }
     }
 }
 
 #[test]
 fn the_resolved_scenario_repeats_the_run_on_any_threads() {
-    let more = "replicas = 3\n[[bodies]]\nshape = 'bent.vertex'\ncount = 2\nname = 'a \"bent\" one'\ntorque = [0, 0.1, 0]\n\
-                [[bodies]]\nshape = 'rod'\ncount = 1\n[[forces]]\nkind = 'soft-sphere'\nstrength = 0.3\nrange = 0.11\n\
-                gaussians = [{height = 0.1, centre = 1, width = 0.3}, {height = -0.1, centre = 2, width = 0.3}]";
+    let more = "replicas = 3\n\
+                [[bodies]]\nshape = 'bent.vertex'\ncount = 2\nname = 'a \"bent\" one'\n\
+                torque = [0, 0.1, 0]\n\
+                [[bodies]]\nshape = 'rod'\ncount = 1\n\
+                [[forces]]\nkind = 'soft-sphere'\nstrength = 0.3\nrange = 0.11\n\
+                gaussians = [{height = 0.1, centre = 1, width = 0.3}, \
+                {height = -0.1, centre = 2, width = 0.3}]";
     let desk = Desk::new(&(SCENARIO.replace("seed = 3", "") + more));
     desk.write("bent.vertex", "3\n0 0 0\n0.7 0 0\n0.7 0.71234567890123456 0\n");
     assert!(desk.succeed("run s.toml --out first --threads 2").stderr.contains("has no `region`"));
@@ -62,7 +64,7 @@ fn the_resolved_scenario_repeats_the_run_on_any_threads() {
     assert_eq!(desk.read("first/scenario.toml"), desk.read("again/scenario.toml"));
     for replica in 0..3 {
         let [first, again, other] = ["first", "again", "other"]
-            .map(|run| frames(&desk, &format!("{run}/trajectory-{replica}.gsd")));
+            .map(|run| desk.frames(&format!("{run}/trajectory-{replica}.gsd")));
         assert!(first == again && first != other);
     }
 }
@@ -78,7 +80,7 @@ fn an_earlier_run_and_a_users_files_are_kept_safe() {
         2,
         &["inside the wall"],
     );
-    assert_eq!(frames(&desk, "out/trajectory-1.gsd").len(), 21);
+    assert_eq!(desk.frames("out/trajectory-1.gsd").len(), 21);
 
     desk.succeed("run s.toml --out out --overwrite");
     assert!(
@@ -87,14 +89,15 @@ fn an_earlier_run_and_a_users_files_are_kept_safe() {
     );
 
     // A dumbbell this low clears the wall only by luck, which the first replica has and some other lacks.
-    let low = "--set bodies=[{shape=[[-0.4,0,0],[0.4,0,0]],count=1,region=[[0,0,0.37006],[1,1,0.37006]]}]";
+    let low = "--set \
+               bodies=[{shape=[[-0.4,0,0],[0.4,0,0]],count=1,region=[[0,0,0.37006],[1,1,0.37006]]}]";
     desk.succeed(&format!("check s.toml {low}"));
     desk.fail(
         &format!("run s.toml --out out --overwrite {low} --set run.replicas=200"),
         2,
         &["no room"],
     );
-    assert_eq!(frames(&desk, "out/trajectory.gsd").len(), 21);
+    assert_eq!(desk.frames("out/trajectory.gsd").len(), 21);
 
     for (folder, name) in [("own", "scenario.toml"), ("hoomd", "trajectory.gsd")] {
         desk.write(&format!("{folder}/{name}"), "mine");
@@ -125,7 +128,8 @@ fn doubtful_results_come_with_a_warning() {
         warnings("--set bodies.0.shape=[[-0.8,0,0],[0,0.01,0],[0.8,0,0]]")
             .contains("radians a step")
     );
-    let many = "run --example boomerang-suspension --out many --set run.scheme=gdc-rfd --set run.steps=40 --set bodies.0.count=64";
+    let many = "run --example boomerang-suspension --out many --set run.scheme=gdc-rfd \
+                --set run.steps=40 --set bodies.0.count=64";
     assert!(desk.succeed(many).stderr.contains("nu has a standard deviation"));
 }
 

@@ -2,10 +2,10 @@
 
 use multiblob::{Sampler, Scenario};
 
-use crate::outputs::frames;
 use crate::{Desk, SCENARIO};
 
-const TABLES: &str = "[[forces]]\nkind = 'gravity'\nper_blob = [0, 0, -0.5]\n[sample]\nsweeps = 2000\nsave_every = 100\n";
+const TABLES: &str = "[[forces]]\nkind = 'gravity'\nper_blob = [0, 0, -0.5]\n\
+                      [sample]\nsweeps = 2000\nsave_every = 100\n";
 
 #[test]
 fn a_sample_has_the_outputs_of_a_run_and_repeats() {
@@ -20,12 +20,14 @@ fn a_sample_has_the_outputs_of_a_run_and_repeats() {
 
     let [first, again, other] =
         ["first/trajectory-1.gsd", "again/trajectory-1.gsd", "first/trajectory-0.gsd"]
-            .map(|name| frames(&desk, name));
+            .map(|name| desk.frames(name));
     assert!(first.len() == 21 && first == again && first != other);
     let mut sampler = Sampler::new(&Scenario::parse(&text, &[]).unwrap(), 1).unwrap();
     for frame in first {
         assert_eq!((frame.step, frame.poses), (sampler.sweeps(), sampler.poses()));
-        (0..100).for_each(|_| sampler.sweep());
+        for _ in 0..100 {
+            sampler.sweep();
+        }
     }
 }
 
@@ -66,8 +68,8 @@ fn a_chain_that_has_not_found_its_equilibrium_says_so() {
     let warnings = |command: &str| {
         desk.succeed(&format!("{command} --example boomerang --out out --overwrite")).stderr
     };
-    let (far_up, short_run) =
-        ("--set bodies.0.poses.0.2=1e6", "--set run.steps=3 --set run.equilibrate_sweeps=5000");
+    let far_up = "--set bodies.0.poses.0.2=1e6";
+    let short_run = "--set run.steps=3 --set run.equilibrate_sweeps=5000";
     assert!(warnings(&format!("sample {far_up}")).contains("independent samples"));
     assert!(warnings(&format!("run {short_run} {far_up}")).contains("still drifting"));
     assert!(
