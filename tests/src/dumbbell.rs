@@ -3,31 +3,39 @@
 
 use multiblob::Scenario;
 
-use crate::{A, KT, scenario};
+use crate::scenarios::scenario;
+use crate::units::{A, KT};
 
-// In units of a and kT. Each blob rests at a height of about 2, where its mobility changes fast.
+/// Half the distance between the two blobs, in a.
 const HALF_LENGTH: f64 = 1.5;
+/// The weight of a blob, in kT/a. It presses each blob down to a height of about 2 a, where its mobility changes fast.
 const WEIGHT_PER_BLOB: f64 = 8.0;
+/// The energy of the wall's repulsion for a blob that touches it, in kT.
 const STRENGTH: f64 = 20.0;
+/// The decay length of the wall's repulsion, in a.
 const RANGE: f64 = 1.0;
 
-/// The scenario, in the reference units. It has `[sample]`, and a `[run]` whose `dt` is to be overridden.
+/// The dumbbell's scenario, in the reference units. It has `[sample]`, and a `[run]` whose `dt` is to be overridden.
 pub fn dumbbell(overrides: &[&str]) -> Scenario {
     let half = HALF_LENGTH * A;
     on_soft_wall(
         &format!(
-            "[[bodies]]\nshape = [[-{half}, 0, 0], [{half}, 0, 0]]\nposes = [[0, 0, {}, 1, 0, 0, 0]]",
+            "[[bodies]]\nshape = [[-{half}, 0, 0], [{half}, 0, 0]]\n\
+             poses = [[0, 0, {}, 1, 0, 0, 0]]",
             3.0 * A
         ),
         overrides,
     )
 }
 
-/// Its two blobs as bodies, high up, and joined by a spring so stiff that their equilibrium is the same.
+/// The dumbbell's two blobs as separate bodies, which start high up. They are joined by a spring so stiff that they
+/// have the dumbbell's equilibrium.
 pub fn tethered_blobs() -> Scenario {
-    let (length, height) = (2.0 * HALF_LENGTH * A, 60.0 * A);
+    let length = 2.0 * HALF_LENGTH * A;
+    let height = 60.0 * A;
     let tables = format!(
-        "[[bodies]]\nshape = 'blob'\nposes = [[0, 0, {height}, 1, 0, 0, 0], [{length}, 0, {height}, 1, 0, 0, 0]]\n\
+        "[[bodies]]\nshape = 'blob'\n\
+         poses = [[0, 0, {height}, 1, 0, 0, 0], [{length}, 0, {height}, 1, 0, 0, 0]]\n\
          [[forces]]\nkind = 'spring'\nbodies = [0, 1]\nstiffness = 1e7\nlength = {length}"
     );
     on_soft_wall(&tables, &[])
@@ -46,22 +54,34 @@ fn on_soft_wall(bodies: &str, overrides: &[&str]) -> Scenario {
     scenario("wall", &tables, overrides)
 }
 
-/// What is averaged: the height of the centre less 2, in units of a; its square; and the squared sine of the
-/// axis's angle to the wall.
-pub fn observe([_, _, z, w, x, y, k]: [f64; 7]) -> [f64; 3] {
-    observables(z / A, 2.0 * (x * k - w * y))
+/// The three [`observables`] of a pose in the reference units.
+pub fn observe([_, _, z, q0, q1, q2, q3]: [f64; 7]) -> [f64; 3] {
+    // The sine is the z component of the body's x axis.
+    observables(z / A, 2.0 * (q1 * q3 - q0 * q2))
 }
 
-/// The equilibrium mean and standard deviation of each of [`observe`], by the midpoint rule.
-pub fn exact() -> [(f64, f64); 3] {
+/// The first two moments of an observable in equilibrium.
+#[derive(Clone, Copy, Debug)]
+pub struct Moments {
+    /// The mean.
+    pub mean: f64,
+    /// The standard deviation.
+    pub standard_deviation: f64,
+}
+
+/// The moments of the three [`observables`], by the midpoint rule over the height and the sine of the tilt.
+pub fn exact() -> [Moments; 3] {
+    // The energy of one blob at the height h.
     let energy = |h: f64| {
         let depth = (1.0 - h) / RANGE;
         let repulsion = if depth > 0.0 { 1.0 + depth } else { depth.exp() };
         if h > 0.0 { WEIGHT_PER_BLOB * h + STRENGTH * repulsion } else { f64::INFINITY }
     };
-    let (mut total, mut moments) = (0.0, [[0.0; 2]; 3]);
+    let mut total = 0.0;
+    let mut moments = [[0.0; 2]; 3];
     for (i, j) in (0..800).flat_map(|i| (0..500).map(move |j| (i, j))) {
-        let (z, sine) = (0.01 * (f64::from(i) + 0.5), 0.002 * (f64::from(j) + 0.5));
+        let z = 0.01 * (f64::from(i) + 0.5);
+        let sine = 0.002 * (f64::from(j) + 0.5);
         let weight = (-energy(z + HALF_LENGTH * sine) - energy(z - HALF_LENGTH * sine)).exp();
         total += weight;
         for ([first, second], value) in moments.iter_mut().zip(observables(z, sine)) {
@@ -69,11 +89,14 @@ pub fn exact() -> [(f64, f64); 3] {
             *second += weight * value * value;
         }
     }
-    moments
-        .map(|[first, second]| (first / total, (second / total - (first / total).powi(2)).sqrt()))
+    moments.map(|[first, second]| {
+        let mean = first / total;
+        Moments { mean, standard_deviation: (second / total - mean.powi(2)).sqrt() }
+    })
 }
 
-/// The same as [`observe`], from the height in units of a and the sine of the tilt.
+/// The three quantities that are averaged: h − 2, (h − 2)² and sin²θ. h is the height of the centre in units of a,
+/// and θ is the angle between the dumbbell and the wall.
 pub fn observables(height: f64, sine_of_tilt: f64) -> [f64; 3] {
     [height - 2.0, (height - 2.0).powi(2), sine_of_tilt.powi(2)]
 }

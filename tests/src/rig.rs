@@ -15,29 +15,36 @@ use multiblob_simd::VectorPath;
 use multiblob_solver::Solver;
 
 use crate::reference::{self, SIZE};
-use crate::{A, KT};
+use crate::scenarios::forces_mixed_precision;
+use crate::units::{A, KT};
+
+/// The step of central differences over the bodies' coordinates, in blob radii or radians.
+pub(crate) const DIFFERENCE_STEP: f64 = 1e-4;
+
+/// A scenario gets mixed precision if its solver's tolerance is at least this.
+const TOLERANCE_FOR_MIXED: f64 = 1e-4;
 
 /// How the hydrodynamics is solved.
 #[derive(Clone, Copy, Debug)]
 pub enum Method {
-    /// By Cholesky. Not on a grid.
+    /// By a Cholesky factor of the assembled M. A grid has no such method.
     Dense,
-    /// By GMRES and, without a grid, Lanczos, at this tolerance.
+    /// By GMRES at this relative tolerance. Without a grid, the noise comes from Lanczos at the same tolerance.
     Iterative(f64),
 }
 
 /// Bodies in a fluid, with no forces.
 #[derive(Clone)]
 pub struct Rig {
-    /// Where the fluid is.
+    /// What bounds the fluid along each axis.
     pub domain: Boundaries,
-    /// That of a box. It starts so fine that only rounding is left.
+    /// The grid of a box, or `None` in an open domain. A new rig's grid is so fine that its only error is rounding.
     pub grid: Option<Grid>,
-    /// Where the bodies are.
+    /// The shapes and the poses of the bodies.
     pub x: Configuration,
 }
 
-/// The domain of this name, with these sides if it is a box.
+/// The boundaries of the domain that a scenario calls `name`. `size` gives the sides of a box, and is otherwise unused.
 pub fn domain(name: &str, size: [f64; 3]) -> Boundaries {
     match name {
         "unbounded" => Boundaries::unbounded(),
@@ -48,13 +55,13 @@ pub fn domain(name: &str, size: [f64; 3]) -> Boundaries {
     }
 }
 
-/// The domain of this name that the reference values are for.
+/// The boundaries that the reference values of the domain `name` are for, with lengths in blob radii.
 pub fn reference_domain(name: &str) -> Boundaries {
     domain(name, SIZE.map(|side| side / A))
 }
 
 impl Rig {
-    /// One body of each shape.
+    /// A rig of bodies, each given by the centres of its blobs in its own frame, and by its pose.
     pub fn new(domain: Boundaries, bodies: impl IntoIterator<Item = (Vec<Vec3>, Pose)>) -> Self {
         let (shapes, poses): (Vec<_>, Vec<_>) = bodies
             .into_iter()
@@ -64,13 +71,13 @@ impl Rig {
         Self { domain, grid: None, x }.with_grid(1e-12)
     }
 
-    /// Blobs that are each a body.
+    /// A rig of blobs that are each a body.
     pub fn loose_blobs(domain: Boundaries, positions: impl IntoIterator<Item = Vec3>) -> Self {
         let blob = |at| (vec![Vec3::ZERO], Pose::new(at, UnitQuaternion::IDENTITY));
         Self::new(domain, positions.into_iter().map(blob))
     }
 
-    /// The reference bodies.
+    /// A rig of the reference bodies, with their lengths converted to blob radii.
     pub fn reference(domain: &str) -> Self {
         let reference::Bodies { shapes, poses, .. } = reference::bodies(domain);
         let body = |(shape, pose): (Vec<[f64; 3]>, [f64; 7])| {
@@ -97,13 +104,13 @@ impl Rig {
         Self::new(domain(name, [5.5, 4.4, 5.2]), bodies).with_grid(3e-2)
     }
 
-    /// The same, and if it is a box, on the grid of this tolerance.
+    /// Puts a box on the grid whose mobility has this relative error. It changes nothing in an open domain.
     #[must_use]
     pub fn with_grid(self, tolerance: f64) -> Self {
         Self { grid: Grid::new(self.domain, tolerance, None, None).ok(), ..self }
     }
 
-    /// The same with one body held in place.
+    /// Holds one body in place.
     #[must_use]
     pub fn with_fixed(self, body: usize) -> Self {
         let all = 0..self.x.bodies().count();
@@ -114,7 +121,17 @@ impl Rig {
         Self { x: Configuration::new(Arc::new(Bodies::new(shapes)), &poses), ..self }
     }
 
-    /// The methods that there are in this domain.
+    /// The rig's configuration, with one coordinate moved by `distance`, in blob radii or radians. Each body has six
+    /// coordinates: three translations and then three rotations.
+    pub(crate) fn displaced(&self, coordinate: usize, distance: f64) -> Configuration {
+        let mut motion = vec![BodyVector::ZERO; self.x.bodies().count()];
+        motion[coordinate / 6] = BodyVector::unit(coordinate % 6);
+        let mut displaced = self.x.clone();
+        displaced.displace(&self.x, distance, &motion);
+        displaced
+    }
+
+    /// The ways to solve the hydrodynamics in this domain, with the dense one first if there is one.
     pub fn methods(&self, tolerance: f64) -> impl Iterator<Item = Method> + use<> {
         self.grid
             .is_none()
@@ -123,13 +140,18 @@ impl Rig {
             .chain([Method::Iterative(tolerance)])
     }
 
-    /// The solver, on a vector path, and in the precision that a scenario would get.
+    /// A solver that uses the vector instructions `path`, in the precision that a scenario would get.
     pub fn solver(&self, method: Method, path: VectorPath) -> Solver {
-        let is_mixed = matches!(method, Method::Iterative(tolerance) if crate::all_mixed() || tolerance >= 1e-4);
+        let is_mixed = match method {
+            Method::Dense => false,
+            Method::Iterative(tolerance) => {
+                forces_mixed_precision() || tolerance >= TOLERANCE_FOR_MIXED
+            }
+        };
         self.solver_in(if is_mixed { Precision::Mixed } else { Precision::Double }, method, path)
     }
 
-    /// The same in a given precision.
+    /// A solver that uses the vector instructions `path`, in the given precision.
     pub fn solver_in(&self, precision: Precision, method: Method, path: VectorPath) -> Solver {
         let kernel = if self.domain.has_walls() {
             Kernel::above_wall(path)
@@ -147,19 +169,20 @@ impl Rig {
             .expect("the shapes' blocks are positive definite")
     }
 
-    /// What a scheme needs, with no limit on a move.
+    /// The system that a scheme steps. It has no forces, and no move is too long for it.
     pub fn system(&self, method: Method) -> System {
         let forces = ForceField::new(Interactions::new(self.domain));
         System::new(self.solver(method, VectorPath::best()), forces, KT, f64::INFINITY)
     }
 
-    /// M, a product for each column.
+    /// The entries of the blob mobility M, column after column. Each column is the product with a unit force.
     pub fn blob_mobility(&self, path: VectorPath) -> Vec<f64> {
-        let (mut solver, blobs) =
-            (self.solver(Method::Iterative(1e-8), path), self.x.positions().len());
+        let mut solver = self.solver(Method::Iterative(1e-8), path);
+        let blobs = self.x.positions().len();
         let mut here = solver.at(&self.x);
         let column = |column: usize| {
-            let (mut forces, mut velocities) = (vec![Vec3::ZERO; blobs], vec![Vec3::ZERO; blobs]);
+            let mut forces = vec![Vec3::ZERO; blobs];
+            let mut velocities = vec![Vec3::ZERO; blobs];
             forces[column / 3] = [Vec3::X, Vec3::Y, Vec3::Z][column % 3];
             here.apply(&forces, &mut velocities);
             velocities.into_iter().flat_map(Vec3::to_array)
@@ -167,12 +190,12 @@ impl Rig {
         (0..3 * blobs).flat_map(column).collect()
     }
 
-    /// N about the centroids, exact but for rounding.
+    /// The rows of the body mobility N about the centroids, exact but for rounding.
     pub fn mobility(&self) -> Vec<Vec<f64>> {
         (0..6 * self.x.bodies().count()).map(|row| self.mobility_row(&self.x, row)).collect()
     }
 
-    /// One row of that, at an `x` near the rig's own.
+    /// One row of the body mobility N, at an `x` near the rig's own.
     pub fn mobility_row(&self, x: &Configuration, row: usize) -> Vec<f64> {
         let mut bodies = vec![BodyVector::ZERO; x.bodies().count()];
         bodies[row / 6] = BodyVector::unit(row % 6);
@@ -180,7 +203,11 @@ impl Rig {
         flatten(&bodies)
     }
 
-    /// An exact solve at an `x` near the rig's own.
+    /// Solves the mobility problem exactly, at an `x` near the rig's own. A grid keeps the stencils of the rig's own
+    /// poses, so that finite differences are smooth.
+    ///
+    /// The ambient velocity w in `blobs` is replaced by the constraint forces λ, and the loads F in `bodies` by the
+    /// velocities V.
     pub fn solve_near(&self, x: &Configuration, blobs: &mut [Vec3], bodies: &mut [BodyVector]) {
         let method = self.methods(1e-13).next().expect("there is a method");
         let mut solver = self.solver(method, VectorPath::best());
@@ -189,7 +216,7 @@ impl Rig {
     }
 }
 
-/// Six numbers for each body.
+/// The six components of each vector, one body after another.
 pub fn flatten(vectors: &[BodyVector]) -> Vec<f64> {
     vectors.iter().flat_map(|vector| vector.to_array()).collect()
 }

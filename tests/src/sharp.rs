@@ -1,47 +1,52 @@
 //! The sharp test of a scheme. From a fixed x and with a small Δt, the mean of Δx/Δt must be kT ∂·N
-//! and the covariance of Δx must be 2kT Δt N. Pairs (W, −W) cancel the leading noise in the mean, so
-//! this needs about a thousandth of the work of a histogram that shows the same fault.
+//! and the covariance of Δx must be 2kT Δt N. Pairs of steps with the noises W and −W cancel the leading noise
+//! in the mean, so this needs about a thousandth of the work of a histogram that shows the same fault.
 
 use multiblob_analysis::Mean;
 use multiblob_integrators::SchemeKind;
 use multiblob_mobility::Key;
 use multiblob_rigid::BodyVector;
 
-use crate::rig::{Method, Rig, flatten};
-use crate::{A, BOUND, ETA, KT, reference};
+use crate::comparison::BOUND;
+use crate::reference;
+use crate::rig::{DIFFERENCE_STEP, Method, Rig, flatten};
+use crate::units::{A, ETA, KT};
 
-/// 4e-5 τ_D, at which the bias of the moments is far below their errors.
+/// The time step in a rig's units. It is 4e-5 τ_D, at which the bias of the moments is far below their errors.
 pub(crate) const DT: f64 = 1e-3;
 
 /// A configuration, with the moments that a step from it must have.
 pub struct SharpTest {
     rig: Rig,
+    /// The thermal drift kT ∂·N, with six numbers for each body.
     drift: Vec<f64>,
+    /// The rows of N.
     mobility: Vec<Vec<f64>>,
 }
 
-/// The outcome, in standard errors.
+/// The outcome of a sharp test, in standard errors.
 #[derive(Clone, Copy, Debug)]
 pub struct Verdict {
     /// The largest error in a component of the drift.
     pub drift: f64,
     /// The largest error in an entry of the covariance.
     pub covariance: f64,
-    /// The error that a scheme without any drift would have shown.
+    /// The largest component of the exact drift, which is the error that a scheme without drift would show.
     pub resolution: f64,
 }
 
 impl Verdict {
-    /// Whether the moments are right, from samples enough to show half of the drift missing.
+    /// Whether the moments are right, and the samples are enough to notice if half of the drift were missing.
     pub fn passes(self) -> bool {
         self.drift < BOUND && self.covariance < BOUND && self.resolution > 3.0 * BOUND
     }
 }
 
 impl SharpTest {
-    /// Against the reference values, which are converted to a = η = 1.
+    /// The test of the reference bodies against their reference drift and mobility, converted to a = η = 1.
     pub fn reference(domain: &str) -> Self {
         let reference::Bodies { mobility, drift, .. } = reference::bodies(domain);
+        // A translation has a length in its unit, and a rotation has none.
         let length = |component: usize| if component % 6 < 3 { 1.0 / A } else { 1.0 };
         let scaled = |values: &[f64], factor: f64| -> Vec<f64> {
             values
@@ -54,24 +59,21 @@ impl SharpTest {
         Self { rig: Rig::reference(domain), drift: scaled(&drift, 1.0), mobility }
     }
 
-    /// Against central differences of N from exact solves.
+    /// The test of a rig against N from exact solves, and against the drift from central differences of N.
     pub fn by_differences(rig: Rig) -> Self {
-        let (bodies, step) = (rig.x.bodies().count(), 1e-4);
-        let (mut drift, mut displaced) = (vec![0.0; 6 * bodies], rig.x.clone());
-        for (coordinate, side) in
-            (0..6 * bodies).flat_map(|coordinate| [(coordinate, 1.0), (coordinate, -1.0)])
-        {
-            let mut motion = vec![BodyVector::ZERO; bodies];
-            motion[coordinate / 6] = BodyVector::unit(coordinate % 6);
-            displaced.displace(&rig.x, side * step, &motion);
-            for (sum, entry) in drift.iter_mut().zip(rig.mobility_row(&displaced, coordinate)) {
-                *sum += side * KT * entry / (2.0 * step);
+        let mut drift = vec![0.0; 6 * rig.x.bodies().count()];
+        for coordinate in 0..drift.len() {
+            for side in [1.0, -1.0] {
+                let displaced = rig.displaced(coordinate, side * DIFFERENCE_STEP);
+                for (sum, entry) in drift.iter_mut().zip(rig.mobility_row(&displaced, coordinate)) {
+                    *sum += side * KT * entry / (2.0 * DIFFERENCE_STEP);
+                }
             }
         }
         Self { mobility: rig.mobility(), drift, rig }
     }
 
-    /// The test that is quickest in a domain.
+    /// The cheapest test in a domain: the reference bodies in an open one, and [`Rig::compact`] in a box.
     pub fn quick(domain: &str) -> Self {
         if reference::BOXES.contains(&domain) {
             Self::by_differences(Rig::compact(domain))
@@ -80,30 +82,31 @@ impl SharpTest {
         }
     }
 
-    /// The same, and if it is in a box, on the grid of this tolerance.
+    /// Takes the steps on the grid of this tolerance. It changes nothing in an open domain.
     #[must_use]
     pub fn with_grid(self, tolerance: f64) -> Self {
         Self { rig: self.rig.with_grid(tolerance), ..self }
     }
 
-    /// The methods that there are in its domain.
+    /// The ways to solve the hydrodynamics in the test's domain.
     pub fn methods(&self) -> impl Iterator<Item = Method> + use<> {
         self.rig.methods(1e-3)
     }
 
-    /// The kT ∂·N that it expects.
+    /// The drift kT ∂·N that a scheme must have.
     pub fn drift(&self) -> &[f64] {
         &self.drift
     }
 
-    /// Takes `pairs` pairs of steps.
+    /// Takes `pairs` pairs of steps, all from the same configuration, and judges their moments.
     pub fn run(&self, kind: SchemeKind, method: Method, pairs: u64) -> Verdict {
-        let (x, size) = (&self.rig.x, self.drift.len());
+        let x = &self.rig.x;
+        let size = self.drift.len();
         let mut system = self.rig.system(method);
         let mut scheme = kind.build(&system, x);
         let mut velocity = vec![BodyVector::ZERO; x.bodies().count()];
-        let (mut drift, mut covariance) =
-            (vec![Mean::default(); size], vec![Mean::default(); size * size]);
+        let mut drift = vec![Mean::default(); size];
+        let mut covariance = vec![Mean::default(); size * size];
         for pair in 0..pairs {
             let key = Key::new(1, 0).at_step(pair);
             let [plus, minus] = [key, key.mirrored()].map(|key| {
@@ -138,7 +141,7 @@ impl SharpTest {
     }
 }
 
-/// The schemes that must pass.
+/// The schemes that must pass the sharp test: all but Euler-Maruyama.
 pub fn drift_correcting() -> impl Iterator<Item = SchemeKind> {
     SchemeKind::ALL.iter().copied().filter(|&kind| kind != SchemeKind::EulerMaruyama)
 }

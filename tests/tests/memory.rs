@@ -41,11 +41,12 @@ fn the_steps_of_a_small_system_allocate_nothing() {
         assert_eq!(multiblob::check(&scenario).unwrap().method, "dense");
         let mut simulation = Simulation::new(&scenario, 0).unwrap();
         simulation.step().unwrap();
-        assert_eq!(
-            measure(|| (0..20).for_each(|_| simulation.step().unwrap())).count_total,
-            0,
-            "{kind:?}"
-        );
+        let allocations = measure(|| {
+            for _ in 0..20 {
+                simulation.step().unwrap();
+            }
+        });
+        assert_eq!(allocations.count_total, 0, "{kind:?}");
     }
 }
 
@@ -55,8 +56,8 @@ fn products_and_noise_on_a_grid_allocate_nothing() {
     for domain in BOXES {
         let rig = Rig::reference(domain).with_grid(1e-6);
         assert!(rig.grid.unwrap().is_threaded());
-        let (mut solver, mut velocities) =
-            (rig.solver(Method::Iterative(1e-3), VectorPath::best()), [Vec3::ZERO; 6]);
+        let mut solver = rig.solver(Method::Iterative(1e-3), VectorPath::best());
+        let mut velocities = [Vec3::ZERO; 6];
         let mut work = || {
             let mut here = solver.at(&rig.x);
             here.apply(&[Vec3::X; 6], &mut velocities);

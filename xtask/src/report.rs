@@ -10,10 +10,11 @@ use multiblob_report::Plot;
 
 use crate::checklist::Checklist;
 
+/// One entry of a table.
 pub enum Cell {
     Text(String),
     Number(f64),
-    /// Two columns in CSV. It is empty if there is none.
+    /// A value and its standard error, which take two columns in CSV. `None` leaves them empty.
     Measured(Option<Estimate>),
 }
 
@@ -35,11 +36,14 @@ impl From<Estimate> for Cell {
     }
 }
 
-/// Named cells. Every row of a table has the same names, and none holds a comma.
+/// One row of a table, as cells with the names of their columns. Every row has the same names, and no name or text
+/// holds a comma.
 pub type Row = Vec<(&'static str, Cell)>;
 
+/// The results of a study so far.
 pub struct Report {
     folder: PathBuf,
+    /// The text of `report.md`.
     page: String,
     pub checklist: Checklist,
 }
@@ -53,11 +57,12 @@ impl Report {
         }
     }
 
+    /// Starts a section of the page, with its opening paragraph.
     pub fn section(&mut self, heading: &str, text: &str) {
         self.page += &format!("\n## {heading}\n\n{text}\n");
     }
 
-    /// Writes `name.csv`, and shows the table.
+    /// Writes `name.csv`, and shows the table on the page.
     pub fn table(&mut self, name: &str, rows: &[Row]) -> Result<()> {
         let line = |cells: Vec<String>| format!("| {} |\n", cells.join(" | "));
         let names: Vec<_> =
@@ -75,11 +80,11 @@ impl Report {
         self.data(name, rows)
     }
 
-    /// Writes `name.csv` only.
+    /// Writes `name.csv`, and leaves the table off the page.
     pub fn data(&self, name: &str, rows: &[Row]) -> Result<()> {
         let header = |(name, cell): &(&str, Cell)| match cell {
             Cell::Measured(_) => format!("{name},{name} standard error"),
-            _ => name.to_string(),
+            Cell::Text(_) | Cell::Number(_) => name.to_string(),
         };
         let value = |(_, cell): &(&str, Cell)| match cell {
             Cell::Text(text) => text.clone(),
@@ -98,18 +103,18 @@ impl Report {
         self.write(&format!("{name}.csv"), &lines.collect::<String>())
     }
 
-    /// Writes `name.svg`, and shows it.
+    /// Writes a plot as `name.svg`, and shows it on the page.
     pub fn plot(&mut self, name: &str, plot: &Plot) -> Result<()> {
         self.figure(name, &plot.title, &plot.to_svg())
     }
 
-    /// The same for any SVG.
+    /// Writes any SVG picture as `name.svg`, and shows it on the page.
     pub fn figure(&mut self, name: &str, title: &str, svg: &str) -> Result<()> {
         self.page += &format!("\n![{title}]({name}.svg)\n");
         self.write(&format!("{name}.svg"), svg)
     }
 
-    /// Writes `report.md`, and is an error if a check failed.
+    /// Writes `report.md`, and returns an error if a check failed.
     pub fn finish(mut self) -> Result<()> {
         self.section("Checks", &self.checklist.to_markdown());
         self.write("report.md", &self.page)?;

@@ -1,4 +1,4 @@
-//! Finished runs, kept on disk so that an interrupted study goes on.
+//! The results of many short runs, kept on disk so that an interrupted study can continue.
 
 use std::fs;
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -12,9 +12,12 @@ use rayon::prelude::*;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+/// A folder with one JSON file for each finished job.
 pub struct Store {
     folder: PathBuf,
+    /// A hash that stands for the code. It is part of every file's name.
     fingerprint: u64,
+    /// Whether to do every job again.
     fresh: bool,
 }
 
@@ -26,7 +29,9 @@ impl Store {
         Ok(Self { folder: folder.to_owned(), fingerprint: hash(fingerprint), fresh })
     }
 
-    /// The result of each job, side by side. A job's `Debug` form must tell all that its result depends on.
+    /// The result of each job, in order. Jobs that were not kept run in parallel.
+    ///
+    /// A job's `Debug` form names its file, and so must show all that its result depends on.
     pub fn results<J: std::fmt::Debug + Sync, T: Serialize + DeserializeOwned + Send>(
         &self,
         title: &str,
@@ -42,6 +47,7 @@ impl Store {
             let result = self.result(title, job, &work).with_context(|| format!("in {job:?}"))?;
             bar.inc(1);
             let done = finished.fetch_add(1, Relaxed) + 1;
+            // A log has no progress bar, and gets a line at each quarter.
             if !stderr().is_terminal() && 4 * done / jobs.len() > 4 * (done - 1) / jobs.len() {
                 eprintln!(
                     "{title}: {done}/{} runs after {} s",
@@ -56,6 +62,7 @@ impl Store {
         results
     }
 
+    /// The kept result of a job, or else a new one, which is then kept.
     fn result<J: std::fmt::Debug, T: Serialize + DeserializeOwned>(
         &self,
         title: &str,
@@ -79,6 +86,7 @@ impl Store {
     }
 }
 
+/// A hash that is the same in every run of one build.
 pub fn hash(value: impl Hash) -> u64 {
     let mut hasher = DefaultHasher::new();
     value.hash(&mut hasher);

@@ -9,12 +9,14 @@ use multiblob_tests::{A, BOUND, ETA, KT, TAU, mobility, scenario};
 
 const FLOW: &str = "[flow]\nkind = 'sinusoidal-force'\nforce_density = 1.5\n";
 
+/// Runs a scenario, and analyses its frames from the time `skip` on.
 fn analysed(scenario: &Scenario, skip: f64) -> Analysis {
     let folder = tempfile::tempdir().unwrap();
     Job::new(&folder).run(scenario).unwrap();
     multiblob::analyze(&folder, skip, &|_, _| ()).unwrap()
 }
 
+/// Samples a scenario by Monte Carlo, and analyses the samples.
 fn sampled(scenario: &Scenario) -> Analysis {
     let folder = tempfile::tempdir().unwrap();
     Job::new(&folder).sample(scenario).unwrap();
@@ -27,7 +29,7 @@ fn estimate(analysis: &Analysis, name: &str) -> Estimate {
 }
 
 /// The largest distance of a table from a law, in standard errors, over the points that are known to 10%.
-fn worst(analysis: &Analysis, name: &str, law: impl Fn(f64) -> f64) -> f64 {
+fn largest_deviation(analysis: &Analysis, name: &str, law: impl Fn(f64) -> f64) -> f64 {
     let points = &analysis.table(name).unwrap_or_else(|| panic!("there is no {name}")).points;
     let known: Vec<_> =
         points.iter().filter(|point| point.error.unwrap() < 0.1 * point.value).collect();
@@ -64,7 +66,7 @@ fn a_dilute_sphere_shell_has_einsteins_coefficient() {
     let alone =
         mobility(&scenario("unbounded", &at(0.0), &[])).single_body.unwrap().hydrodynamic_radius;
     let fraction = 4.0 / 3.0 * PI * alone.powi(3) / size.iter().product::<f64>();
-    // The mean over these two heights is that over all.
+    // The excess viscosity varies as cos²(2πy/L), so its mean over these two heights is its mean over all.
     let excess = [0.0, 0.25 * size[1]].map(|y| {
         let tables = format!("{FLOW}{}[run]\ndt = 1e-6\nsteps = 2", at(y));
         let overrides = ["fluid.kT=0", "solver.tolerance=1e-8", &format!("domain.size={size:?}")];
@@ -88,9 +90,12 @@ fn an_ideal_gas_has_no_structure() {
         [(BOXES[0], gas, SIZE), (BOXES[1], gas, [7.0, 1.5, 6.0]), (BOXES[1], &piled, SIZE)]
     {
         let analysis = sampled(&scenario(domain, tables, &[&format!("domain.size={size:?}")]));
-        assert!(worst(&analysis, "pair_correlation", |_| 1.0) < BOUND, "{domain} {size:?}");
         assert!(
-            worst(&analysis, "pair_correlation", |_| 59.0 / 60.0) > BOUND,
+            largest_deviation(&analysis, "pair_correlation", |_| 1.0) < BOUND,
+            "{domain} {size:?}"
+        );
+        assert!(
+            largest_deviation(&analysis, "pair_correlation", |_| 59.0 / 60.0) > BOUND,
             "the test must see one body miscounted"
         );
         if tables == piled {
@@ -98,11 +103,14 @@ fn an_ideal_gas_has_no_structure() {
                 move |y: f64| 0.8 / kt * (-0.8 * y / kt).exp() / (1.0 - (-0.8 * size[1] / kt).exp())
             };
             assert!(
-                worst(&analysis, "profile_y", law(KT)) < BOUND
-                    && worst(&analysis, "profile_y", law(1.1 * KT)) > BOUND
+                largest_deviation(&analysis, "profile_y", law(KT)) < BOUND
+                    && largest_deviation(&analysis, "profile_y", law(1.1 * KT)) > BOUND
             );
         } else {
-            assert!(worst(&analysis, "profile_y", |_| size[1].recip()) < BOUND, "{domain}");
+            assert!(
+                largest_deviation(&analysis, "profile_y", |_| size[1].recip()) < BOUND,
+                "{domain}"
+            );
         }
     }
 }
@@ -116,26 +124,27 @@ fn a_dilute_pair_has_the_boltzmann_factor_as_its_correlation() {
         0.4 * if r < 2.0 * A { 1.0 + (2.0 * A - r) / 0.3 } else { ((2.0 * A - r) / 0.3).exp() }
     };
     let factor = |r: f64| ((energy(1.2) - energy(r)) / KT).exp();
+    // The volume that the repulsion takes from the pair, ∫ (1 − factor) 4πr² dr, which normalises g.
     let deficit: f64 = (0..1200)
         .map(|i| 1e-3 * (f64::from(i) + 0.5))
         .map(|r| 4e-3 * PI * r * r * (1.0 - factor(r)))
         .sum();
-    assert!(
-        worst(&analysis, "pair_correlation", |r| factor(r) / (1.0 - deficit / 2.4_f64.powi(3)))
-            < BOUND
-    );
-    assert!(worst(&analysis, "pair_correlation", |_| 1.0) > BOUND);
+    let exact = |r: f64| factor(r) / (1.0 - deficit / 2.4_f64.powi(3));
+    assert!(largest_deviation(&analysis, "pair_correlation", exact) < BOUND);
+    assert!(largest_deviation(&analysis, "pair_correlation", |_| 1.0) > BOUND);
 }
 
 #[test]
 fn free_diffusion_returns_the_coefficients_of_the_mobility() {
     for shape in ["'boomerang'", "[[0, 0, 0], [0.9, 0, 0], [2, 0, 0]]"] {
         let tables = format!(
-            "[[bodies]]\nshape = {shape}\nposes = [[0, 0, 0, 1, 0, 0, 0]]\n[run]\ndt = {}\nsteps = 12000\nsave_every = 2\nreplicas = 4",
+            "[[bodies]]\nshape = {shape}\nposes = [[0, 0, 0, 1, 0, 0, 0]]\n\
+             [run]\ndt = {}\nsteps = 12000\nsave_every = 2\nreplicas = 4",
             0.02 * TAU
         );
         let free = scenario("unbounded", &tables, &[]);
-        let (exact, analysis) = (mobility(&free).single_body.unwrap(), analysed(&free, 0.0));
+        let exact = mobility(&free).single_body.unwrap();
+        let analysis = analysed(&free, 0.0);
         for (name, exact) in [
             ("translational_diffusion", exact.translational_diffusion),
             ("rotational_diffusion", exact.rotational_diffusion),
@@ -156,21 +165,23 @@ fn free_diffusion_returns_the_coefficients_of_the_mobility() {
 
 #[test]
 fn driven_motion_is_not_called_diffusion() {
-    let tables = "[[bodies]]\nshape = 'sphere-12'\nposes = [[0, 0, 0, 1, 0, 0, 0]]\nforce = [50, 0, 0]\ntorque = [0, 0, 1]\n\
+    let tables = "[[bodies]]\nshape = 'sphere-12'\nposes = [[0, 0, 0, 1, 0, 0, 0]]\n\
+                  force = [50, 0, 0]\ntorque = [0, 0, 1]\n\
                   [run]\ndt = 0.01\nsteps = 50";
     let analysis = analysed(&scenario("unbounded", tables, &[]), 0.0);
-    let has = ["diffusion_x", "translational_diffusion", "rotational_diffusion", "diffusion_y"]
-        .map(|name| analysis.estimate(name).is_some());
-    assert_eq!(has, [false, false, false, true]);
+    let is_reported =
+        ["diffusion_x", "translational_diffusion", "rotational_diffusion", "diffusion_y"]
+            .map(|name| analysis.estimate(name).is_some());
+    assert_eq!(is_reported, [false, false, false, true]);
     assert!(analysis.table("msd_x").is_some() && analysis.table("msd_rotation").is_some());
 
     // Falling from far above a wall, and rattling between two.
-    let falling = "[[bodies]]\nshape = 'blob'\nposes = [[0, 0, 2000, 1, 0, 0, 0]]\nforce = [0, 0, -1.3]\n[run]\nsteps = 2000";
+    let falling = "[[bodies]]\nshape = 'blob'\nposes = [[0, 0, 2000, 1, 0, 0, 0]]\n\
+                   force = [0, 0, -1.3]\n\
+                   [run]\nsteps = 2000";
     let rattling = "[[bodies]]\nshape = 'blob'\ncount = 1\n[run]\nsteps = 6000\nsave_every = 10";
-    let (dt, narrow) = (
-        format!("run.dt={TAU}"),
-        ["domain.size=[2, 1.1, 2]", "domain.tolerance=0.1", "run.dt=0.5"],
-    );
+    let dt = format!("run.dt={TAU}");
+    let narrow = ["domain.size=[2, 1.1, 2]", "domain.tolerance=0.1", "run.dt=0.5"];
     for (scenario, across) in [
         (scenario("wall", falling, &[&dt]), "diffusion_z"),
         (scenario("slip-channel", rattling, &narrow), "diffusion_y"),
@@ -186,9 +197,10 @@ fn driven_motion_is_not_called_diffusion() {
 
 #[test]
 fn tracking_points_beyond_a_wall_are_counted() {
-    let tables = "[[bodies]]\nshape = [[3, 0, 0], [3.8, 0, 0], [3.4, 0.6, 0]]\ncount = 30\n[sample]\nsweeps = 2000";
+    let tables = "[[bodies]]\nshape = [[3, 0, 0], [3.8, 0, 0], [3.4, 0.6, 0]]\ncount = 30\n\
+                  [sample]\nsweeps = 2000";
     let analysis = sampled(&scenario("slip-channel", tables, &["domain.size=[7, 3, 7]"]));
-    assert!(worst(&analysis, "pair_correlation", |_| 1.0) < BOUND);
+    assert!(largest_deviation(&analysis, "pair_correlation", |_| 1.0) < BOUND);
     let points = &analysis.table("profile_y").unwrap().points;
     assert!(
         (points.iter().map(|point| point.value).sum::<f64>() * (points[1].x - points[0].x) - 1.0)
@@ -202,16 +214,19 @@ fn orientations_are_those_of_the_chosen_axis() {
     let tables = "[[bodies]]\nshape = 'boomerang'\ncount = 100\n[sample]\nsweeps = 1500";
     let isotropic = sampled(&scenario("unbounded", tables, &[]));
     assert!(
-        worst(&isotropic, "tilt", |theta| 0.5 * theta.sin()) < BOUND
-            && worst(&isotropic, "tilt", |_| 1.0 / PI) > BOUND
+        largest_deviation(&isotropic, "tilt", |theta| 0.5 * theta.sin()) < BOUND
+            && largest_deviation(&isotropic, "tilt", |_| 1.0 / PI) > BOUND
     );
     assert!(estimate(&isotropic, "alignment").deviation(0.0) < BOUND);
+    // N random axes have an order of about 0.8/√N.
     assert!((estimate(&isotropic, "nematic_order").value - 0.08).abs() < 0.005);
 
     // Two rods that are turned by 0.5 about z, of which one is then reversed.
     let (sine, cosine) = 0.25_f64.sin_cos();
     let tables = format!(
-        "[[bodies]]\nshape = 'rod'\nposes = [[1, 2.5, 1, {cosine}, 0, 0, {sine}], [1, 2.5, 4, -{sine}, 0, 0, {cosine}]]\n[run]\ndt = 1\nsteps = 0"
+        "[[bodies]]\nshape = 'rod'\n\
+         poses = [[1, 2.5, 1, {cosine}, 0, 0, {sine}], [1, 2.5, 4, -{sine}, 0, 0, {cosine}]]\n\
+         [run]\ndt = 1\nsteps = 0"
     );
     for (axis, angle) in [("seed=1", 0.5), ("bodies.0.axis=[0,3,0]", 0.5 * PI - 0.5)] {
         let still =
@@ -230,7 +245,7 @@ fn orientations_are_those_of_the_chosen_axis() {
     }
 }
 
-/// The height remembers itself for several frames, so an error that ignored correlation would be far too small.
+/// The height stays correlated for several frames, so an error that ignored correlation would be far too small.
 #[test]
 fn errors_match_the_scatter_between_seeds() {
     let runs: Vec<Estimate> = (0..100)
@@ -247,6 +262,7 @@ fn errors_match_the_scatter_between_seeds() {
             )
         })
         .collect();
+    // The standard deviation of 100 runs is 10 times the error of their mean.
     let scatter = 10.0 * runs.iter().map(|run| run.value).collect::<Mean>().estimate().error;
     let claimed = (runs.iter().map(|run| run.error.powi(2)).sum::<f64>() / 100.0).sqrt();
     // A standard deviation from 100 samples has a relative error of 1/√198.

@@ -6,33 +6,14 @@ use multiblob_analysis::Mean;
 use multiblob_dense::Cholesky;
 use multiblob_fcm::Grid;
 use multiblob_lie::{Mat3, Vec3};
-use multiblob_mobility::{Draw, Key, NoiseSource, Purpose};
+use multiblob_mobility::{Draw, Key};
 use multiblob_simd::VectorPath;
-use multiblob_tests::reference::{self, BOXES, DOMAINS, OPEN_DOMAINS};
+use multiblob_tests::reference::{BOXES, DOMAINS, OPEN_DOMAINS};
 use multiblob_tests::rig::{Method, Rig, reference_domain};
-use multiblob_tests::{A, BOUND, ETA, relative_error};
+use multiblob_tests::{BOUND, relative_error};
 use ndarray::Array2;
 
-/// The reference blobs, and their M with a = η = 1.
-pub fn reference_blobs(domain: &str) -> (Rig, Vec<f64>) {
-    let reference::Blobs { positions, mobility } = reference::blobs(domain);
-    let rig = Rig::loose_blobs(
-        reference_domain(domain),
-        positions.into_iter().map(|at| Vec3::from(at) / A),
-    );
-    (rig, mobility.concat().iter().map(|entry| entry * ETA * A).collect())
-}
-
-pub fn normal_vectors(count: usize, seed: u64) -> Vec<Vec3> {
-    let mut values = vec![[0.0; 3]; count];
-    Key::new(seed, 0)
-        .fill_normal(Purpose::Thermal(NoiseSource::WholeMobility), values.as_flattened_mut());
-    values.into_iter().map(Vec3::from).collect()
-}
-
-pub fn flat(vectors: &[Vec3]) -> Vec<f64> {
-    vectors.iter().flat_map(|vector| vector.to_array()).collect()
-}
+use crate::blobs::{crowd, flat, normal_vectors, reference_blobs};
 
 #[test]
 fn products_match_the_reference() {
@@ -61,14 +42,19 @@ fn the_mobility_of_a_crowd_is_symmetric_and_positive_definite() {
     }
 }
 
-/// The tensors as they are published, with none of the kernel's rearrangement.
-fn published_block(wall: bool, mut i: Vec3, mut j: Vec3) -> Mat3 {
+/// The 3 × 3 block of M between blobs at `i` and `j`, from the RPY tensor and the wall's correction as they are
+/// published, with none of the kernel's rearrangement.
+fn published_block(domain: &str, mut i: Vec3, mut j: Vec3) -> Mat3 {
+    let wall = domain == "wall";
     let mut scale = 1.0 / (8.0 * PI);
     if wall {
+        // A blob that overlaps the wall is slowed, and acts as if it only touched it.
         scale *= i.z.min(1.0) * j.z.min(1.0);
-        (i.z, j.z) = (i.z.max(1.0), j.z.max(1.0));
+        i.z = i.z.max(1.0);
+        j.z = j.z.max(1.0);
     }
-    let (d, r) = (i - j, (i - j).norm());
+    let d = i - j;
+    let r = (i - j).norm();
     let (c1, c2) = match r {
         0.0 => (4.0 / 3.0, 0.0),
         ..=2.0 => (4.0 / 3.0 - 3.0 * r / 8.0, 1.0 / (8.0 * r)),
@@ -77,8 +63,13 @@ fn published_block(wall: bool, mut i: Vec3, mut j: Vec3) -> Mat3 {
     let mut block = c1 * Mat3::IDENTITY + c2 * Mat3::outer(d, d);
     if wall {
         let image = Vec3 { z: i.z + j.z, ..d };
-        let (s, e) = (1.0 / image.norm(), image / image.norm());
-        let (c, c2, p, s3, s5) = (e.z, e.z * e.z, i.z * j.z * s * s, s.powi(3), s.powi(5));
+        let s = 1.0 / image.norm();
+        let e = image / image.norm();
+        let c = e.z;
+        let c2 = e.z * e.z;
+        let p = i.z * j.z * s * s;
+        let s3 = s.powi(3);
+        let s5 = s.powi(5);
         let identity =
             (1.0 + 2.0 * p) * s + 2.0 / 3.0 * ((1.0 - 3.0 * c2) * s3 - (1.0 - 5.0 * c2) * s5);
         let ee =
@@ -97,31 +88,20 @@ fn published_block(wall: bool, mut i: Vec3, mut j: Vec3) -> Mat3 {
     scale * block
 }
 
-/// Many overlaps, with each other and with the wall.
-pub fn crowd(count: usize) -> Vec<Vec3> {
-    normal_vectors(count, 2)
-        .iter()
-        .map(|p| Vec3::new(8.0 * p.x, 8.0 * p.y, 0.05 + 4.0 * p.z.abs()))
-        .collect()
-}
-
 #[test]
 fn tiled_products_match_the_published_formulas_at_every_size() {
     for (domain, count) in OPEN_DOMAINS
         .into_iter()
         .flat_map(|domain| [1, 7, 8, 9, 256, 257, 521, 1100].map(|count| (domain, count)))
     {
-        let (positions, forces) = (crowd(count), normal_vectors(count, 3));
+        let positions = crowd(count);
+        let forces = normal_vectors(count, 3);
         let velocity = |&i: &Vec3| {
-            positions
-                .iter()
-                .zip(&forces)
-                .map(|(&j, &f)| published_block(domain == "wall", i, j) * f)
-                .sum()
+            positions.iter().zip(&forces).map(|(&j, &f)| published_block(domain, i, j) * f).sum()
         };
         let expected: Vec<Vec3> = positions.iter().map(velocity).collect();
-        let (rig, mut found) =
-            (Rig::loose_blobs(reference_domain(domain), positions.clone()), forces.clone());
+        let rig = Rig::loose_blobs(reference_domain(domain), positions.clone());
+        let mut found = forces.clone();
         for path in VectorPath::available() {
             rig.solver(Method::Iterative(1e-8), path).at(&rig.x).apply(&forces, &mut found);
             assert!(
@@ -150,7 +130,8 @@ fn the_assembled_matrix_agrees_with_the_products() {
 
 #[test]
 fn noise_has_the_covariance_m() {
-    // In so small a box, the modes that need special care carry much of the noise.
+    // In so small a box, much of the noise is in the modes that need special care: those with a zero or a
+    // Nyquist wavenumber.
     let on_grid = |domain, nodes| {
         let rig = Rig::compact(domain);
         Rig { grid: Some(Grid::new(rig.domain, 1e-2, Some(nodes), None).unwrap()), ..rig }
@@ -163,9 +144,10 @@ fn noise_has_the_covariance_m() {
     for (rig, method) in
         rigs.flat_map(|rig| rig.methods(1e-3).map(move |method| (rig.clone(), method)))
     {
-        let (domain, exact) = (rig.domain, rig.blob_mobility(VectorPath::best()));
-        let (mut solver, mut noise) =
-            (rig.solver(method, VectorPath::best()), rig.x.positions().to_vec());
+        let domain = rig.domain;
+        let exact = rig.blob_mobility(VectorPath::best());
+        let mut solver = rig.solver(method, VectorPath::best());
+        let mut noise = rig.x.positions().to_vec();
         let mut covariance = vec![Mean::default(); exact.len()];
         for step in 0..20_000 {
             solver
@@ -174,7 +156,9 @@ fn noise_has_the_covariance_m() {
                 .unwrap();
             let noise = flat(&noise);
             let products = noise.iter().flat_map(|a| noise.iter().map(move |b| a * b));
-            covariance.iter_mut().zip(products).for_each(|(mean, product)| mean.push(product));
+            for (mean, product) in covariance.iter_mut().zip(products) {
+                mean.push(product);
+            }
         }
         let worst = |scale: f64| {
             covariance

@@ -18,7 +18,8 @@ fn every_path_matches_the_reference() {
         .flat_map(|domain| METHODS.map(|method| (domain, method)))
         .chain(BOXES.map(|domain| (domain, "domain.tolerance=1e-11")))
     {
-        let (bodies, blobs) = (reference::bodies(domain), reference::blobs(domain));
+        let bodies = reference::bodies(domain);
+        let blobs = reference::blobs(domain);
         let poses: Vec<_> =
             blobs.positions.iter().map(|&[x, y, z]| [x, y, z, 0.5, -0.5, 0.5, 0.5]).collect();
         for path in VectorPath::available() {
@@ -88,7 +89,9 @@ fn a_blob_and_a_dumbbell_have_their_closed_forms() {
 
     // Blobs 3a apart along x, of which one is the tracking point.
     let r = 3.0_f64;
-    let (along, across) = (1.5 / r - r.powi(-3), 0.75 / r + 0.5 * r.powi(-3));
+    // The RPY coupling of the two blobs along and across their axis, over the mobility of one.
+    let along = 1.5 / r - r.powi(-3);
+    let across = 0.75 / r + 0.5 * r.powi(-3);
     let tables = format!(
         "[[bodies]]\nshape = [[0, 0, 0], [{}, 0, 0]]\nposes = [[1, 2, 3, 0.3, 0.1, -0.7, 0.5]]",
         r * A
@@ -145,7 +148,8 @@ fn a_chain_with_rounded_coordinates_is_straight_and_ignores_a_torque_along_it() 
                 .collect();
             let torque = (Vec3::new(3.0, 2.0, 0.0) + spin * line).to_array();
             let tables = format!(
-                "[[bodies]]\nshape = {shape:?}\nposes = [[0, 0, 1, 1, 0, 0, 0]]\ntorque = {torque:?}"
+                "[[bodies]]\nshape = {shape:?}\nposes = [[0, 0, 1, 1, 0, 0, 0]]\n\
+                 torque = {torque:?}"
             );
             multiblob::velocities(&scenario("wall", &tables, &[method])).unwrap().velocities[0]
         };
@@ -157,7 +161,10 @@ fn a_chain_with_rounded_coordinates_is_straight_and_ignores_a_torque_along_it() 
 #[test]
 fn the_tolerance_bounds_the_velocity_error_of_a_mixture() {
     let groups = ["sphere-162", "rod", "hedgehog", "boomerang", "blob"].map(|shape| {
-        format!("[[bodies]]\nshape = '{shape}'\ncount = 2\nregion = [[0, 0, 0], [9, 9, 5]]\nforce = [0.5, 0, -2]\n")
+        format!(
+            "[[bodies]]\nshape = '{shape}'\ncount = 2\nregion = [[0, 0, 0], [9, 9, 5]]\n\
+                 force = [0.5, 0, -2]\n"
+        )
     });
     let solve = |overrides: &[&str]| {
         multiblob::velocities(&scenario("wall", &groups.concat(), overrides)).unwrap()

@@ -9,10 +9,14 @@ use multiblob_lie::{Pose, Vec3};
 use multiblob_rigid::BuiltInShape;
 use multiblob_tests::{A, BOUND, relative_error, scenario};
 
+/// The amplitude of a squirmer's slip, which is B₁ sin θ along its surface.
 const B1: f64 = 1.9;
+/// The shear rate.
 const RATE: f64 = 0.6;
+/// A pose in which no axis of the body lies along an axis of the flow.
 const TILTED: [f64; 7] = [0.3, -0.2, 5.0, 0.8, 0.2, -0.4, 0.4];
 
+/// A shell that swims along its own z axis. `more` is added to the scenario's text.
 fn squirmer(shell: &str, more: &str) -> Scenario {
     let slip =
         |centre: Vec3| (B1 * (centre.z * centre / centre.norm_squared() - Vec3::Z)).to_array();
@@ -25,17 +29,21 @@ fn squirmer(shell: &str, more: &str) -> Scenario {
     )
 }
 
+/// The direction in the lab of an axis of the body.
 fn turned(pose: [f64; 7], axis: Vec3) -> Vec3 {
     Pose::from_array(pose).unwrap().orientation.rotate(axis)
 }
 
+/// The velocity and the spin of the first body.
 fn motion(scenario: &Scenario) -> [f64; 6] {
     multiblob::velocities(scenario).unwrap().velocities[0]
 }
 
+/// One body in a shear flow, at kT = 0.
 fn sheared(shape: &str, pose: [f64; 7], more: &str) -> Scenario {
     let tables = format!(
-        "[flow]\nkind = 'shear'\nrate = {RATE}\n[[bodies]]\nshape = '{shape}'\nposes = [{pose:?}]\n{more}"
+        "[flow]\nkind = 'shear'\nrate = {RATE}\n\
+         [[bodies]]\nshape = '{shape}'\nposes = [{pose:?}]\n{more}"
     );
     scenario("unbounded", &tables, &["fluid.kT=0"])
 }
@@ -58,7 +66,8 @@ fn every_scheme_carries_slip_and_shear_through_the_noise() {
         let scenario = squirmer(
             "sphere-12",
             &format!(
-                "[flow]\nkind = 'shear'\nrate = {RATE}\n[run]\nscheme = '{}'\ndt = 0.002\nsteps = 1",
+                "[flow]\nkind = 'shear'\nrate = {RATE}\n\
+                 [run]\nscheme = '{}'\ndt = 0.002\nsteps = 1",
                 kind.name()
             ),
         );
@@ -66,11 +75,12 @@ fn every_scheme_carries_slip_and_shear_through_the_noise() {
         for replica in 0..2000 {
             let mut simulation = Simulation::new(&scenario, replica).unwrap();
             simulation.step().unwrap();
-            (0..3).for_each(|axis| {
-                speeds[axis].push((simulation.poses()[0][axis] - TILTED[axis]) / 0.002)
-            });
+            for axis in 0..3 {
+                speeds[axis].push((simulation.poses()[0][axis] - TILTED[axis]) / 0.002);
+            }
         }
-        let (carried, swimming) = (RATE * TILTED[2] * Vec3::X, motion(&squirmer("sphere-12", "")));
+        let carried = RATE * TILTED[2] * Vec3::X;
+        let swimming = motion(&squirmer("sphere-12", ""));
         let swimming = Vec3::new(swimming[0], swimming[1], swimming[2]);
         let deviation = |expected: Vec3| {
             (0..3)
@@ -110,17 +120,20 @@ fn a_rod_follows_a_jeffery_orbit() {
     };
     let rod = |pose, more: &str| {
         let tables = format!(
-            "[flow]\nkind = 'shear'\nrate = {RATE}\n[[bodies]]\nshape = {:?}\nposes = [{pose:?}]\n{more}",
+            "[flow]\nkind = 'shear'\nrate = {RATE}\n\
+             [[bodies]]\nshape = {:?}\nposes = [{pose:?}]\n{more}",
             (0..54).map(ring).collect::<Vec<_>>()
         );
         scenario("unbounded", &tables, &["fluid.kT=0"])
     };
+    // A rod that lies along the flow spins slowest, at rate/(1 + r²).
     let slowest = motion(&rod([0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0], ""))[4];
     let r = (RATE / slowest - 1.0).sqrt();
     // The blobs' surfaces have an aspect ratio of 3, and their centres one of 4.
     assert!((3.0..4.0).contains(&r), "{r}");
 
-    let (period, start) = (2.0 * PI * (r + r.recip()) / RATE, turned(TILTED, Vec3::X));
+    let period = 2.0 * PI * (r + r.recip()) / RATE;
+    let start = turned(TILTED, Vec3::X);
     let mut simulation = Simulation::new(
         &rod(
             TILTED,

@@ -10,6 +10,7 @@ use multiblob_tests::{A, ETA, relative_error, scenario};
 const BLOB: &str =
     "[[bodies]]\nshape = 'blob'\nposes = [[0, 0, 0, 1, 0, 0, 0]]\n[run]\ndt = 0.25\nsteps = 4";
 
+/// A force and a torque on the first body, as a function of the poses and the time.
 struct Load<Law>(Law);
 
 impl<Law: Fn(&[[f64; 7]], f64) -> Result<[f64; 6], DriveError> + Send + Sync> Drive for Load<Law> {
@@ -23,6 +24,7 @@ impl<Law: Fn(&[[f64; 7]], f64) -> Result<[f64; 6], DriveError> + Send + Sync> Dr
     }
 }
 
+/// One slip velocity for all 15 blobs of a boomerang that is the first body.
 struct Slip([f64; 3]);
 
 impl Drive for Slip {
@@ -35,7 +37,8 @@ impl Drive for Slip {
 #[test]
 fn drives_give_the_trajectory_of_the_same_forces_and_slips_in_a_scenario() {
     let tables = "[[bodies]]\nshape = 'boomerang'\nposes = [[1, 2, 7, 0.9, 0.1, -0.3, 0.2]]\n\
-                  [[bodies]]\nshape = 'blob'\nposes = [[0, 0, 9, 1, 0, 0, 0]]\nfixed = true\n[run]\ndt = 0.02\nsteps = 1";
+                  [[bodies]]\nshape = 'blob'\nposes = [[0, 0, 9, 1, 0, 0, 0]]\nfixed = true\n\
+                  [run]\ndt = 0.02\nsteps = 1";
     let spring = |poses: &[[f64; 7]], _| {
         Ok([-1.9 * poses[0][0], -1.9 * poses[0][1], -1.9 * (poses[0][2] - 9.0), -2.0, 1.0, 0.5])
     };
@@ -52,7 +55,9 @@ fn drives_give_the_trajectory_of_the_same_forces_and_slips_in_a_scenario() {
             .with_drive(Slip([0.2, -0.1, 0.4]));
         let [expected, found] = [scenario("wall", tables, &built_in), driven].map(|scenario| {
             let mut simulation = Simulation::new(&scenario, 0).unwrap();
-            (0..20).for_each(|_| simulation.step().unwrap());
+            for _ in 0..20 {
+                simulation.step().unwrap();
+            }
             [simulation.poses().concat(), simulation.velocities().unwrap().velocities.concat()]
                 .concat()
         });
@@ -77,7 +82,9 @@ fn each_scheme_asks_at_its_own_times() {
             seen.lock().unwrap().push(time);
             Ok([0.0; 6])
         }));
-        (0..2).for_each(|_| simulation.step().unwrap());
+        for _ in 0..2 {
+            simulation.step().unwrap();
+        }
         assert_eq!(*times.lock().unwrap(), expected, "{scheme}");
     }
 }
@@ -88,7 +95,9 @@ fn a_growing_force_is_integrated_exactly_through_halved_steps() {
     let ramp = Load(|_: &[_], time: f64| Ok([3.0 * time, 0.0, 0.0, 0.0, 0.0, 0.0]));
     let mut simulation =
         Simulation::new(&scenario("unbounded", BLOB, &overrides).with_drive(ramp), 0).unwrap();
-    (0..4).for_each(|_| simulation.step().unwrap());
+    for _ in 0..4 {
+        simulation.step().unwrap();
+    }
     let expected = 1.5 / (6.0 * std::f64::consts::PI * ETA * A);
     assert!(
         simulation.halved_steps() >= 2 && (simulation.poses()[0][0] / expected - 1.0).abs() < 1e-12
@@ -107,7 +116,8 @@ fn a_failing_drive_leaves_a_run_that_resumes_to_the_same_end() {
             }
         }))
     };
-    let (whole, parted) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
+    let whole = tempfile::tempdir().unwrap();
+    let parted = tempfile::tempdir().unwrap();
     Job::new(&whole).run(&until(9.0)).unwrap();
     let job = Job::new(&parted).existing(Existing::Resume);
     assert!(job.run(&until(0.5)).unwrap_err().source().unwrap().is::<std::fmt::Error>());

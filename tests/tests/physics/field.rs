@@ -9,6 +9,7 @@ use multiblob_tests::{A, ETA, relative_error, scenario};
 const CENTRE: [f64; 3] = [1.1, 0.9, 1.3];
 const FORCE: [f64; 3] = [0.3, -1.1, 0.7];
 
+/// The table of one blob at [`CENTRE`], pulled by [`FORCE`].
 fn blob() -> String {
     format!(
         "[[bodies]]\nshape = 'blob'\nposes = [{:?}]\nforce = {FORCE:?}\n",
@@ -16,6 +17,7 @@ fn blob() -> String {
     )
 }
 
+/// The fluid's velocity at a point, round the pulled [`blob`].
 fn flow_at(domain: &str, point: Vec3, overrides: &[&str]) -> Vec3 {
     let tables =
         format!("{}[field]\nregion = {:?}\npoints = [1, 1, 1]", blob(), [point.to_array(); 2]);
@@ -24,8 +26,10 @@ fn flow_at(domain: &str, point: Vec3, overrides: &[&str]) -> Vec3 {
 
 #[test]
 fn a_blob_drives_the_flow_of_a_sphere() {
-    let (d, force) = (Vec3::new(0.5, -0.4, 0.2), Vec3::from(FORCE));
-    let (ratio, along) = (A / d.norm(), d.dot(force) / d.norm_squared() * d);
+    let d = Vec3::new(0.5, -0.4, 0.2);
+    let force = Vec3::from(FORCE);
+    let ratio = A / d.norm();
+    let along = d.dot(force) / d.norm_squared() * d;
     let expected = (0.75 * ratio * (force + along) + 0.25 * ratio.powi(3) * (force - 3.0 * along))
         / (6.0 * PI * ETA * A);
     assert!((flow_at("unbounded", Vec3::from(CENTRE) + d, &[]) - expected).norm() < 1e-14);
@@ -49,6 +53,8 @@ fn above_a_wall_the_flow_vanishes_on_it_and_its_mean_over_a_sphere_moves_a_blob(
 
 #[test]
 fn in_a_box_the_flow_is_the_fourier_sum() {
+    // The flow at the offset d from a Gaussian blob in a periodic box. A channel is a box of twice the width, with
+    // the blob's mirror image.
     let sum = |size: [f64; 3], d: Vec3, force: Vec3| -> Vec3 {
         let modes = (-45..=45)
             .flat_map(|i| (-60..=60).flat_map(move |j| (-45..=45).map(move |l| [i, j, l])))
@@ -61,8 +67,9 @@ fn in_a_box_the_flow_is_the_fourier_sum() {
         };
         modes.map(term).sum::<Vec3>() / (ETA * size.iter().product::<f64>())
     };
-    let (centre, force, mirrored) =
-        (Vec3::from(CENTRE), Vec3::from(FORCE), |v: Vec3| Vec3 { y: -v.y, ..v });
+    let centre = Vec3::from(CENTRE);
+    let force = Vec3::from(FORCE);
+    let mirrored = |v: Vec3| Vec3 { y: -v.y, ..v };
     for point in [Vec3::new(1.3, 1.0, 1.2), Vec3::new(-0.6, 0.0, 2.9), Vec3::new(0.6, SIZE[1], 1.9)]
     {
         let doubled = [SIZE[0], 2.0 * SIZE[1], SIZE[2]];

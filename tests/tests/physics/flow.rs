@@ -8,6 +8,7 @@ use multiblob_tests::reference::{self, SIZE};
 use multiblob_tests::rig::Rig;
 use multiblob_tests::{BOUND, ETA, brownian_stress, relative_error, scenario};
 
+/// The reference bodies under the reference sinusoidal force, at kT = 0, and solved almost to rounding.
 fn forced(overrides: &[&str]) -> Scenario {
     let tables = reference::bodies("periodic").tables()
         + "[flow]\nkind = 'sinusoidal-force'\nforce_density = 1.5\n[run]\ndt = 1e-6\nsteps = 2";
@@ -29,10 +30,11 @@ fn velocities_and_the_amplitude_match_the_reference() {
 
 #[test]
 fn without_noise_every_scheme_follows_the_flow_and_reports_its_viscosity() {
-    let (expected, k) = (reference::sinusoidal_flow(), TAU / SIZE[1]);
+    let expected = reference::sinusoidal_flow();
+    let k = TAU / SIZE[1];
     for kind in SchemeKind::ALL {
-        let (scenario, folder) =
-            (forced(&[&format!("run.scheme={}", kind.name())]), tempfile::tempdir().unwrap());
+        let scenario = forced(&[&format!("run.scheme={}", kind.name())]);
+        let folder = tempfile::tempdir().unwrap();
         let summary = Job::new(&folder).run(&scenario).unwrap();
         let viscosity = summary.viscosity.unwrap();
         let found = [viscosity.viscosity_ratio.unwrap(), viscosity.shear_rate];
@@ -62,7 +64,8 @@ fn the_exact_brownian_amplitude_matches_the_reference() {
 #[test]
 fn midpoint_schemes_sample_the_brownian_amplitude() {
     let rig = Rig::compact("periodic").with_grid(1e-3);
-    let (exact, local) = (brownian_stress::by_differences(&rig), brownian_stress::local_term(&rig));
+    let exact = brownian_stress::by_differences(&rig);
+    let local = brownian_stress::local_term(&rig);
     for kind in [ProjectedMidpoint, GdcFd] {
         let found = brownian_stress::sampled(&rig, kind, 5000);
         assert!(found.deviation(exact) < BOUND, "{kind:?}: {found} against {exact}");

@@ -6,7 +6,8 @@ use multiblob_rigid::BodyVector;
 use multiblob_tests::{A, relative_error, scenario};
 
 const SOFT_SPHERE: &str = "kind = 'soft-sphere'\nstrength = 1.9\nrange = 0.21\n\
-    gaussians = [{height = -0.8, centre = 1.0, width = 0.3}, {height = 0.4, centre = 2.6, width = 0.5}]";
+                           gaussians = [{height = -0.8, centre = 1.0, width = 0.3}, \
+                           {height = 0.4, centre = 2.6, width = 0.5}]";
 const YUKAWA: &str = "kind = 'yukawa'\nstrength = 3.1\nrange = 0.25";
 const WALL_YUKAWA: &str = "kind = 'wall-yukawa'\nstrength = 2.2\nrange = 0.4";
 const WALL_SOFT: &str = "kind = 'wall-soft'\nstrength = 1.3\nrange = 0.3";
@@ -14,11 +15,13 @@ const WALL_HARMONIC: &str = "kind = 'wall-harmonic'\nstiffness = 5.5\ncutoff = 0
 const GRAVITY: &str = "kind = 'gravity'\nper_blob = [0.2, -0.1, -0.6]";
 const SPRING: &str = "kind = 'spring'\nbodies = [1, 0]\nstiffness = 2.7\nlength = 0.6";
 
+/// The energy and the loads of bodies above a wall, under one `[[forces]]` table.
 fn evaluate(bodies: &str, force: &str) -> Velocities {
     multiblob::velocities(&scenario("wall", &format!("{bodies}\n[[forces]]\n{force}"), &[]))
         .unwrap()
 }
 
+/// The energy of [`SOFT_SPHERE`] at the distance r: linear below contact, and shifted to zero at the default cutoff.
 fn soft_sphere(r: f64) -> f64 {
     let gaussian = |r: f64, centre: f64, width: f64| (-((r - centre) / width).powi(2)).exp();
     let smooth = |r: f64| {
@@ -30,6 +33,7 @@ fn soft_sphere(r: f64) -> f64 {
     smooth(r.clamp(2.0 * A, cutoff)) + slope * (r - 2.0 * A).min(0.0) - smooth(cutoff)
 }
 
+/// The energy of [`YUKAWA`] at the distance r, shifted to zero at `cutoff`.
 fn yukawa(r: f64, cutoff: f64) -> f64 {
     let whole = |r: f64| 3.1 * A * (-r / 0.25).exp() / r;
     whole(r.min(cutoff)) - whole(cutoff)
@@ -39,7 +43,8 @@ fn yukawa(r: f64, cutoff: f64) -> f64 {
 fn energies_follow_their_formulas() {
     for (h, r) in [(0.2, 0.3), (0.5, 0.9), (0.8, 2.4), (1.7, 3.9), (1.0, 4.4)] {
         let blobs = format!(
-            "[[bodies]]\nshape = 'blob'\nposes = [[0, 0, {h}, 1, 0, 0, 0], [{r}, 0, {h}, 1, 0, 0, 0]]"
+            "[[bodies]]\nshape = 'blob'\n\
+             poses = [[0, 0, {h}, 1, 0, 0, 0], [{r}, 0, {h}, 1, 0, 0, 0]]"
         );
         let gap = h - A;
         let mut cases = vec![
@@ -94,7 +99,8 @@ fn forces_and_torques_are_minus_the_gradient_of_the_energy() {
         .map(|(position, turn)| Pose::new(position, UnitQuaternion::exp(turn)));
         let descent = |coordinate: usize| {
             let [after, before] = [1e-6, -1e-6].map(|step| {
-                let (mut moved, motion) = (poses, step * BodyVector::unit(coordinate % 6));
+                let mut moved = poses;
+                let motion = step * BodyVector::unit(coordinate % 6);
                 moved[coordinate / 6] = poses[coordinate / 6].moved(motion.linear, motion.angular);
                 evaluate(&tables(moved), force).energy
             });
@@ -110,8 +116,10 @@ fn forces_and_torques_are_minus_the_gradient_of_the_energy() {
 
 #[test]
 fn constant_loads_act_at_the_tracking_point() {
-    let tables = "[[bodies]]\nshape = 'boomerang'\nposes = [[1, 2, 4, 0.5, 0.1, 0.7, -0.3]]\nforce = [1, -2, 3]\ntorque = [0.4, 0.5, -0.6]";
-    let (scenario, load) = (scenario("wall", tables, &[]), [1.0, -2.0, 3.0, 0.4, 0.5, -0.6]);
+    let tables = "[[bodies]]\nshape = 'boomerang'\nposes = [[1, 2, 4, 0.5, 0.1, 0.7, -0.3]]\n\
+                  force = [1, -2, 3]\ntorque = [0.4, 0.5, -0.6]";
+    let scenario = scenario("wall", tables, &[]);
+    let load = [1.0, -2.0, 3.0, 0.4, 0.5, -0.6];
     let found = multiblob::velocities(&scenario).unwrap();
     let rows = multiblob_tests::mobility(&scenario).mobility;
     let expected: Vec<f64> =
@@ -135,6 +143,7 @@ fn cell_lists_find_every_pair_between_bodies_and_none_within() {
         .iter()
         .flat_map(|&pose| arms.map(|arm| Pose::from_array(pose).unwrap().transform(arm)))
         .collect();
+    // Each blob with every blob of an earlier dumbbell.
     let pairs = (0..blobs.len()).flat_map(|i| (0..i / 2 * 2).map(move |j| (i, j)));
     let expected: f64 = pairs
         .map(|(i, j)| (blobs[i] - blobs[j]).norm())

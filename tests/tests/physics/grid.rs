@@ -1,4 +1,5 @@
-//! What only the grid method has: its tolerance, its mirror, and its freedom in the choice of nodes.
+//! What only the grid method has: its tolerance, the mirror image that makes a channel, and its freedom in the
+//! choice of nodes.
 
 use std::f64::consts::{PI, TAU};
 
@@ -11,14 +12,15 @@ use multiblob_tests::reference::{self, BOXES};
 use multiblob_tests::rig::{Method, Rig, domain};
 use multiblob_tests::{A, ETA, mobility, relative_error, scenario};
 
-use crate::blob_mobility::{flat, normal_vectors, reference_blobs};
+use crate::blobs::{flat, normal_vectors, reference_blobs};
 
 #[test]
 fn the_mobilities_are_within_the_tolerance_asked() {
     for (name, digits) in
         BOXES.into_iter().flat_map(|name| (2..=8).map(move |digits| (name, digits)))
     {
-        let (tolerance, bodies) = (10_f64.powi(-digits), reference::bodies(name));
+        let tolerance = 10_f64.powi(-digits);
+        let bodies = reference::bodies(name);
         let (rig, expected) = reference_blobs(name);
         let error =
             relative_error(&rig.with_grid(tolerance).blob_mobility(VectorPath::best()), &expected);
@@ -59,6 +61,7 @@ fn odd_and_even_grids_and_stencils_are_within_their_estimated_error() {
     }
 }
 
+/// The block of M between two Gaussian blobs in a periodic box: Σ exp(−k²/π) cos(k·d) (I − k̂k̂)/(k² V) over k ≠ 0.
 fn fourier_sum(size: [f64; 3], separation: Vec3) -> Mat3 {
     let waves = size.map(|side| {
         let most = (1.6 * side) as i32;
@@ -95,6 +98,7 @@ fn tiny_and_lopsided_boxes_match_the_fourier_sum() {
                 fourier_sum(doubled, x - y) + fourier_sum(doubled, x - mirror * y) * mirror
             };
             let blocks = positions.map(|x| positions.map(|y| block(x, y).to_rows()));
+            // The 9 × 9 matrix, row by row, from its 3 × 3 blocks.
             let expected: Vec<f64> =
                 (0..81).map(|e| blocks[e / 27][e % 9 / 3][e / 9 % 3][e % 3]).collect();
             let rig = Rig::loose_blobs(domain(name, size), positions).with_grid(tolerance);
@@ -126,10 +130,11 @@ fn spreading_and_averaging_are_adjoint() {
         let inside = |p: &Vec3| Vec3::new(9.0 * p.x, (5.0 * p.y).rem_euclid(4.2), 9.0 * p.z);
         let rig = Rig::loose_blobs(domain, normal_vectors(300, 1).iter().map(inside));
         let rig = Rig { grid: Grid::new(domain, 1e-4, Some(nodes), Some(stencil)).ok(), ..rig };
-        let (f, g) = (normal_vectors(300, 2), normal_vectors(300, 3));
+        let f = normal_vectors(300, 2);
+        let g = normal_vectors(300, 3);
         for path in VectorPath::available() {
-            let (mut solver, mut velocities) =
-                (rig.solver(Method::Iterative(1e-3), path), f.clone());
+            let mut solver = rig.solver(Method::Iterative(1e-3), path);
+            let mut velocities = f.clone();
             let [fg, gf] = [(&f, &g), (&g, &f)].map(|(left, right)| {
                 solver.at(&rig.x).apply(right, &mut velocities);
                 left.iter().zip(&velocities).map(|(a, &b)| a.dot(b)).sum::<f64>()
@@ -148,13 +153,15 @@ fn normal_mobility_and_normal_noise_vanish_at_the_walls() {
     for tolerance in [1e-2, 1e-4] {
         let rig = Rig::loose_blobs(Boundaries::slip_channel([9.0, 6.5, 7.0]), positions)
             .with_grid(tolerance);
-        let (matrix, mut noise) = (rig.blob_mobility(VectorPath::best()), positions);
+        let matrix = rig.blob_mobility(VectorPath::best());
+        let mut noise = positions;
         let mut solver = rig.solver(Method::Iterative(1e-3), VectorPath::best());
         solver.at(&rig.x).noise(Draw::Fresh(Key::new(1, 0)), 1.0, &mut noise).unwrap();
         for (row, (entries, noise)) in matrix.chunks(9).zip(flat(&noise)).enumerate() {
             let largest = entries.iter().fold(0.0, |largest, entry| entry.abs().max(largest));
             // An odd stencil has one more node on one side of a blob that is exactly on a cell's face.
             let vanishes = |value: f64| value.abs() < 1e-2 * tolerance;
+            // Rows 1 and 4 are the y components of the two blobs that lie on the walls.
             assert_eq!(
                 [vanishes(largest), vanishes(noise)],
                 [row == 1 || row == 4; 2],
@@ -170,10 +177,12 @@ fn a_finite_difference_keeps_its_nodes_across_the_edge_of_a_cell() {
         Rig::loose_blobs(Boundaries::periodic([8.0; 3]), [Vec3::new(x, 1.2, 3.4)]).with_grid(0.1)
     };
     let grid = rig(0.0).grid.unwrap();
+    // A place where the stencil jumps by one node.
     let edge = (2.0 + 0.5 * ((grid.stencil() + 1) % 2) as f64) * 8.0 / grid.nodes()[0] as f64;
-    let (before, after) = (rig(edge - 1e-7), rig(edge + 1e-7));
-    let (mut solver, mut noise) =
-        (before.solver(Method::Iterative(1e-3), VectorPath::best()), [[Vec3::ZERO]; 3]);
+    let before = rig(edge - 1e-7);
+    let after = rig(edge + 1e-7);
+    let mut solver = before.solver(Method::Iterative(1e-3), VectorPath::best());
+    let mut noise = [[Vec3::ZERO]; 3];
     solver.at(&before.x).noise(Draw::Fresh(Key::new(1, 0)), 1.0, &mut noise[0]).unwrap();
     solver.near(&after.x).noise(Draw::Again, 1.0, &mut noise[1]).unwrap();
     solver.at(&after.x).noise(Draw::Again, 1.0, &mut noise[2]).unwrap();
@@ -185,13 +194,15 @@ fn a_finite_difference_keeps_its_nodes_across_the_edge_of_a_cell() {
 fn the_preconditioners_block_is_the_limit_of_a_large_box() {
     use multiblob_mobility::Mobility;
     let positions = [0.0, 1e-3, 0.11, 0.12, 1.7].map(|r| r * Vec3::new(0.6, 0.0, 0.8));
-    let (side, mut block) = (40.0_f64, ndarray::Array2::zeros((15, 15)));
+    let side = 40.0_f64;
+    let mut block = ndarray::Array2::zeros((15, 15));
     let rig = Rig::loose_blobs(Boundaries::periodic([side; 3]), positions).with_grid(1e-6);
     multiblob_fcm::FcmPlan::new(rig.grid.unwrap(), VectorPath::best())
         .build()
         .free_space_block(&positions, block.view_mut());
     for (entry, periodic) in rig.blob_mobility(VectorPath::best()).into_iter().enumerate() {
-        let (row, column) = (entry / 15, entry % 15);
+        let row = entry / 15;
+        let column = entry % 15;
         let backflow = if row % 3 == column % 3 { 2.837297479 / (6.0 * PI * side) } else { 0.0 };
         // The next term of the box's correction is of the order of r²/L³.
         assert!(

@@ -1,4 +1,4 @@
-//! Bad steps.
+//! Bad steps, which are replaced by two steps of half the length.
 
 use std::f64::consts::PI;
 
@@ -16,7 +16,8 @@ use multiblob_tests::{A, BOUND, ETA, KT, scenario};
 
 const DT: f64 = 0.3;
 
-/// Discards each attempt for which `rule` gives no key. The rule sees the key and the attempt's number.
+/// A scheme whose bad steps are chosen by a rule. The rule sees the key and the number of each attempt, and gives the
+/// key to step with, or `None` to make the attempt a bad step.
 struct Forced {
     scheme: Box<dyn Scheme>,
     rule: fn(Key, u64) -> Option<Key>,
@@ -38,6 +39,7 @@ impl Scheme for Forced {
     }
 }
 
+/// A stepper for one free blob, under the `rule` of [`Forced`].
 fn free_blob(rule: fn(Key, u64) -> Option<Key>) -> Stepper {
     let rig = Rig::new(Boundaries::unbounded(), [(vec![Vec3::ZERO], Pose::default())]);
     let system = rig.system(Method::Dense);
@@ -46,6 +48,7 @@ fn free_blob(rule: fn(Key, u64) -> Option<Key>) -> Stepper {
     Stepper::new(system, Box::new(scheme), rig.x, DT, Key::new(1, 0))
 }
 
+/// The measured diffusion coefficient over kT/(6πηa), for a stepper that halves every step.
 fn diffusion_over_stokes_einstein(mut stepper: Stepper) -> Estimate {
     let ratio = |_| {
         let before = stepper.configuration().positions()[0];
@@ -85,7 +88,9 @@ fn sixty_nested_halvings_are_an_error_that_undoes_the_step() {
 
 #[test]
 fn halved_steps_cover_the_whole_interval() {
-    let tables = "[[bodies]]\nshape = 'blob'\nposes = [[0, 0, 0, 1, 0, 0, 0]]\nforce = [90, 0, 0]\n[run]\ndt = 1.5\nsteps = 1";
+    let tables = "[[bodies]]\nshape = 'blob'\nposes = [[0, 0, 0, 1, 0, 0, 0]]\n\
+                  force = [90, 0, 0]\n\
+                  [run]\ndt = 1.5\nsteps = 1";
     let mut simulation =
         Simulation::new(&scenario("unbounded", tables, &["fluid.kT=0"]), 0).unwrap();
     simulation.step().unwrap();

@@ -1,8 +1,11 @@
 //! The physics, against reference values, closed forms and dense solves.
+//!
+//! Slow statistics are marked `#[ignore]`, and `cargo xtask validate` runs them.
 #![allow(clippy::unwrap_used, reason = "a failure here is a failed test")]
 
 mod analysis;
 mod blob_mobility;
+mod blobs;
 mod body_mobility;
 mod boxes;
 mod diffusion;

@@ -9,7 +9,8 @@ use multiblob_tests::sharp::{SharpTest, drift_correcting};
 use multiblob_tests::{BOUND, KT, mobility, relative_error, scenario};
 use ndarray::Array2;
 
-/// The reference bodies with a line more for the second, and their N.
+/// The tables of the reference bodies, with the line `for_second` added to the second body's, and the reference N of
+/// the free bodies.
 fn reference_tables(domain: &str, for_second: &str) -> (String, Vec<Vec<f64>>) {
     let reference::Bodies { shapes, poses, mobility, .. } = reference::bodies(domain);
     let tolerance = if reference::BOXES.contains(&domain) { "tolerance = 1e-10\n" } else { "" };
@@ -25,7 +26,8 @@ fn reference_tables(domain: &str, for_second: &str) -> (String, Vec<Vec<f64>>) {
 fn an_obstacle_leaves_the_schur_complement_of_the_reference_mobility() {
     for domain in DOMAINS {
         let (tables, free) = reference_tables(domain, "fixed = true");
-        // The dumbbell's block has no inverse along its spin, which nothing else has a part in.
+        // The dumbbell cannot spin about its axis, so its block is singular. A tiny diagonal mends that, and changes
+        // nothing else, since no other motion couples to that spin.
         let held = Array2::from_shape_fn((6, 6), |(i, j)| {
             free[6 + i][6 + j] + if i == j { 1e-11 } else { 0.0 }
         });
@@ -34,9 +36,9 @@ fn an_obstacle_leaves_the_schur_complement_of_the_reference_mobility() {
         for (row, free_row) in expected.iter_mut().zip(&free).take(6) {
             let mut holding = free_row[6..].to_vec();
             held.solve(&mut holding);
-            (0..6).for_each(|j| {
-                row[j] = free_row[j] - (0..6).map(|k| holding[k] * free[6 + k][j]).sum::<f64>()
-            });
+            for j in 0..6 {
+                row[j] = free_row[j] - (0..6).map(|k| holding[k] * free[6 + k][j]).sum::<f64>();
+            }
         }
         for method in ["solver.method=auto", "solver.method=iterative"] {
             let error = relative_error(
@@ -68,7 +70,9 @@ fn resistance_inverts_the_reference_mobility() {
 #[test]
 fn resistance_inverts_velocities_with_slip_shear_and_a_tracking_point_off_centre() {
     let tables = format!(
-        "[flow]\nkind = 'shear'\nrate = 1.7\n[[bodies]]\nshape = 'boomerang'\nposes = [[1, 2, 4, 0.9, 0.1, -0.3, 0.2]]\nforce = [1, 2, 3]\ntorque = [-2, 1, 0.5]\nslip = {:?}",
+        "[flow]\nkind = 'shear'\nrate = 1.7\n\
+         [[bodies]]\nshape = 'boomerang'\nposes = [[1, 2, 4, 0.9, 0.1, -0.3, 0.2]]\n\
+         force = [1, 2, 3]\ntorque = [-2, 1, 0.5]\nslip = {:?}",
         [[0.2, -0.1, 0.4]; 15]
     );
     let free = multiblob::velocities(&scenario("wall", &tables, &[])).unwrap();
@@ -82,17 +86,19 @@ fn resistance_inverts_velocities_with_slip_shear_and_a_tracking_point_off_centre
 }
 
 #[test]
+#[ignore = "slow; cargo xtask validate runs it"]
 fn every_scheme_passes_the_sharp_test_beside_an_obstacle() {
     for rig in [Rig::reference("wall"), Rig::compact("slip-channel")] {
-        let (on_grid, test) = (rig.grid.is_some(), SharpTest::by_differences(rig.with_fixed(0)));
+        let on_grid = rig.grid.is_some();
+        let test = SharpTest::by_differences(rig.with_fixed(0));
         for method in test.methods() {
             for kind in drift_correcting() {
-                let pairs = match kind {
-                    GdcRfd if on_grid => 90_000,
-                    GdcFd if on_grid => 24_000,
-                    _ if on_grid => 6000,
-                    GdcRfd | GdcFd | TrapezoidalSlip => 60_000,
-                    _ => 15_000,
+                let pairs = match (kind, on_grid) {
+                    (GdcRfd, true) => 90_000,
+                    (GdcFd, true) => 24_000,
+                    (_, true) => 6000,
+                    (GdcRfd | GdcFd | TrapezoidalSlip, false) => 60_000,
+                    (_, false) => 15_000,
                 };
                 let verdict = test.run(kind, method, pairs);
                 assert!(verdict.passes(), "{kind:?} {method:?}: {verdict:?}");
@@ -104,10 +110,14 @@ fn every_scheme_passes_the_sharp_test_beside_an_obstacle() {
 
 #[test]
 fn monte_carlo_holds_an_obstacle_and_a_blob_tied_to_it_has_equipartition() {
-    let tables = "[[bodies]]\nshape = 'blob'\nposes = [[1, 2, 3, 1, 0, 0, 0]]\nfixed = true\n[[bodies]]\nshape = 'blob'\nposes = [[0, 0, 0, 1, 0, 0, 0]]\nforce = [0.5, 0, 0]\n\
-        [[forces]]\nkind = 'spring'\nbodies = [0, 1]\nstiffness = 1.9\nlength = 0\n[sample]\nsweeps = 1\nburn_in = 2000";
+    let tables = "[[bodies]]\nshape = 'blob'\nposes = [[1, 2, 3, 1, 0, 0, 0]]\nfixed = true\n\
+                  [[bodies]]\nshape = 'blob'\nposes = [[0, 0, 0, 1, 0, 0, 0]]\n\
+                  force = [0.5, 0, 0]\n\
+                  [[forces]]\nkind = 'spring'\nbodies = [0, 1]\nstiffness = 1.9\nlength = 0\n\
+                  [sample]\nsweeps = 1\nburn_in = 2000";
     let mut sampler = Sampler::new(&scenario("unbounded", tables, &[]), 0).unwrap();
-    let (anchor, mut squares) = (sampler.poses()[0], multiblob_analysis::Series::default());
+    let anchor = sampler.poses()[0];
+    let mut squares = multiblob_analysis::Series::default();
     for _ in 0..100_000 {
         sampler.sweep();
         squares.push((sampler.poses()[1][0] - 1.0 - 0.5 / 1.9).powi(2));

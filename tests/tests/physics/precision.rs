@@ -9,7 +9,7 @@ use multiblob_tests::reference::DOMAINS;
 use multiblob_tests::rig::{Method, Rig, domain};
 use multiblob_tests::{relative_error, scenario};
 
-use crate::blob_mobility::{crowd, flat, normal_vectors};
+use crate::blobs::{crowd, flat, normal_vectors};
 
 #[test]
 fn rounded_products_keep_five_digits_at_any_distance_from_the_origin() {
@@ -25,7 +25,8 @@ fn rounded_products_keep_five_digits_at_any_distance_from_the_origin() {
         )
         .with_grid(1e-4);
         for path in VectorPath::available() {
-            let (mut exact, mut rounded) = (forces.clone(), forces.clone());
+            let mut exact = forces.clone();
+            let mut rounded = forces.clone();
             let mut solver = rig.solver_in(Precision::Mixed, Method::Iterative(1e-3), path);
             solver.at(&rig.x).apply(&forces, &mut exact);
             solver.at(&rig.x).apply_rounded(&forces, &mut rounded);
@@ -38,8 +39,10 @@ fn rounded_products_keep_five_digits_at_any_distance_from_the_origin() {
     }
 }
 
+/// Six shells under a force, far from the origin.
 fn suspension(domain: &str, overrides: &[&str]) -> multiblob::Scenario {
-    let tables = "[[bodies]]\nshape = 'sphere-12'\ncount = 6\nregion = [[3e4, 1.2, 1.2], [30005, 4, 5]]\nforce = [1, -2, 0.5]\n\
+    let tables = "[[bodies]]\nshape = 'sphere-12'\ncount = 6\n\
+                  region = [[3e4, 1.2, 1.2], [30005, 4, 5]]\nforce = [1, -2, 0.5]\n\
                   [run]\ndt = 0.01\nsteps = 1";
     scenario(domain, tables, overrides)
 }

@@ -9,7 +9,9 @@ use multiblob_tests::{BOUND, relative_error, scenario};
 
 fn poses_after(scenario: &Scenario, steps: usize) -> Vec<[f64; 7]> {
     let mut simulation = Simulation::new(scenario, 0).unwrap();
-    (0..steps).for_each(|_| simulation.step().unwrap());
+    for _ in 0..steps {
+        simulation.step().unwrap();
+    }
     simulation.poses()
 }
 
@@ -39,7 +41,9 @@ fn threads_do_not_change_a_bit() {
 #[test]
 fn threads_do_not_change_a_bit_on_a_grid() {
     // Enough nodes and blobs for threads in every pass, in the weights and in the forces.
-    let tables = "[[bodies]]\nshape = 'sphere-12'\ncount = 180\n[[forces]]\nkind = 'soft-sphere'\nstrength = 2\nrange = 0.1\n[run]\ndt = 0.01\nsteps = 1";
+    let tables = "[[bodies]]\nshape = 'sphere-12'\ncount = 180\n\
+                  [[forces]]\nkind = 'soft-sphere'\nstrength = 2\nrange = 0.1\n\
+                  [run]\ndt = 0.01\nsteps = 1";
     for (domain, kind) in
         BOXES.into_iter().flat_map(|domain| SchemeKind::ALL.iter().map(move |kind| (domain, kind)))
     {
@@ -66,9 +70,11 @@ fn is_the_same_on_any_threads(scenario: &Scenario) -> bool {
     one == two && one == three
 }
 
-/// One system with every force, in units whose length, energy and time are these numbers.
+/// The text of one system with every force, whose typical length, energy and time have the values `l`, `e` and `t`.
 fn in_units(l: f64, e: f64, t: f64) -> String {
-    let (f, k) = (e / l, e / (l * l));
+    // A force and a stiffness.
+    let f = e / l;
+    let k = e / (l * l);
     format!(
         "seed = 4
          fluid = {{ viscosity = {:e}, kT = {:e}, blob_radius = {l:e} }}
@@ -107,8 +113,9 @@ fn si_units_give_the_trajectory_of_reduced_ones() {
                 [&format!("run.scheme={}", kind.name()), &format!("solver.method={method}"), extra];
             let run = |text: String| poses_after(&Scenario::parse(&text, &overrides).unwrap(), 20);
             let mut si = run(in_units(length, 4.1e-21, 0.23));
-            si.iter_mut()
-                .for_each(|pose| pose[..3].iter_mut().for_each(|coordinate| *coordinate /= length));
+            for coordinate in si.iter_mut().flat_map(|pose| &mut pose[..3]) {
+                *coordinate /= length;
+            }
             assert!(
                 relative_error(&si.concat(), &run(in_units(1.0, 1.0, 1.0)).concat()) < 1e-7,
                 "{overrides:?}"
@@ -119,7 +126,8 @@ fn si_units_give_the_trajectory_of_reduced_ones() {
 
 #[test]
 fn replicas_and_seeds_are_uncorrelated() {
-    let tables = "[[bodies]]\nshape = 'blob'\nposes = [[0, 0, 0, 1, 0, 0, 0]]\n[run]\ndt = 0.1\nsteps = 5000\nreplicas = 3";
+    let tables = "[[bodies]]\nshape = 'blob'\nposes = [[0, 0, 0, 1, 0, 0, 0]]\n\
+                  [run]\ndt = 0.1\nsteps = 5000\nreplicas = 3";
     let mut increments: Vec<Vec<f64>> = Vec::new();
     for seed in ["seed=1", "seed=2"] {
         let folder = tempfile::tempdir().unwrap();

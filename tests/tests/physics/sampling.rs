@@ -3,9 +3,10 @@
 use multiblob::{Sampler, Scenario, Simulation};
 use multiblob_analysis::{Estimate, Histogram, Mean, Series};
 use multiblob_lie::{Pose, Vec3};
-use multiblob_tests::dumbbell::{self, dumbbell};
+use multiblob_tests::dumbbell::{self, Moments, dumbbell};
 use multiblob_tests::{A, BOUND, KT, reference, scenario};
 
+/// The poses after each sweep of an endless chain.
 fn samples(scenario: &Scenario, replica: u64) -> impl Iterator<Item = Vec<Pose>> + use<> {
     let mut sampler = Sampler::new(scenario, replica).unwrap();
     std::iter::repeat_with(move || {
@@ -14,6 +15,7 @@ fn samples(scenario: &Scenario, replica: u64) -> impl Iterator<Item = Vec<Pose>>
     })
 }
 
+/// The mean of successive samples, with an error that allows for their correlation.
 fn mean(values: impl Iterator<Item = f64>) -> Estimate {
     values.collect::<Series>().estimate()
 }
@@ -40,13 +42,16 @@ fn the_boomerang_has_its_reference_equilibrium() {
         1.02,
     );
 
-    let (edges, probabilities) = (exact.height_edges, exact.height_probability);
+    let edges = exact.height_edges;
+    let probabilities = exact.height_probability;
     let densities: Vec<_> = poses
         .chunks(5000)
         .map(|poses| {
             let mut histogram =
                 Histogram::new(edges[0]..edges[edges.len() - 1], probabilities.len());
-            poses.iter().for_each(|pose| histogram.push(pose.position.z));
+            for pose in poses {
+                histogram.push(pose.position.z);
+            }
             histogram.density()
         })
         .collect();
@@ -63,27 +68,34 @@ fn the_boomerang_has_its_reference_equilibrium() {
 #[test]
 fn two_bodies_with_a_spring_and_a_pair_potential_have_their_exact_equilibrium() {
     // The blob is tied to one end of the dumbbell, and feels both. The opposed forces have no net effect.
-    let (length, pull) = (0.9, 0.5);
+    let length = 0.9;
+    let pull = 0.5;
     let tables = format!(
-        "[[bodies]]\nshape = [[0, 0, 0], [{length}, 0, 0]]\nposes = [[0, 0, 0, 1, 0, 0, 0]]\nforce = [0, 0, -{pull}]\n\
+        "[[bodies]]\nshape = [[0, 0, 0], [{length}, 0, 0]]\nposes = [[0, 0, 0, 1, 0, 0, 0]]\n\
+         force = [0, 0, -{pull}]\n\
          [[bodies]]\nshape = 'blob'\nposes = [[0, 1, 0, 1, 0, 0, 0]]\nforce = [0, 0, {pull}]\n\
          [[forces]]\nkind = 'spring'\nbodies = [0, 1]\nstiffness = 2.5\nlength = 0.6\n\
-         [[forces]]\nkind = 'yukawa'\nstrength = 9\nrange = 0.5\ncutoff = 1.2\n[sample]\nsweeps = 1"
+         [[forces]]\nkind = 'yukawa'\nstrength = 9\nrange = 0.5\ncutoff = 1.2\n\
+         [sample]\nsweeps = 1"
     );
     let yukawa =
         |r: f64| 9.0 * A * ((-r.min(1.2) / 0.5).exp() / r.min(1.2) - (-1.2_f64 / 0.5).exp() / 1.2);
 
-    // Over the distance r and the cosine c of its angle to the dumbbell. The pull is integrated in closed form.
+    // Quadrature over the length r of the separation, and the cosine c of its angle to the dumbbell.
+    // The pull is integrated in closed form.
     let mut sums = [0.0; 4];
     for (i, j) in (0..1000).flat_map(|i| (0..400).map(move |j| (i, j))) {
-        let (r, c) = (0.006 * (f64::from(i) + 0.5), 0.005 * (f64::from(j) + 0.5) - 1.0);
+        let r = 0.006 * (f64::from(i) + 0.5);
+        let c = 0.005 * (f64::from(j) + 0.5) - 1.0;
         let energy = 1.25 * (r - 0.6).powi(2)
             + yukawa(r)
             + yukawa((r * r + length * length - 2.0 * r * length * c).sqrt());
         let field = pull * r / KT;
         let weight = r * r * (-energy / KT).exp() * field.sinh() / field;
         let values = [1.0, r, c, r * (1.0 / field.tanh() - 1.0 / field)];
-        sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += weight * value);
+        for (sum, value) in sums.iter_mut().zip(values) {
+            *sum += weight * value;
+        }
     }
 
     let observe = |poses: Vec<Pose>| {
@@ -107,8 +119,10 @@ fn two_bodies_with_a_spring_and_a_pair_potential_have_their_exact_equilibrium() 
 
 #[test]
 fn error_bars_cover_the_truth_as_often_as_they_claim() {
-    let (scenario, [(exact, _), ..]) = (dumbbell(&[]), dumbbell::exact());
-    let (mut covered, mut covered_naively) = (Mean::default(), Mean::default());
+    let scenario = dumbbell(&[]);
+    let exact = dumbbell::exact()[0].mean;
+    let mut covered = Mean::default();
+    let mut covered_naively = Mean::default();
     for replica in 0..1000 {
         let heights: Vec<f64> = samples(&scenario, replica)
             .take(4000)
@@ -119,6 +133,7 @@ fn error_bars_cover_the_truth_as_often_as_they_claim() {
             heights.into_iter().collect::<Mean>().estimate().deviation(exact) < 1.0,
         ));
     }
+    // The chance that a normal number is within one standard deviation of its mean.
     let claimed = 0.6827;
     assert!(covered.estimate().deviation(claimed) < BOUND, "{}", covered.estimate());
     assert!(
@@ -139,7 +154,7 @@ fn equilibration_starts_each_replica_from_its_own_sample() {
         [0, 1, 2]
             .map(|quantity| starts.iter().map(|start| start[quantity]).collect::<Mean>().estimate())
     };
-    for ((equilibrated, given), (exact, _)) in starts("run.equilibrate_sweeps=500")
+    for ((equilibrated, given), Moments { mean: exact, .. }) in starts("run.equilibrate_sweeps=500")
         .into_iter()
         .zip(starts("run.equilibrate_sweeps=0"))
         .zip(dumbbell::exact())
@@ -154,7 +169,8 @@ fn equilibration_starts_each_replica_from_its_own_sample() {
 #[test]
 fn bodies_on_a_stiff_spring_fall_and_turn_as_one() {
     let observe = |poses: Vec<Pose>| {
-        let (first, second) = (poses[0].position, poses[1].position);
+        let first = poses[0].position;
+        let second = poses[1].position;
         dumbbell::observables(
             0.5 * (first.z + second.z) / A,
             (first.z - second.z) / (first - second).norm(),
@@ -162,7 +178,9 @@ fn bodies_on_a_stiff_spring_fall_and_turn_as_one() {
     };
     let observed: Vec<_> =
         samples(&dumbbell::tethered_blobs(), 0).take(300_000).map(observe).collect();
-    for (quantity, (exact, spread)) in dumbbell::exact().into_iter().enumerate() {
+    for (quantity, Moments { mean: exact, standard_deviation: spread }) in
+        dumbbell::exact().into_iter().enumerate()
+    {
         assert_resolves(
             mean(observed.iter().map(|values| values[quantity])),
             exact,

@@ -3,31 +3,38 @@
 use multiblob_integrators::SchemeKind::{self, *};
 use multiblob_mobility::Key;
 use multiblob_rigid::BodyVector;
-use multiblob_tests::deterministic::Errors;
+use multiblob_tests::deterministic::{Errors, is_order_of};
 use multiblob_tests::reference::{BOXES, DOMAINS};
 use multiblob_tests::rig::{Method, Rig};
 use multiblob_tests::sharp::{SharpTest, drift_correcting};
 use multiblob_tests::{BOUND, relative_error};
 
-const LANCZOS: Method = Method::Iterative(1e-3);
+const ITERATIVE: Method = Method::Iterative(1e-3);
 
-fn assert_sharp(domain: &str) {
+/// The pairs of steps that resolve a scheme's drift in [`SharpTest::quick`]. gDC's estimate of the drift is noisier
+/// with a random divergence, or with a Cholesky factor.
+fn pairs(domain: &str, kind: SchemeKind, method: Method) -> u64 {
+    match (kind, method) {
+        (GdcRfd, _) if domain == "periodic" => 50_000,
+        (GdcRfd | GdcFd, _) if BOXES.contains(&domain) => 10_000,
+        _ if BOXES.contains(&domain) => 2500,
+        (GdcRfd | GdcFd, Method::Dense) => 200_000,
+        (GdcRfd, _) => 100_000,
+        (TrapezoidalSlip, _) => 60_000,
+        _ => 15_000,
+    }
+}
+
+fn assert_passes(test: &SharpTest, domain: &str, kind: SchemeKind, method: Method) {
+    let verdict = test.run(kind, method, pairs(domain, kind, method));
+    assert!(verdict.passes(), "{domain} {kind:?} {method:?}: {verdict:?}");
+}
+
+/// With every method, the default scheme must pass the sharp test, and Euler-Maruyama must fail it in the drift alone.
+fn assert_default_passes_and_control_fails(domain: &str) {
     let test = SharpTest::quick(domain);
     for method in test.methods() {
-        for kind in drift_correcting() {
-            // gDC's estimate of the drift is noisier with a random divergence, or with a Cholesky factor.
-            let pairs = match (kind, method) {
-                (GdcRfd, _) if domain == "periodic" => 50_000,
-                (GdcRfd | GdcFd, _) if BOXES.contains(&domain) => 10_000,
-                _ if BOXES.contains(&domain) => 2500,
-                (GdcRfd | GdcFd, Method::Dense) => 200_000,
-                (GdcRfd, _) => 100_000,
-                (TrapezoidalSlip, _) => 60_000,
-                _ => 15_000,
-            };
-            let verdict = test.run(kind, method, pairs);
-            assert!(verdict.passes(), "{domain} {kind:?} {method:?}: {verdict:?}");
-        }
+        assert_passes(&test, domain, ProjectedMidpoint, method);
         let control = test.run(EulerMaruyama, method, 10_000);
         assert!(
             control.covariance < BOUND && control.drift > BOUND,
@@ -36,24 +43,58 @@ fn assert_sharp(domain: &str) {
     }
 }
 
-#[test]
-fn the_sharp_test_tells_drift_correcting_schemes_from_euler_maruyama_in_free_space() {
-    assert_sharp("unbounded");
+/// With every method, each drift-correcting scheme but the default one must pass the sharp test.
+fn assert_other_schemes_pass(domain: &str) {
+    let test = SharpTest::quick(domain);
+    for method in test.methods() {
+        for kind in drift_correcting().filter(|&kind| kind != ProjectedMidpoint) {
+            assert_passes(&test, domain, kind, method);
+        }
+    }
 }
 
 #[test]
-fn the_sharp_test_tells_them_apart_above_a_wall() {
-    assert_sharp("wall");
+fn the_sharp_test_tells_the_default_scheme_from_euler_maruyama_in_free_space() {
+    assert_default_passes_and_control_fails("unbounded");
 }
 
 #[test]
-fn the_sharp_test_tells_them_apart_in_a_periodic_box() {
-    assert_sharp("periodic");
+fn the_sharp_test_tells_the_default_scheme_from_euler_maruyama_above_a_wall() {
+    assert_default_passes_and_control_fails("wall");
 }
 
 #[test]
-fn the_sharp_test_tells_them_apart_in_a_slip_channel() {
-    assert_sharp("slip-channel");
+fn the_sharp_test_tells_the_default_scheme_from_euler_maruyama_in_a_periodic_box() {
+    assert_default_passes_and_control_fails("periodic");
+}
+
+#[test]
+fn the_sharp_test_tells_the_default_scheme_from_euler_maruyama_in_a_slip_channel() {
+    assert_default_passes_and_control_fails("slip-channel");
+}
+
+#[test]
+#[ignore = "slow; cargo xtask validate runs it"]
+fn the_other_schemes_pass_the_sharp_test_in_free_space() {
+    assert_other_schemes_pass("unbounded");
+}
+
+#[test]
+#[ignore = "slow; cargo xtask validate runs it"]
+fn the_other_schemes_pass_the_sharp_test_above_a_wall() {
+    assert_other_schemes_pass("wall");
+}
+
+#[test]
+#[ignore = "slow; cargo xtask validate runs it"]
+fn the_other_schemes_pass_the_sharp_test_in_a_periodic_box() {
+    assert_other_schemes_pass("periodic");
+}
+
+/// The channel needs the fewest samples, so this is the domain in which `cargo test` tries every scheme.
+#[test]
+fn the_other_schemes_pass_the_sharp_test_in_a_slip_channel() {
+    assert_other_schemes_pass("slip-channel");
 }
 
 #[test]
@@ -71,7 +112,7 @@ fn on_a_grid_gdc_draws_one_flow_and_solves_once_whatever_the_bodies() {
         BOXES.into_iter().flat_map(|domain| [(domain, (GdcFd, 8)), (domain, (GdcRfd, 3))])
     {
         let rig = Rig::compact(domain);
-        let mut system = rig.system(LANCZOS);
+        let mut system = rig.system(ITERATIVE);
         let mut scheme = kind.build(&system, &rig.x);
         scheme.step(&mut system, &rig.x, 0.1, Key::new(1, 0), &mut [BodyVector::ZERO; 2]).unwrap();
         let cost = system.cost();
@@ -96,7 +137,7 @@ fn each_scheme_makes_its_number_of_operator_calls() {
     ];
     assert_eq!(pinned.map(|(kind, _)| kind), SchemeKind::ALL);
     for (kind, [noises, solves, products]) in pinned {
-        let [dense, iterative] = [Method::Dense, LANCZOS].map(|method| {
+        let [dense, iterative] = [Method::Dense, ITERATIVE].map(|method| {
             let mut system = rig.system(method);
             let mut scheme = kind.build(&system, &rig.x);
             scheme
@@ -123,7 +164,7 @@ fn each_scheme_makes_its_number_of_operator_calls() {
 #[test]
 fn without_noise_trapezoidal_slip_is_of_second_order_and_the_rest_of_first() {
     for &kind in SchemeKind::ALL {
-        let (order, as_expected) = Errors::of(kind).order(kind);
-        assert!(as_expected, "{kind:?}: {order}");
+        let order = Errors::of(kind).order();
+        assert!(is_order_of(kind, order), "{kind:?}: {order}");
     }
 }

@@ -13,33 +13,66 @@ use multiblob_report::{Axis, Curve, Plot, Style};
 use multiblob_rigid::{BodyVector, BuiltInShape};
 use multiblob_tests::rig::{Method, Rig};
 use multiblob_tests::{BOUND, KT};
+use serde::{Deserialize, Serialize};
 
-use super::{points, replicas_of};
+use super::cases::{points_style, replicas_of};
 use crate::report::{Cell, Report};
 use crate::store::Store;
 
-/// In τ_D.
+/// The time step, in τ_D.
 const TIME_STEP: f64 = 0.1;
-/// In blob radii.
+/// The height of every boomerang over the wall, in a.
 const HEIGHT: f64 = 3.0;
+/// The distance between neighbours on the square lattice of boomerangs, in a.
 const SPACING: f64 = 1000.0;
 
-/// The most bodies for gdc-fd, whose cost grows with their cube, and its steps with them.
-const GDC_FD_SIZE: (usize, u64) = (16, 300);
+/// The bodies of the largest system for gdc-fd, whose cost grows with their cube.
+const GDC_FD_BODIES: usize = 16;
+/// The steps of the largest system for gdc-fd.
+const GDC_FD_STEPS: u64 = 300;
+/// The runs that share the steps of each case.
 const RUNS: usize = 10;
+/// The limit on the steps of a case, which only the smallest systems reach.
 const MOST_STEPS: u64 = 20_000;
 
+/// What one step measures.
+#[derive(Serialize, Deserialize)]
+struct Step {
+    /// gDC's factor ν, which multiplies every body's velocity. It is 1 for the other schemes.
+    nu: f64,
+    /// The centroids' mean squared displacement, over its exact value 2 kT Δt tr N.
+    ratio: f64,
+}
+
+/// One scheme with one number of bodies, and the means over its steps.
 struct Case {
     kind: SchemeKind,
     bodies: usize,
+    /// The standard deviation of ν about 1.
     nu_sd: Estimate,
     /// The measured diffusion over the exact one.
     ratio: Estimate,
-    /// That less ν², which it should equal.
+    /// The mean of that ratio less ν², which should be 0.
     excess: Estimate,
 }
 
-fn rig(bodies: usize) -> Rig {
+impl Case {
+    fn of(kind: SchemeKind, bodies: usize, runs: &[Vec<Step>]) -> Self {
+        let mean =
+            |value: fn(&Step) -> f64| runs.iter().flatten().map(value).collect::<Mean>().estimate();
+        let variance = mean(|step| (step.nu - 1.0).powi(2));
+        let nu_sd = Estimate {
+            value: variance.value.sqrt(),
+            error: 0.5 * variance.error / variance.value.sqrt().max(f64::MIN_POSITIVE),
+        };
+        let ratio = mean(|step| step.ratio);
+        let excess = mean(|step| step.ratio - step.nu * step.nu);
+        Self { kind, bodies, nu_sd, ratio, excess }
+    }
+}
+
+/// Boomerangs that lie flat above a wall, in rows of 16.
+fn lattice(bodies: usize) -> Rig {
     let centres = BuiltInShape::named("boomerang").map(BuiltInShape::centres).unwrap_or_default();
     let pose = |body: usize| {
         Pose::new(
@@ -50,25 +83,29 @@ fn rig(bodies: usize) -> Rig {
     Rig::new(Boundaries::above_wall(), (0..bodies).map(|body| (centres.clone(), pose(body))))
 }
 
-/// For each step, ν and the centroids' mean squared displacement over its exact value.
-type Steps = Vec<[f64; 2]>;
-
-fn take_steps(kind: SchemeKind, bodies: usize, steps: u64, replica: u64) -> Result<Steps> {
-    let (alone, rig, dt) = (rig(1), rig(bodies), TIME_STEP * 6.0 * std::f64::consts::PI / KT);
-    let trace: f64 = alone.mobility().iter().take(3).enumerate().map(|(axis, row)| row[axis]).sum();
+/// Takes independent steps, each from the same lattice.
+fn take_steps(kind: SchemeKind, bodies: usize, steps: u64, replica: u64) -> Result<Vec<Step>> {
+    let rig = lattice(bodies);
+    // With a = η = 1, τ_D = 6π/kT.
+    let dt = TIME_STEP * 6.0 * std::f64::consts::PI / KT;
+    // The trace of the translational block of N, for one boomerang alone.
+    let trace: f64 =
+        lattice(1).mobility().iter().take(3).enumerate().map(|(axis, row)| row[axis]).sum();
     // One method at every size, since ν depends on the choice of G.
     let mut system = rig.system(Method::Iterative(1e-3));
-    let (mut scheme, mut velocity) = (kind.build(&system, &rig.x), vec![BodyVector::ZERO; bodies]);
+    let mut scheme = kind.build(&system, &rig.x);
+    let mut velocity = vec![BodyVector::ZERO; bodies];
     let step = |step| {
         let outcome = scheme
             .step(&mut system, &rig.x, dt, Key::new(1, replica).at_step(step), &mut velocity)
             .map_err(|cause| anyhow!("{cause:?}"))?;
         let squares: f64 = velocity.iter().map(|motion| (dt * motion.linear).norm_squared()).sum();
-        Ok([outcome.nu, squares / (2.0 * KT * dt * trace * bodies as f64)])
+        Ok(Step { nu: outcome.nu, ratio: squares / (2.0 * KT * dt * trace * bodies as f64) })
     };
     (0..steps).map(step).collect()
 }
 
+/// Measures systems of up to `most_bodies`. The largest takes `fewest_steps`, and smaller ones more in proportion.
 pub fn study(
     most_bodies: usize,
     fewest_steps: u64,
@@ -77,14 +114,11 @@ pub fn study(
 ) -> Result<()> {
     let mut settings = Vec::new();
     for kind in [ProjectedMidpoint, GdcFd, GdcRfd] {
-        let (most, fewest_steps) =
-            if kind == GdcFd { GDC_FD_SIZE } else { (most_bodies, fewest_steps) };
-        for bodies in [1, 4, 16, 64, 256].into_iter().filter(|&bodies| bodies <= most) {
-            settings.push((
-                kind,
-                bodies,
-                (fewest_steps * (most / bodies) as u64).min(MOST_STEPS) / RUNS as u64,
-            ));
+        let most_bodies = if kind == GdcFd { GDC_FD_BODIES } else { most_bodies };
+        let fewest_steps = if kind == GdcFd { GDC_FD_STEPS } else { fewest_steps };
+        for bodies in [1, 4, 16, 64, 256].into_iter().filter(|&bodies| bodies <= most_bodies) {
+            let steps = (fewest_steps * (most_bodies / bodies) as u64).min(MOST_STEPS);
+            settings.push((kind, bodies, steps / RUNS as u64));
         }
     }
     let runs = store.results(
@@ -92,34 +126,22 @@ pub fn study(
         &replicas_of(&settings, RUNS),
         |&((kind, bodies, steps), replica)| take_steps(kind, bodies, steps, replica),
     )?;
-    let case = |(&(kind, bodies, _), runs): (&(SchemeKind, usize, u64), &[Steps])| {
-        let mean = |value: fn(&[f64; 2]) -> f64| {
-            runs.iter().flatten().map(value).collect::<Mean>().estimate()
-        };
-        let variance = mean(|[nu, _]| (nu - 1.0).powi(2));
-        let nu_sd = Estimate {
-            value: variance.value.sqrt(),
-            error: 0.5 * variance.error / variance.value.sqrt().max(f64::MIN_POSITIVE),
-        };
-        Case {
-            kind,
-            bodies,
-            nu_sd,
-            ratio: mean(|[_, ratio]| *ratio),
-            excess: mean(|[nu, ratio]| ratio - nu * nu),
-        }
-    };
-    let cases: Vec<Case> = settings.iter().zip(runs.chunks(RUNS)).map(case).collect();
+    let cases: Vec<Case> = settings
+        .iter()
+        .zip(runs.chunks(RUNS))
+        .map(|(&(kind, bodies, _), runs)| Case::of(kind, bodies, runs))
+        .collect();
     show(&cases, report)?;
     judge(&cases, report);
     Ok(())
 }
 
+/// The curve of one scheme's `value` against the number of bodies.
 fn against_bodies(cases: &[Case], kind: SchemeKind, value: fn(&Case) -> Estimate) -> Curve {
     let of_kind = cases.iter().filter(|case| case.kind == kind);
     Curve {
         name: kind.name().to_owned(),
-        style: points(kind),
+        style: points_style(kind),
         points: of_kind.map(|case| (case.bodies as f64, value(case))).collect(),
     }
 }
@@ -128,8 +150,9 @@ fn show(cases: &[Case], report: &mut Report) -> Result<()> {
     report.section(
         "Many bodies",
         &format!(
-            "Boomerangs lie flat at a height of {HEIGHT} a, {SPACING} a apart, and take single steps of {TIME_STEP} τ_D from \
-             there. Their translational diffusion should be that of one alone."
+            "Boomerangs lie flat at a height of {HEIGHT} a, {SPACING} a apart, and take single \
+             steps of {TIME_STEP} τ_D from there. Their translational diffusion should be that \
+             of one alone."
         ),
     );
     let row = |case: &Case| {
@@ -174,6 +197,7 @@ fn show(cases: &[Case], report: &mut Report) -> Result<()> {
     )
 }
 
+/// Checks that diffusion is ⟨ν²⟩ times the exact one, and that sd(ν) grows as the square root of the bodies.
 fn judge(cases: &[Case], report: &mut Report) {
     for kind in [ProjectedMidpoint, GdcFd, GdcRfd] {
         let worst = cases
@@ -189,11 +213,11 @@ fn judge(cases: &[Case], report: &mut Report) {
         report.checklist.check(worst < BOUND, description);
         if kind.has_nu() {
             let growth = fit_order(&against_bodies(cases, kind, |case| case.nu_sd).points);
-            let as_root = growth
+            let grows_as_root = growth
                 .is_some_and(|power| power.deviation(0.5) < BOUND && power.deviation(0.0) > BOUND);
             let power = growth.map_or("that is unresolved".to_owned(), |power| power.to_string());
             report.checklist.check(
-                as_root,
+                grows_as_root,
                 format!(
                     "many bodies, {}: sd(ν) grows as the bodies to the power {power}, against 0.5",
                     kind.name()

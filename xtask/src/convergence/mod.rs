@@ -1,6 +1,7 @@
 //! Do the schemes sample the Gibbs-Boltzmann distribution, and at what cost?
 
 mod boomerang;
+mod cases;
 mod deterministic;
 mod many_bodies;
 mod weak_order;
@@ -10,7 +11,6 @@ use std::path::PathBuf;
 use anyhow::Result;
 use multiblob::{Sampler, Scenario, Simulation};
 use multiblob_integrators::SchemeKind;
-use multiblob_report::Style;
 use multiblob_tests::dumbbell::dumbbell;
 
 use crate::report::Report;
@@ -36,10 +36,11 @@ pub struct Options {
 /// How much each study does. Times are in τ_D.
 struct Size {
     name: &'static str,
-    /// Of each of the 36 runs.
+    /// The length of each of the boomerang's 36 runs.
     boomerang_time: f64,
-    /// Over all runs at one time step.
+    /// The length of all the dumbbell's runs together, for one scheme and time step.
     dumbbell_time: f64,
+    /// The bodies of the largest system in the study of many bodies.
     most_bodies: usize,
     /// The steps of the largest system. Smaller ones take more.
     many_body_steps: u64,
@@ -67,7 +68,8 @@ const PAPER: Size = Size {
     many_body_steps: 1000,
 };
 
-/// A change to what the studies measure outdates the kept runs.
+/// The source of the studies. It is part of the fingerprint, so that a change to what they measure outdates the
+/// kept runs.
 const SOURCES: [&str; 3] =
     [include_str!("boomerang.rs"), include_str!("weak_order.rs"), include_str!("many_bodies.rs")];
 
@@ -91,7 +93,8 @@ pub fn run(options: Options) -> Result<()> {
     report.finish()
 }
 
-/// Where a few steps of everything lead. A change to the physics moves them, and so outdates the kept runs.
+/// The bits of the poses after a few steps of every scheme and method, and of Monte Carlo. A change to the physics
+/// alters them, and so outdates the kept runs.
 fn fingerprint() -> Result<Vec<[u64; 7]>> {
     let mut ends = Vec::new();
     for (kind, method) in
@@ -104,32 +107,12 @@ fn fingerprint() -> Result<Vec<[u64; 7]>> {
         ];
         for scenario in [Scenario::example("boomerang", &overrides)?, dumbbell(&overrides)] {
             let mut simulation = Simulation::new(&scenario, 0)?;
-            (0..50).try_for_each(|_| simulation.step())?;
+            for _ in 0..50 {
+                simulation.step()?;
+            }
             ends.extend(simulation.poses());
         }
     }
     ends.extend(Sampler::new(&Scenario::example("boomerang", &[])?, 0)?.poses());
     Ok(ends.into_iter().map(|pose| pose.map(f64::to_bits)).collect())
-}
-
-/// A scheme's colour, which is the same in every plot.
-fn colour(kind: SchemeKind) -> usize {
-    SchemeKind::ALL.iter().position(|&known| known == kind).unwrap_or_default()
-}
-
-fn points(kind: SchemeKind) -> Style {
-    Style::Points(colour(kind))
-}
-
-/// Every scheme with each of `values`, scheme by scheme.
-fn each_scheme_with<T: Copy>(values: &[T]) -> Vec<(SchemeKind, T)> {
-    SchemeKind::ALL
-        .iter()
-        .flat_map(|&kind| values.iter().map(move |&value| (kind, value)))
-        .collect()
-}
-
-/// Jobs for `runs` replicas of each case, case by case. No two share a replica number, so all are independent.
-fn replicas_of<T: Copy>(cases: &[T], runs: usize) -> Vec<(T, u64)> {
-    cases.iter().flat_map(|&case| std::iter::repeat_n(case, runs)).zip(0..).collect()
 }
