@@ -22,3 +22,4 @@ mod precision;
 mod reproducibility;
 mod sampling;
 mod schemes;
+mod summed_noise;
