@@ -1,27 +1,31 @@
-//! Whole runs in folders of their own, kept so that an interrupted study goes on.
+//! Whole runs of the examples in folders of their own, kept so that an interrupted study can continue.
 
 use std::fs;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use multiblob::{Analysis, Existing, Job, Sampler, Scenario, Simulation};
+use multiblob::{Analysis, Existing, Job, Sampler, Scenario, Simulation, Trajectory};
 use multiblob_analysis::Estimate;
+use multiblob_lie::Pose;
 
 use crate::report::Report;
 use crate::{shell, store};
 
-/// Written last, with a hash of all that the run depends on.
+/// The file that marks a run as finished. It is written last, and holds a hash of all that the run depends on.
 const STAMP: &str = "stamp";
 
-/// The bound on the mobility's error in the studies. It is far below their statistical errors, and halves
-/// their time.
+/// The bound on the mobility's error in the studies. It is far below their statistical errors, and they take half
+/// the time that they would at the default.
 const GRID_TOLERANCE: &str = "domain.tolerance=1e-2";
+
+/// One point of a curve: an abscissa, and the value measured there.
+pub type Point = (f64, Estimate);
 
 #[derive(clap::Args)]
 pub struct Options {
     /// Run the study at the paper's size
     #[arg(long)]
-    pub paper: bool,
+    paper: bool,
     /// Do every run again, even if it was kept
     #[arg(long)]
     fresh: bool,
@@ -30,26 +34,51 @@ pub struct Options {
     out: Option<PathBuf>,
 }
 
+/// How much a study does.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Size {
+    /// Short runs in small boxes, which take minutes.
+    Quick,
+    /// Runs as large as the paper's, which take over an hour.
+    Paper,
+}
+
+impl Options {
+    pub fn size(&self) -> Size {
+        if self.paper { Size::Paper } else { Size::Quick }
+    }
+}
+
+/// How a run produces its frames.
 #[derive(Clone, Copy, Hash)]
 pub enum Method {
     Dynamics,
     MonteCarlo,
 }
 
+/// The folder that holds the runs of one study.
 pub struct Runs {
     folder: PathBuf,
+    /// The [`fingerprint`] of the code. A run that other code made is done again.
     fingerprint: u64,
+    /// Whether to do every run again.
     fresh: bool,
 }
 
+/// A run that has ended.
 pub struct Finished {
-    pub folder: PathBuf,
+    folder: PathBuf,
+    /// The wall time that it took.
     pub minutes: f64,
 }
 
 impl Runs {
+    /// The runs of the study with this name, and its empty report.
     pub fn open(study: &str, title: &str, options: Options) -> Result<(Self, Report)> {
-        let size = if options.paper { "paper" } else { "quick" };
+        let size = match options.size() {
+            Size::Paper => "paper",
+            Size::Quick => "quick",
+        };
         let folder = options.out.unwrap_or_else(|| shell::path("target").join(study).join(size));
         let runs =
             Self { folder: folder.join("runs"), fingerprint: fingerprint()?, fresh: options.fresh };
@@ -64,7 +93,8 @@ impl Runs {
         example: &str,
         overrides: &[&str],
     ) -> Result<Finished> {
-        let (folder, overrides) = (self.folder.join(name), [&[GRID_TOLERANCE], overrides].concat());
+        let folder = self.folder.join(name);
+        let overrides = [&[GRID_TOLERANCE], overrides].concat();
         let settings =
             Scenario::example_text(example)?.lines().filter(|line| !line.starts_with('#'));
         let stamp =
@@ -74,6 +104,7 @@ impl Runs {
             fs::create_dir_all(&folder)
                 .with_context(|| format!("cannot create {}", folder.display()))?;
             fs::write(folder.join(STAMP), "")?;
+            // A line at each quarter of the run.
             let progress = &|done: u64, total: u64| {
                 if 4 * done / total > 4 * (done - 1) / total {
                     eprintln!("{name}: {done}/{total}");
@@ -98,17 +129,33 @@ impl Runs {
 }
 
 impl Finished {
-    pub fn analyze(&self, skip: f64) -> Result<Analysis> {
-        Ok(multiblob::analyze(&self.folder, skip, &|_, _| ())?)
+    /// Analyses the frames from the time `transient` on.
+    pub fn analyze(&self, transient: f64) -> Result<Analysis> {
+        Ok(multiblob::analyze(&self.folder, transient, &|_, _| ())?)
+    }
+
+    /// The poses in each frame from the time `transient` on, for a run with one replica.
+    pub fn frames(&self, transient: f64) -> Result<Vec<Vec<Pose>>> {
+        let mut frames = Vec::new();
+        for frame in Trajectory::open(&self.folder, None)?.frames() {
+            let (time, poses) = frame?;
+            if time >= transient {
+                let poses: Option<_> = poses.into_iter().map(Pose::from_array).collect();
+                frames.push(poses.context("a frame is damaged")?);
+            }
+        }
+        Ok(frames)
     }
 }
 
+/// The single number with this name in an analysis.
 pub fn estimate(analysis: &Analysis, name: &str) -> Result<Estimate> {
     let found = analysis.estimate(name).with_context(|| format!("the analysis has no {name}"))?;
     Ok(Estimate { value: found.value, error: found.error.unwrap_or(0.0) })
 }
 
-pub fn curve(analysis: &Analysis, name: &str) -> Result<Vec<(f64, Estimate)>> {
+/// The table with this name in an analysis.
+pub fn curve(analysis: &Analysis, name: &str) -> Result<Vec<Point>> {
     let table = analysis.table(name).with_context(|| format!("the analysis has no {name}"))?;
     Ok(table
         .points
@@ -117,16 +164,18 @@ pub fn curve(analysis: &Analysis, name: &str) -> Result<Vec<(f64, Estimate)>> {
         .collect())
 }
 
-/// Where a few steps and sweeps lead. A change to the physics moves them, and so outdates the kept runs.
+/// A hash of the poses after a few steps and sweeps. A change to the physics alters it, and so outdates the kept runs.
 fn fingerprint() -> Result<u64> {
-    let (mut ends, short) =
-        (Vec::new(), ["run.relax_steps=2", "run.equilibrate_sweeps=0", "bodies.0.count=12"]);
+    let short = ["run.relax_steps=2", "run.equilibrate_sweeps=0", "bodies.0.count=12"];
+    let mut ends = Vec::new();
     for example in ["rods-narrow-small", "hedgehogs-repel-attract-repel-small"] {
         for scheme in ["run.scheme=gdc-fd", "run.scheme=projected-midpoint"] {
             let scenario =
                 Scenario::example(example, &[&short[..], &[scheme, GRID_TOLERANCE]].concat())?;
             let mut simulation = Simulation::new(&scenario, 0)?;
-            (0..3).try_for_each(|_| simulation.step())?;
+            for _ in 0..3 {
+                simulation.step()?;
+            }
             ends.extend(simulation.poses());
         }
     }

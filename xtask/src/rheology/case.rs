@@ -1,0 +1,137 @@
+//! One run of sheared hedgehogs: its settings, and what it measures.
+
+use anyhow::Result;
+use multiblob::Analysis;
+use multiblob_analysis::Estimate;
+use multiblob_lie::Pose;
+
+use crate::runs::{Finished, Method, Runs, Size, estimate};
+
+/// The time step of the hedgehog examples, in τ_D.
+const DT: f64 = 1.0 / 600.0;
+/// The share of each run that is left out, while the flow becomes steady.
+const TRANSIENT: f64 = 0.3;
+/// The side L of the paper's periodic box, in a.
+const PAPER_SIDE: f64 = 77.65;
+
+/// The potential between two blobs of different hedgehogs.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Potential {
+    /// A soft core, and a Gaussian well of 5 kT at 3 a.
+    RepelAttract,
+    /// A soft core, a Gaussian well of 5 kT at 3 a, and a Gaussian barrier of 5 kT at 3.5 a.
+    RepelAttractRepel,
+}
+
+impl Potential {
+    pub const ALL: [Self; 2] = [Self::RepelAttract, Self::RepelAttractRepel];
+
+    /// The name of the potential in the examples and in the report.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::RepelAttract => "repel-attract",
+            Self::RepelAttractRepel => "repel-attract-repel",
+        }
+    }
+}
+
+/// The side of the periodic cube, as a part of the paper's.
+#[derive(Clone, Copy)]
+pub enum BoxSide {
+    Half,
+    Full,
+}
+
+impl BoxSide {
+    /// The side, in a.
+    pub fn length(self) -> f64 {
+        match self {
+            Self::Half => 0.5 * PAPER_SIDE,
+            Self::Full => PAPER_SIDE,
+        }
+    }
+
+    /// The number of hedgehogs that fill 20% of the cube.
+    pub fn bodies(self) -> u32 {
+        match self {
+            Self::Half => 147,
+            Self::Full => 1177,
+        }
+    }
+}
+
+/// The strength of the drive, and how long it acts.
+#[derive(Clone, Copy)]
+pub struct Forcing {
+    /// The amplitude f₀ of the sinusoidal force on the fluid, in kT/a⁴.
+    pub force_density: f64,
+    pub steps: u32,
+}
+
+/// The settings of one run.
+#[derive(Clone, Copy)]
+pub struct Case {
+    pub potential: Potential,
+    pub scheme: &'static str,
+    pub side: BoxSide,
+    pub forcing: Forcing,
+}
+
+/// A finished run, and its results after the transient.
+pub struct Outcome {
+    pub case: Case,
+    /// The suspension's viscosity over the fluid's, η_eff/η.
+    pub viscosity: Estimate,
+    /// The largest shear rate of the sinusoidal flow, in 1/τ_D.
+    pub shear_rate: Estimate,
+    pub analysis: Analysis,
+    pub run: Finished,
+}
+
+impl Case {
+    /// The length of the run, in τ_D.
+    pub fn duration(self) -> f64 {
+        f64::from(self.forcing.steps) * DT
+    }
+
+    /// The time before which frames are left out, in τ_D.
+    fn transient(self) -> f64 {
+        TRANSIENT * f64::from(self.forcing.steps) * DT
+    }
+
+    /// A name that no other case has, which is also that of the run's folder.
+    pub fn name(self) -> String {
+        let Self { potential, scheme, side, forcing } = self;
+        format!("{}-{scheme}-{}-{}", potential.name(), side.bodies(), forcing.force_density)
+    }
+
+    /// Does the run, unless it was kept, and analyses it.
+    pub fn measure(self, runs: &Runs, size: Size) -> Result<Outcome> {
+        let example = match self.side {
+            BoxSide::Half => format!("hedgehogs-{}-small", self.potential.name()),
+            BoxSide::Full => format!("hedgehogs-{}", self.potential.name()),
+        };
+        let overrides: [&str; 5] = [
+            &format!("run.scheme={}", self.scheme),
+            &format!("flow.force_density={}", self.forcing.force_density),
+            &format!("run.steps={}", self.forcing.steps),
+            "run.save_every=10",
+            match size {
+                Size::Paper => "run.relax_steps=1000",
+                Size::Quick => "run.relax_steps=200",
+            },
+        ];
+        let run = runs.finish(&self.name(), Method::Dynamics, &example, &overrides)?;
+        let analysis = run.analyze(self.transient())?;
+        let viscosity = estimate(&analysis, "viscosity_ratio")?;
+        let shear_rate = estimate(&analysis, "shear_rate")?;
+        Ok(Outcome { case: self, viscosity, shear_rate, analysis, run })
+    }
+}
+
+impl Outcome {
+    /// The poses of the bodies in each frame after the transient.
+    pub fn frames(&self) -> Result<Vec<Vec<Pose>>> {
+        self.run.frames(self.case.transient())
+    }
+}
