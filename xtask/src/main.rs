@@ -6,6 +6,8 @@ mod checklist;
 mod ci;
 mod convergence;
 mod dist;
+#[cfg(test)]
+mod layout;
 mod liquid_crystal;
 mod report;
 mod rheology;
