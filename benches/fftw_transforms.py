@@ -16,7 +16,7 @@ def main(nodes: int, threads: int) -> None:
     options = {"axes": (0, 1, 2), "threads": threads, "flags": ("FFTW_MEASURE",)}
     forward = pyfftw.FFTW(field, modes, **options)
     inverse = pyfftw.FFTW(modes, field, direction="FFTW_BACKWARD", **options)
-    # The transforms are not normalised, so any other values would overflow.
+    # The transforms are not normalised, so any values but zeros would overflow.
     field[:] = 0.0
 
     def solve() -> float:

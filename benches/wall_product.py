@@ -1,6 +1,7 @@
 """Time a package's wall product for `cargo xtask bench`, with a radius and viscosity of 1.
 
 Usage: wall_product.py pystokes|multiblob REPEATS FILE, with [positions, forces] in FILE as JSON.
+It prints the seconds of the fastest repeat, and the velocities, as JSON.
 """
 
 import json
@@ -15,22 +16,25 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 
 
-def of_pystokes(positions: Array, forces: Array) -> Callable[[], Array]:
+def pystokes_product(positions: Array, forces: Array) -> Callable[[], Array]:
+    """Return a function that finds the velocities with PyStokes."""
     import pystokes
 
     solver = pystokes.wallBounded.Rbm(radius=1.0, particles=len(positions), viscosity=1.0)
     # PyStokes wants every x, then every y, then every z.
-    columns = positions.T.ravel(), forces.T.ravel()
+    flat_positions = positions.T.ravel()
+    flat_forces = forces.T.ravel()
 
     def product() -> Array:
         velocities = np.zeros(positions.size)
-        solver.mobilityTT(velocities, *columns)
+        solver.mobilityTT(velocities, flat_positions, flat_forces)
         return velocities.reshape(3, -1).T
 
     return product
 
 
-def of_multiblob(positions: Array, forces: Array) -> Callable[[], Array]:
+def multiblob_product(positions: Array, forces: Array) -> Callable[[], Array]:
+    """Return a function that binds the positions and finds the velocities with multiblob."""
     import multiblob
 
     mobility = multiblob.Mobility("wall", viscosity=1.0, blob_radius=1.0)
@@ -38,7 +42,7 @@ def of_multiblob(positions: Array, forces: Array) -> Callable[[], Array]:
 
 
 def main(package: str, repeats: int, file: Path) -> None:
-    prepare = {"pystokes": of_pystokes, "multiblob": of_multiblob}[package]
+    prepare = {"pystokes": pystokes_product, "multiblob": multiblob_product}[package]
     product = prepare(*np.array(json.loads(file.read_text())))
     seconds = min(timeit.repeat(product, number=1, repeat=repeats))
     print(json.dumps({"seconds": seconds, "velocities": product().tolist()}))

@@ -5,32 +5,38 @@ use criterion::{Criterion, Throughput, criterion_group, criterion_main};
 use multiblob::{Sampler, Scenario, Simulation};
 use multiblob_integrators::SchemeKind;
 use multiblob_lie::Vec3;
-use multiblob_mobility::{Accuracy, Mobility};
+use multiblob_mobility::{Accuracy, Mobility, Precision};
 use multiblob_rpy::{Kernel, PairwiseRpy};
 use multiblob_simd::VectorPath;
 
+/// The distance between neighbouring blobs along x and y, in blob radii.
+const SPACING: f64 = 2.5;
+/// The blobs in each row along x.
+const ROW_LENGTH: u32 = 64;
+
+/// A square lattice of blobs, at irregular heights above the wall.
+fn layer_of_blobs(count: u32) -> Vec<Vec3> {
+    let position = |i: u32| {
+        let height = 2.0 + f64::from(i).sin();
+        SPACING * Vec3::new(f64::from(i % ROW_LENGTH), f64::from(i / ROW_LENGTH), height)
+    };
+    (0..count).map(position).collect()
+}
+
+/// The product U = M F in double precision, with and without a wall. Throughput counts ordered pairs.
 fn products(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("product");
+    let accuracy = Accuracy { tolerance: 1e-3, max_iterations: 100, precision: Precision::Double };
     for blobs in [3840, 15_360_u32] {
-        let position = |i: u32| {
-            2.5 * Vec3::new(f64::from(i % 64), f64::from(i / 64), 2.0 + f64::from(i).sin())
-        };
-        let positions: Vec<Vec3> = (0..blobs).map(position).collect();
-        let (forces, mut velocities) =
-            (vec![Vec3::new(0.3, -0.4, 0.5); positions.len()], positions.clone());
+        let positions = layer_of_blobs(blobs);
+        let forces = vec![Vec3::new(0.3, -0.4, 0.5); positions.len()];
+        let mut velocities = vec![Vec3::ZERO; positions.len()];
         group.sample_size(10).throughput(Throughput::Elements(u64::from(blobs).pow(2)));
         for path in VectorPath::available() {
             for (domain, kernel) in
                 [("wall", Kernel::above_wall(path)), ("unbounded", Kernel::unbounded(path))]
             {
-                let mut mobility = PairwiseRpy::new(
-                    kernel,
-                    Accuracy {
-                        tolerance: 1e-3,
-                        max_iterations: 100,
-                        precision: Default::default(),
-                    },
-                );
+                let mut mobility = PairwiseRpy::new(kernel, accuracy);
                 let bound = mobility.at(&positions);
                 let name = format!("{domain}/{}/{blobs}", path.name());
                 group.bench_function(name, |bencher| {
@@ -41,15 +47,16 @@ fn products(criterion: &mut Criterion) {
     }
 }
 
+/// A step of one boomerang, and of their suspension, under each scheme.
 fn steps(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("step");
     group.sample_size(10);
     for example in ["boomerang", "boomerang-suspension"] {
-        // For the suspension, gdc-fd would evaluate the noise 1,538 times a step.
-        for scheme in SchemeKind::ALL
-            .iter()
-            .filter(|&&scheme| example == "boomerang" || scheme != SchemeKind::GdcFd)
-        {
+        for &scheme in SchemeKind::ALL {
+            // For the suspension, gdc-fd would evaluate the noise 1,538 times a step.
+            if example == "boomerang-suspension" && scheme == SchemeKind::GdcFd {
+                continue;
+            }
             let scenario = Scenario::example(example, &[&format!("run.scheme={}", scheme.name())]);
             let mut simulation = scenario
                 .and_then(|scenario| Simulation::new(&scenario, 0))
@@ -62,7 +69,8 @@ fn steps(criterion: &mut Criterion) {
     }
 }
 
-/// At one concentration, so that the time for each body should not depend on their number.
+/// A Monte Carlo sweep of boomerangs. Every size has one concentration, so the time for each body should
+/// not depend on their number.
 fn sweeps(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("sweep");
     for bodies in [256, 4096, 65_536_u32] {
