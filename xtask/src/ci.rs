@@ -1,13 +1,70 @@
 //! Everything that a change must pass, quickest first.
 
-use anyhow::Result;
+use std::path::PathBuf;
+use std::time::Instant;
+
+use anyhow::{Context, Result};
 
 use crate::shell::{self, cargo, command};
-use crate::{convergence, shipping};
+use crate::shipping::{self, Packages};
+use crate::{convergence, validate};
 
+/// A named part of the checks.
+struct Stage {
+    name: &'static str,
+    run: fn() -> Result<()>,
+}
+
+const STAGES: &[Stage] = &[
+    Stage { name: "rustfmt", run: check_format },
+    Stage { name: "ruff and mypy", run: lint_python },
+    Stage { name: "clippy", run: lint_rust },
+    Stage { name: "rustdoc", run: check_documentation },
+    Stage { name: "tests", run: || shell::run(&mut cargo("test")) },
+    Stage { name: "trajectories in Python's gsd", run: open_trajectories_in_gsd },
+    Stage { name: "tests with all features", run: test_with_all_features },
+    Stage { name: "shipping", run: || shipping::check(Packages::BuildLibraries) },
+    Stage { name: "validation", run: validate::run },
+    Stage { name: "convergence", run: small_convergence_study },
+];
+
+/// Runs the stages until one fails, and prints the time that each took.
 pub fn run() -> Result<()> {
-    let python = shell::python_with(".ci/requirements.txt")?;
+    let started = Instant::now();
+    let mut times = Vec::new();
+    let mut outcome = Ok(());
+    for stage in STAGES {
+        eprintln!("\n== {} ==", stage.name);
+        let stage_started = Instant::now();
+        outcome = (stage.run)().with_context(|| format!("the stage \"{}\" failed", stage.name));
+        let seconds = stage_started.elapsed().as_secs_f64();
+        eprintln!("== {}: {seconds:.0} s ==", stage.name);
+        times.push((stage.name, seconds));
+        if outcome.is_err() {
+            break;
+        }
+    }
+    times.push(("all", started.elapsed().as_secs_f64()));
+    eprintln!("\n| Stage | Time (s) |\n|---|---|");
+    for (name, seconds) in times {
+        eprintln!("| {name} | {seconds:.0} |");
+    }
+    outcome
+}
+
+/// The Python that has the linters and `gsd`.
+fn python() -> Result<PathBuf> {
+    shell::python_with(".ci/requirements.txt")
+}
+
+fn check_format() -> Result<()> {
     shell::run(&mut cargo("fmt --all --check"))?;
+    // This program belongs to no package of the workspace.
+    shell::run(&mut command("rustfmt", "--check --edition 2024 tests/released/lib.rs"))
+}
+
+fn lint_python() -> Result<()> {
+    let python = python()?;
     for check in [
         "-m ruff format --check",
         "-m ruff check",
@@ -15,33 +72,60 @@ pub fn run() -> Result<()> {
     ] {
         shell::run(&mut command(&python, check))?;
     }
-    for features in ["", "--workspace --all-features"] {
-        shell::run(&mut cargo(&format!(
-            "clippy --locked --all-targets {features} -- --deny warnings"
-        )))?;
-    }
-    shell::run(cargo("doc --no-deps").env("RUSTDOCFLAGS", "--deny warnings"))?;
+    Ok(())
+}
 
-    shell::run(&mut cargo("test"))?;
-    // The command that the tests have just built.
+/// Clippy runs without the features and with them, since each choice hides some code from it.
+fn lint_rust() -> Result<()> {
+    for features in ["", "--workspace --all-features"] {
+        let arguments = format!("clippy --locked --all-targets {features} -- --deny warnings");
+        shell::run(&mut cargo(&arguments))?;
+    }
+    Ok(())
+}
+
+fn check_documentation() -> Result<()> {
+    shell::run(cargo("doc --no-deps").env("RUSTDOCFLAGS", "--deny warnings"))
+}
+
+/// Writes a trajectory above a wall and one in a box, and reads both with the reference library for GSD.
+fn open_trajectories_in_gsd() -> Result<()> {
+    // The tests have just built this command.
     let multiblob = shell::target("debug/multiblob");
-    for run in [
+    for arguments in [
         "run --example boomerang --out target/boomerang --overwrite",
-        "run --example hedgehogs-repel-attract-small --out target/sheared --overwrite --set bodies.0.count=8 \
-         --set domain.size=[20,21,22] --set run.steps=40 --set bodies.0.region=[[-60,-60,-60],[60,60,60]]",
+        "run --example hedgehogs-repel-attract-small --out target/sheared --overwrite \
+         --set bodies.0.count=8 --set domain.size=[20,21,22] --set run.steps=40 \
+         --set bodies.0.region=[[-60,-60,-60],[60,60,60]]",
     ] {
-        shell::run(&mut command(&multiblob, run))?;
+        shell::run(&mut command(&multiblob, arguments))?;
     }
     let script =
         "tests/opens_in_gsd.py target/boomerang/trajectory.gsd target/sheared/trajectory.gsd";
-    shell::run(&mut command(&python, script))?;
-    // Again with LAPACK and in mixed precision, and on ranks. OpenBLAS's own threads would only compete with the tests'.
-    // Left out are long tests that factorise little, and are in mixed precision already or use no products.
-    let again = "test --all-features --test cholesky --test physics --test command -- --skip periodic_box --skip slip_channel \
-                 --skip beside_an_obstacle --skip flow:: --skip placement:: --skip sampling:: --skip analysis:: --skip interruption::";
-    let variables = [("OPENBLAS_NUM_THREADS", "1"), ("MULTIBLOB_TEST_MIXED", "1")];
-    shell::run(cargo(again).envs(variables))?;
-    shipping::check(false)?;
-    crate::validate::run()?;
+    shell::run(&mut command(python()?, script))
+}
+
+/// Repeats most tests with LAPACK and in mixed precision, and runs those that need MPI.
+fn test_with_all_features() -> Result<()> {
+    // Long tests that factorise little, and that are in mixed precision already or use no products.
+    const SKIPPED: &[&str] = &[
+        "periodic_box",
+        "slip_channel",
+        "beside_an_obstacle",
+        "flow::",
+        "placement::",
+        "sampling::",
+        "analysis::",
+        "interruption::",
+    ];
+    let mut tests = cargo("test --all-features --test cholesky --test physics --test command --");
+    for name in SKIPPED {
+        tests.args(["--skip", name]);
+    }
+    // OpenBLAS's own threads would only compete with those of the tests.
+    shell::run(tests.env("OPENBLAS_NUM_THREADS", "1").env("MULTIBLOB_TEST_MIXED", "1"))
+}
+
+fn small_convergence_study() -> Result<()> {
     convergence::run(convergence::Options { small: true, fresh: true, ..Default::default() })
 }

@@ -4,6 +4,7 @@
 mod bench;
 mod checklist;
 mod ci;
+mod commit;
 mod convergence;
 mod dist;
 #[cfg(test)]
@@ -37,9 +38,9 @@ enum Task {
     Dist,
     /// Try the archive, the wheel, the packages and an installation from git, outside the checkout
     Shipping,
-    /// Time products and steps beside PyStokes and FFTW. Needs Python
+    /// Time products and steps beside PyStokes and FFTW, or beside an earlier commit. With no COMMAND, run the first three
     Bench {
-        /// The part to run [default: the first three]
+        #[command(subcommand)]
         part: Option<bench::Part>,
     },
 }
@@ -48,7 +49,7 @@ fn main() -> std::process::ExitCode {
     let outcome = match Task::parse() {
         Task::Ci => ci::run(),
         Task::Dist => dist::run(),
-        Task::Shipping => shipping::check(true),
+        Task::Shipping => shipping::check(shipping::Packages::BuildAll),
         Task::Validate => validate::run(),
         Task::Convergence(options) => convergence::run(options),
         Task::LiquidCrystal(options) => liquid_crystal::run(options),
@@ -68,14 +69,12 @@ fn main() -> std::process::ExitCode {
 fn the_docs_name_only_tasks_that_exist() -> anyhow::Result<()> {
     let mut named = 0;
     for page in shell::path("docs").read_dir()?.flatten().filter(|entry| entry.path().is_file()) {
-        for line in std::fs::read_to_string(page.path())?
-            .split('`')
-            .filter_map(|code| code.strip_prefix("cargo xtask "))
-        {
-            Task::try_parse_from(["xtask"].into_iter().chain(line.split(' ')))?;
+        let text = std::fs::read_to_string(page.path())?;
+        for arguments in text.split('`').filter_map(|code| code.strip_prefix("cargo xtask ")) {
+            Task::try_parse_from(["xtask"].into_iter().chain(arguments.split(' ')))?;
             named += 1;
         }
     }
-    anyhow::ensure!(named > 10);
+    anyhow::ensure!(named > 10, "found only {named} tasks in the docs");
     Ok(())
 }

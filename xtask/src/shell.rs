@@ -4,7 +4,7 @@ use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail};
 
 /// A path below the workspace's root.
 pub fn path(relative: &str) -> PathBuf {
@@ -18,7 +18,7 @@ pub fn target(relative: &str) -> PathBuf {
         .join(relative)
 }
 
-/// `arguments` are parted at spaces.
+/// A command that runs in the workspace's root. `arguments` are parted at spaces, so add paths with `arg`.
 pub fn command(program: impl AsRef<OsStr>, arguments: &str) -> Command {
     let mut command = Command::new(program);
     command.args(arguments.split_whitespace()).current_dir(path(""));
@@ -37,6 +37,20 @@ pub fn cargo(arguments: &str) -> Command {
     command("cargo", arguments)
 }
 
+/// Cargo, for builds that need only succeed: optimising would take most of their time. They all share the
+/// folder `target/unoptimised`, so that each dependency is compiled once.
+pub fn unoptimised_cargo(arguments: &str) -> Command {
+    let mut command = cargo(arguments);
+    command.env("CARGO_TARGET_DIR", target("unoptimised"));
+    command.envs([
+        ("CARGO_PROFILE_DEV_OPT_LEVEL", "0"),
+        ("CARGO_PROFILE_DEV_DEBUG", "false"),
+        ("CARGO_INCREMENTAL", "0"),
+    ]);
+    command
+}
+
+/// Shows a command, runs it, and tells its time if that was long. It is an error if the command fails.
 pub fn run(command: &mut Command) -> Result<()> {
     eprintln!("$ {}", describe(command));
     let started = std::time::Instant::now();
@@ -47,13 +61,19 @@ pub fn run(command: &mut Command) -> Result<()> {
     Ok(())
 }
 
-/// Runs a command and returns what it printed.
+/// Runs a command and returns its standard output. Warnings and errors appear as they come.
 pub fn output(command: &mut Command) -> Result<String> {
-    let output = command
-        .stderr(Stdio::inherit())
-        .output()
-        .with_context(|| format!("cannot start `{}`", describe(command)))?;
-    ensure!(output.status.success(), "`{}` failed", describe(command));
+    quiet_output(command.stderr(Stdio::inherit()))
+}
+
+/// Runs a command and returns its standard output. Warnings and errors appear only if it fails.
+pub fn quiet_output(command: &mut Command) -> Result<String> {
+    let output =
+        command.output().with_context(|| format!("cannot start `{}`", describe(command)))?;
+    if !output.status.success() {
+        eprint!("{}", String::from_utf8_lossy(&output.stderr));
+        bail!("`{}` failed", describe(command));
+    }
     Ok(String::from_utf8(output.stdout)?)
 }
 
@@ -62,7 +82,8 @@ pub fn python_with(requirements: &str) -> Result<PathBuf> {
     python_in(&path("target/python"), requirements)
 }
 
-/// The same for the environment in `folder`.
+/// The Python of the environment in `folder`, which is made if need be, with the packages listed in the file
+/// `requirements`.
 pub fn python_in(folder: &Path, requirements: &str) -> Result<PathBuf> {
     let python = folder.join(if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" });
     if !python.exists() {

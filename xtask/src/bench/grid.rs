@@ -4,90 +4,136 @@ use std::io::{BufRead, BufReader, Write};
 use std::path::Path;
 use std::process::{Child, Stdio};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
+use multiblob_mobility::Precision;
 use multiblob_simd::VectorPath;
 
 use super::machine;
-use super::timing::{Timing, bench, header, hedgehogs, in_turns};
+use super::rounds::median;
+use super::scenarios::{PAPER_HEDGEHOGS, hedgehogs};
+use super::table::print_header;
+use super::timing::{Timing, bench, build_command, in_turns};
 use crate::shell;
 
-/// The paper's step is a thermal flow and five iterations, which it counts as 36 transforms.
+/// The Stokes solves in the paper's step: a thermal flow and five iterations, which it counts as 36 transforms.
 const PAPER_SOLVES: f64 = 6.0;
+/// The nodes along each axis of the paper's grid.
+const PAPER_NODES: usize = 256;
+/// The nodes along each axis of our grid for the paper's box.
+const OUR_NODES: usize = 128;
+
+/// One way to run the hedgehogs.
+#[derive(Clone, Copy)]
+struct Case {
+    path: VectorPath,
+    precision: Precision,
+}
+
+impl Case {
+    /// The value of `solver.precision`.
+    fn precision_name(self) -> &'static str {
+        match self.precision {
+            Precision::Mixed => "mixed",
+            Precision::Double => "double",
+        }
+    }
+
+    /// The time of a Stokes solve on `nodes` nodes, if only arithmetic limited it. Each of the six real
+    /// transforms counts as 2.5 n log₂ n operations, and a multiply-add as two.
+    fn arithmetic_seconds(self, nodes: f64) -> f64 {
+        let peak = machine::multiplications_per_second(self.path, self.precision);
+        15.0 * nodes * nodes.log2() / (2.0 * peak)
+    }
+
+    /// The bytes that a Stokes solve on `nodes` nodes moves: three components pass through memory four times.
+    fn bytes_moved(self, nodes: f64) -> f64 {
+        let bytes_per_value = match self.precision {
+            Precision::Mixed => size_of::<f32>(),
+            Precision::Double => size_of::<f64>(),
+        };
+        12.0 * bytes_per_value as f64 * nodes
+    }
+}
 
 pub fn run(python: &Path) -> Result<()> {
-    let (scenario, threads) = (hedgehogs(1177)?, rayon::current_num_threads());
-    let mut peers = [Fftw::plan(python, 128, threads)?, Fftw::plan(python, 256, threads)?];
-    let paths = VectorPath::available().filter(|path| path.name() != "scalar");
-    let cases: Vec<_> =
-        paths.flat_map(|path| ["mixed", "double"].map(|precision| (path, precision))).collect();
-    let command = |&(path, precision): &(VectorPath, &str)| {
-        let arguments = format!(
-            "{scenario} --set solver.simd={} --set solver.precision={precision}",
-            path.name()
-        );
-        move || bench(&arguments)
-    };
-    let mut theirs = [f64::INFINITY; 2];
-    let ours = in_turns(&cases.iter().map(command).collect::<Vec<_>>(), || {
-        peers
-            .iter_mut()
-            .zip(&mut theirs)
-            .try_for_each(|(peer, best)| peer.time().map(|seconds| *best = best.min(seconds)))
-    })?;
+    let multiblob = build_command("")?;
+    let scenario = hedgehogs(PAPER_HEDGEHOGS)?;
+    let threads = rayon::current_num_threads();
+    let mut fftw_on_our_grid = Fftw::plan(python, OUR_NODES, threads)?;
+    let mut fftw_on_paper_grid = Fftw::plan(python, PAPER_NODES, threads)?;
 
-    let (six, paper, bandwidth) =
-        (theirs[0], PAPER_SOLVES * theirs[1], machine::bytes_per_second());
+    let mut cases = Vec::new();
+    for path in VectorPath::available().filter(|path| path.name() != "scalar") {
+        cases.extend(
+            [Precision::Mixed, Precision::Double].map(|precision| Case { path, precision }),
+        );
+    }
+    let mut our_grid_seconds = Vec::new();
+    let mut paper_grid_seconds = Vec::new();
+    let timings = in_turns(&cases, |case| {
+        let arguments = format!(
+            "{scenario} --set solver.simd={} --set solver.precision={}",
+            case.path.name(),
+            case.precision_name()
+        );
+        let timing = Timing::measure(bench(&multiblob, &arguments))?;
+        our_grid_seconds.push(fftw_on_our_grid.solve_seconds()?);
+        paper_grid_seconds.push(fftw_on_paper_grid.solve_seconds()?);
+        Ok(timing)
+    })?;
+    ensure!(!cases.is_empty(), "this processor has none of the vector instructions to be timed");
+
+    let fftw_solve = median(our_grid_seconds);
+    let fftw_paper_step = PAPER_SOLVES * median(paper_grid_seconds);
+    let bandwidth = machine::bytes_per_second();
     let title = format!(
-        "1,177 hedgehogs under gdc-fd on {threads} threads. FFTW takes {:.1} ms for six transforms at 128³, and {paper:.2} s for 36 at 256³. Memory moves {:.0} GB/s",
-        1e3 * six,
+        "1,177 hedgehogs under gdc-fd on {threads} threads. FFTW takes {:.1} ms for six transforms at \
+         128³, and {fftw_paper_step:.2} s for 36 at 256³. Memory moves {:.0} GB/s",
+        1e3 * fftw_solve,
         bandwidth / 1e9
     );
-    header(
-        &title,
-        &format!(
-            "Case | Product over FFTW's six | FFTW's 36 over the step | Transforms' share of peak arithmetic, and of bandwidth | {}",
-            Timing::COLUMNS
-        ),
+    let columns = format!(
+        "Case | Product over FFTW's six | FFTW's 36 over the step | \
+         Transforms' share of peak arithmetic, and of bandwidth | {}",
+        Timing::COLUMNS
     );
-    for ((path, precision), timing) in cases.into_iter().zip(ours) {
-        let (bytes, peak) = if precision == "mixed" {
-            (4.0, machine::products_per_second::<f32>(path))
-        } else {
-            (8.0, machine::products_per_second::<f64>(path))
-        };
-        // A real transform counts as 2.5 n log₂ n operations, and the modes pass through memory four times.
+    print_header(&title, &columns);
+    for (case, timing) in cases.into_iter().zip(timings) {
         let nodes = f64::from(timing.grid.iter().product::<u32>());
-        let solves_per_second = (timing.products_per_step + 0.5) / timing.step_split.transforms;
-        let [arithmetic, memory] =
-            [15.0 * nodes * nodes.log2() / (2.0 * peak), 12.0 * bytes * nodes / bandwidth]
-                .map(|seconds| 100.0 * seconds * solves_per_second);
+        // The thermal flow needs only the inverse transforms, so it counts as half a solve.
+        let solve_seconds = timing.step_split.transforms / (timing.products_per_step + 0.5);
+        let arithmetic_percent = 100.0 * case.arithmetic_seconds(nodes) / solve_seconds;
+        let bandwidth_percent = 100.0 * case.bytes_moved(nodes) / bandwidth / solve_seconds;
         println!(
-            "| {}, {precision} | {:.2} | {:.1} | {arithmetic:.0}%, {memory:.0}% | {} |",
-            path.name(),
-            timing.product_seconds / six,
-            paper / timing.step_seconds,
+            "| {}, {} | {:.2} | {:.1} | {arithmetic_percent:.0}%, {bandwidth_percent:.0}% | {} |",
+            case.path.name(),
+            case.precision_name(),
+            timing.product_seconds / fftw_solve,
+            fftw_paper_step / timing.step_seconds,
             timing.cells()
         );
     }
     Ok(())
 }
 
-/// `benches/fftw_transforms.py`, waiting for its turn. It ends when its input is closed.
+/// A process of `benches/fftw_transforms.py` that waits for its turn. It ends when its input is closed.
 struct Fftw(Child);
 
 impl Fftw {
+    /// Plans the transforms of a cubic grid with `nodes` along each axis.
     fn plan(python: &Path, nodes: usize, threads: usize) -> Result<Self> {
         let mut script =
             shell::command(python, &format!("benches/fftw_transforms.py {nodes} {threads}"));
-        let mut peer = Self(script.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?);
-        // Planning measures, so nothing else may run until it is done.
-        peer.time()?;
-        Ok(peer)
+        let mut fftw = Self(script.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?);
+        // FFTW plans by timing its algorithms, so nothing else may run until its first answer.
+        fftw.solve_seconds()?;
+        Ok(fftw)
     }
 
-    fn time(&mut self) -> Result<f64> {
-        let (input, output) =
-            self.0.stdin.as_mut().zip(self.0.stdout.as_mut()).context("no pipe")?;
+    /// Times the six transforms of a Stokes solve.
+    fn solve_seconds(&mut self) -> Result<f64> {
+        let input = self.0.stdin.as_mut().context("no pipe")?;
+        let output = self.0.stdout.as_mut().context("no pipe")?;
         let mut line = String::new();
         input.write_all(b"\n")?;
         BufReader::new(output).read_line(&mut line)?;

@@ -13,70 +13,81 @@ use multiblob_rpy::{Kernel, PairwiseRpy};
 use multiblob_simd::VectorPath;
 use multiblob_tests::relative_error;
 
-use super::timing::header;
-use super::{ROUNDS, machine};
+use super::machine;
+use super::rounds::{ROUNDS, median};
+use super::table::print_header;
 use crate::{dist, shell};
 
-/// The multiplications for an unordered pair in `multiblob-rpy`'s wall block, in f64 and in f32.
-const PRODUCTS_PER_PAIR: [f64; 2] = [61.0, 57.0];
+/// The distance between neighbouring blobs along x and y, in blob radii. It exceeds a diameter, since
+/// PyStokes has no formula for overlaps.
+const SPACING: f64 = 2.5;
+/// The blobs in each row along x.
+const ROW_LENGTH: u32 = 64;
 
-/// What `benches/wall_product.py` prints.
+/// A product U = M F with the time that it took. `benches/wall_product.py` prints one as JSON.
 #[derive(serde::Deserialize)]
-struct Peer {
+struct TimedProduct {
     seconds: f64,
     velocities: Vec<[f64; 3]>,
 }
 
+impl TimedProduct {
+    fn from_script(script: &mut Command) -> Result<Self> {
+        Ok(serde_json::from_str(&shell::output(script)?)?)
+    }
+
+    /// The relative difference of the velocities from those of `reference`.
+    fn difference_from(&self, reference: &Self) -> f64 {
+        relative_error(&self.velocities.concat(), &reference.velocities.concat())
+    }
+}
+
+/// A layer of blobs above a wall, with a force on each.
 struct Blobs {
     positions: Vec<Vec3>,
     forces: Vec<Vec3>,
 }
 
 impl Blobs {
-    /// PyStokes has no formula for overlaps, so these have none.
+    /// A square lattice at irregular heights.
     fn new(count: u32) -> Self {
         let position = |i: u32| {
-            2.5 * Vec3::new(f64::from(i % 64), f64::from(i / 64), 2.0 + f64::from(i).sin())
+            let height = 2.0 + f64::from(i).sin();
+            SPACING * Vec3::new(f64::from(i % ROW_LENGTH), f64::from(i / ROW_LENGTH), height)
         };
         let positions: Vec<Vec3> = (0..count).map(position).collect();
-        Self {
-            forces: positions.iter().map(|p| Vec3::new(p.y.sin(), p.z.cos(), p.x.cos())).collect(),
-            positions,
-        }
+        let forces = positions.iter().map(|p| Vec3::new(p.y.sin(), p.z.cos(), p.x.cos())).collect();
+        Self { positions, forces }
     }
 
+    /// The command that times the fastest of `repeats` products by the Python `package`.
     fn script(&self, python: &Path, package: &str, repeats: usize) -> Result<Command> {
         let input = shell::path("target/bench-blobs.json");
-        std::fs::write(
-            &input,
-            serde_json::to_string(&[arrays(&self.positions), arrays(&self.forces)])?,
-        )?;
+        let json = serde_json::to_string(&[arrays(&self.positions), arrays(&self.forces)])?;
+        std::fs::write(&input, json)?;
         let mut script =
             shell::command(python, &format!("benches/wall_product.py {package} {repeats}"));
         script.arg(input).env("OMP_NUM_THREADS", rayon::current_num_threads().to_string());
         Ok(script)
     }
 
-    /// The best of a few products, and its difference from the peer's. Binding is timed too, as the peer's is.
-    fn time(
-        &self,
-        path: VectorPath,
-        precision: Precision,
-        repeats: usize,
-        peer: &Peer,
-    ) -> (f64, f64) {
+    /// The fastest of `repeats` products in Rust. Binding the positions is timed too, as it is in Python.
+    fn product(&self, path: VectorPath, precision: Precision, repeats: usize) -> TimedProduct {
         let mut mobility = PairwiseRpy::new(
             Kernel::above_wall(path),
             Accuracy { tolerance: 1e-3, max_iterations: 100, precision },
         );
         let mut velocities = self.forces.clone();
-        let once = |_| {
-            let started = Instant::now();
-            mobility.at(&self.positions).apply_rounded(&self.forces, &mut velocities);
-            started.elapsed().as_secs_f64()
-        };
-        let seconds = rayon::scope(|_| (0..repeats).map(once).fold(f64::INFINITY, f64::min));
-        (seconds, relative_error(&arrays(&velocities).concat(), &peer.velocities.concat()))
+        let mut seconds = f64::INFINITY;
+        // Within the pool, as in a run, no product waits to be handed to a worker.
+        rayon::scope(|_| {
+            for _ in 0..repeats {
+                let started = Instant::now();
+                mobility.at(&self.positions).apply_rounded(&self.forces, &mut velocities);
+                seconds = seconds.min(started.elapsed().as_secs_f64());
+            }
+        });
+        TimedProduct { seconds, velocities: arrays(&velocities) }
     }
 }
 
@@ -84,81 +95,117 @@ fn arrays(vectors: &[Vec3]) -> Vec<[f64; 3]> {
     vectors.iter().map(|vector| vector.to_array()).collect()
 }
 
+/// One of our kernels, and the time of its product in each round.
+struct Case {
+    path: VectorPath,
+    precision: Precision,
+    seconds: Vec<f64>,
+}
+
+impl Case {
+    /// The time of a product of `blobs` blobs, if the processor multiplied at its peak rate.
+    fn seconds_at_peak(&self, blobs: u32) -> f64 {
+        // Counted in the wall block of `multiblob-rpy`, for one unordered pair.
+        let multiplications_per_pair = match self.precision {
+            Precision::Double => 61.0,
+            Precision::Mixed => 57.0,
+        };
+        let pairs = 0.5 * f64::from(blobs).powi(2);
+        let peak = machine::multiplications_per_second(self.path, self.precision);
+        pairs * multiplications_per_pair / peak
+    }
+}
+
 pub fn run(python: &Path) -> Result<()> {
-    header(
+    beside_pystokes(python)?;
+    steps_of_examples()
+}
+
+fn beside_pystokes(python: &Path) -> Result<()> {
+    const BLOBS: u32 = 15_360;
+    const REPEATS: usize = 2;
+    print_header(
         &format!("The wall product of 15,360 blobs on {} threads", rayon::current_num_threads()),
         "Code | Time (ms) | Times PyStokes | Share of peak arithmetic",
     );
-    let (blobs, mut peer_seconds) = (Blobs::new(15_360), f64::INFINITY);
-    let mut script = blobs.script(python, "pystokes", 2)?;
-    let mut cases: Vec<_> = VectorPath::available()
-        .flat_map(|path| {
-            [Precision::Double, Precision::Mixed].map(|precision| (path, precision, f64::INFINITY))
-        })
-        .collect();
+    let blobs = Blobs::new(BLOBS);
+    let mut script = blobs.script(python, "pystokes", REPEATS)?;
+    let mut cases = Vec::new();
+    for path in VectorPath::available() {
+        for precision in [Precision::Double, Precision::Mixed] {
+            cases.push(Case { path, precision, seconds: Vec::new() });
+        }
+    }
+    let mut pystokes_seconds = Vec::new();
     for _ in 0..ROUNDS {
-        let peer: Peer = serde_json::from_str(&shell::output(&mut script)?)?;
-        peer_seconds = peer_seconds.min(peer.seconds);
-        for (path, precision, best) in &mut cases {
-            let (seconds, difference) = blobs.time(*path, *precision, 2, &peer);
-            *best = best.min(seconds);
+        let pystokes = TimedProduct::from_script(&mut script)?;
+        pystokes_seconds.push(pystokes.seconds);
+        for case in &mut cases {
+            let ours = blobs.product(case.path, case.precision, REPEATS);
+            case.seconds.push(ours.seconds);
             // This only shows that both solved one problem. PyStokes's wall matrix is not symmetric
             // in its terms of order a²/r³, which puts it 0.2% from the tensor of Swan and Brady here.
+            let difference = ours.difference_from(&pystokes);
             ensure!(difference < 1e-2, "the product differs from PyStokes's by {difference:.1e}");
         }
     }
-    println!("| PyStokes | {:.0} | 1 | |", 1e3 * peer_seconds);
-    for (path, precision, seconds) in cases {
-        let least = match precision {
-            Precision::Double => PRODUCTS_PER_PAIR[0] / machine::products_per_second::<f64>(path),
-            Precision::Mixed => PRODUCTS_PER_PAIR[1] / machine::products_per_second::<f32>(path),
-        };
+
+    let pystokes_seconds = median(pystokes_seconds);
+    println!("| PyStokes | {:.0} | 1 | |", 1e3 * pystokes_seconds);
+    for case in cases {
+        let seconds = median(case.seconds.iter().copied());
         // The compiler vectorises the scalar path's measure of the peak, but not its kernel.
-        let share = if path.name() == "scalar" {
+        let share_of_peak = if case.path.name() == "scalar" {
             String::new()
         } else {
-            format!("{:.0}%", 50.0 * least * (blobs.positions.len() as f64).powi(2) / seconds)
+            format!("{:.0}%", 100.0 * case.seconds_at_peak(BLOBS) / seconds)
         };
         println!(
-            "| {}, {precision:?} | {:.0} | {:.1} | {share} |",
-            path.name(),
+            "| {}, {:?} | {:.0} | {:.1} | {share_of_peak} |",
+            case.path.name(),
+            case.precision,
             1e3 * seconds,
-            peer_seconds / seconds
+            pystokes_seconds / seconds
         );
     }
-    steps()
-}
-
-pub fn through_python(python: &Path) -> Result<()> {
-    shell::run(
-        shell::command(python, "-m pip install --quiet --force-reinstall --no-deps")
-            .arg(dist::wheel()?),
-    )?;
-    let (blobs, mut best) = (Blobs::new(3840), [f64::INFINITY; 2]);
-    let mut script = blobs.script(python, "multiblob", 50)?;
-    for _ in 0..4 * ROUNDS {
-        let peer: Peer = serde_json::from_str(&shell::output(&mut script)?)?;
-        let (seconds, difference) = blobs.time(VectorPath::best(), Precision::Double, 50, &peer);
-        ensure!(difference < 1e-14, "the product differs from Python's by {difference:.1e}");
-        best = [best[0].min(seconds), best[1].min(peer.seconds)];
-    }
-    header("The wall product of 3,840 blobs", "From Rust (ms) | From Python (ms) | Ratio");
-    println!("| {:.2} | {:.2} | {:.3} |", 1e3 * best[0], 1e3 * best[1], best[1] / best[0]);
     Ok(())
 }
 
-fn steps() -> Result<()> {
+/// Times one product through our Python package and directly, to show what the binding costs.
+pub fn through_python(python: &Path) -> Result<()> {
+    const REPEATS: usize = 50;
+    let mut install = shell::command(python, "-m pip install --quiet --force-reinstall --no-deps");
+    shell::run(install.arg(dist::wheel()?))?;
+    let blobs = Blobs::new(3840);
+    let mut script = blobs.script(python, "multiblob", REPEATS)?;
+    let mut rust_seconds = Vec::new();
+    let mut python_seconds = Vec::new();
+    for _ in 0..ROUNDS {
+        let from_python = TimedProduct::from_script(&mut script)?;
+        let from_rust = blobs.product(VectorPath::best(), Precision::Double, REPEATS);
+        let difference = from_rust.difference_from(&from_python);
+        ensure!(difference < 1e-14, "the product differs from Python's by {difference:.1e}");
+        rust_seconds.push(from_rust.seconds);
+        python_seconds.push(from_python.seconds);
+    }
+    let rust_ms = 1e3 * median(rust_seconds);
+    let python_ms = 1e3 * median(python_seconds);
+    print_header("The wall product of 3,840 blobs", "From Rust (ms) | From Python (ms) | Ratio");
+    println!("| {rust_ms:.2} | {python_ms:.2} | {:.3} |", python_ms / rust_ms);
+    Ok(())
+}
+
+/// Times a step of one boomerang, and of their suspension, under each scheme.
+fn steps_of_examples() -> Result<()> {
     println!("\n| Example | Scheme | Step (ms) | Products per step |\n|---|---|---|---|");
     for example in ["boomerang", "boomerang-suspension"] {
-        // For the suspension, gdc-fd would evaluate the noise 1,538 times a step.
-        for scheme in SchemeKind::ALL
-            .iter()
-            .filter(|&&scheme| example == "boomerang" || scheme != SchemeKind::GdcFd)
-        {
-            let timing = multiblob::bench(&Scenario::example(
-                example,
-                &[&format!("run.scheme={}", scheme.name())],
-            )?)?;
+        for &scheme in SchemeKind::ALL {
+            // For the suspension, gdc-fd would evaluate the noise 1,538 times a step.
+            if example == "boomerang-suspension" && scheme == SchemeKind::GdcFd {
+                continue;
+            }
+            let scenario = Scenario::example(example, &[&format!("run.scheme={}", scheme.name())])?;
+            let timing = multiblob::bench(&scenario)?;
             println!(
                 "| {example} | {} | {:.4} | {:.1} |",
                 scheme.name(),

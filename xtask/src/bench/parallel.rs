@@ -1,52 +1,56 @@
 //! What a second thread, or a second rank, gains.
 
+use std::process::Command;
+
 use anyhow::Result;
 
-use super::timing::{Timing, bench, boomerangs, build, header, hedgehogs, in_turns};
+use super::scenarios::{PAPER_HEDGEHOGS, boomerangs, hedgehogs};
+use super::table::print_header;
+use super::timing::{Timing, bench, build_command, in_turns};
 use crate::shell;
 
 pub fn threads() -> Result<()> {
-    compare(
-        "Threads",
-        [("256 boomerangs", boomerangs(256)), ("1,177 hedgehogs", hedgehogs(1177)?)],
-        |scenario, count| bench(&format!("{scenario} --threads {count}")),
-    )
+    let multiblob = build_command("")?;
+    let systems =
+        [("256 boomerangs", boomerangs(256)), ("1,177 hedgehogs", hedgehogs(PAPER_HEDGEHOGS)?)];
+    compare_two_with_one("Threads", &systems, |scenario, threads| {
+        bench(&multiblob, &format!("{scenario} --threads {threads}"))
+    })
 }
 
 pub fn ranks() -> Result<()> {
-    build("--features multiblob/mpi")?;
-    compare(
-        "Ranks",
-        [("1,024 boomerangs", boomerangs(1024)), ("1,177 hedgehogs", hedgehogs(1177)?)],
-        |scenario, count| {
-            let (mut launcher, each) = (
-                shell::command("mpirun", &format!("-n {count}")),
-                bench(&format!("{scenario} --threads 1")),
-            );
-            launcher.arg(each.get_program()).args(each.get_args());
-            launcher
-        },
-    )
+    let multiblob = build_command("--features multiblob/mpi")?;
+    let systems =
+        [("1,024 boomerangs", boomerangs(1024)), ("1,177 hedgehogs", hedgehogs(PAPER_HEDGEHOGS)?)];
+    compare_two_with_one("Ranks", &systems, |scenario, ranks| {
+        let each_rank = bench(&multiblob, &format!("{scenario} --threads 1"));
+        let mut launcher = shell::command("mpirun", &format!("-n {ranks}"));
+        launcher.arg(each_rank.get_program()).args(each_rank.get_args());
+        launcher
+    })
 }
 
-fn compare(
-    unit: &str,
-    scenarios: [(&str, String); 2],
-    command: impl Fn(&str, u32) -> std::process::Command,
+/// Prints a table of each system, given by its name and arguments, on one and on two of the `workers`.
+/// `command` takes a system's arguments and the number of workers.
+fn compare_two_with_one(
+    workers: &str,
+    systems: &[(&str, String)],
+    command: impl Fn(&str, u32) -> Command,
 ) -> Result<()> {
-    header(
-        unit,
-        &format!("System | {unit} | Gain in a product | Gain in a step | {}", Timing::COLUMNS),
+    const COUNTS: [u32; 2] = [1, 2];
+    print_header(
+        workers,
+        &format!("System | {workers} | Gain in a product | Gain in a step | {}", Timing::COLUMNS),
     );
-    for (name, scenario) in &scenarios {
-        let command = &command;
-        let timings = in_turns(&[1, 2].map(|count| move || command(scenario, count)), || Ok(()))?;
-        for (count, timing) in (1..).zip(&timings) {
-            let gains = (
-                timings[0].product_seconds / timing.product_seconds,
-                timings[0].step_seconds / timing.step_seconds,
+    for (name, scenario) in systems {
+        let timings = in_turns(&COUNTS, |&count| Timing::measure(command(scenario, count)))?;
+        for (count, timing) in COUNTS.iter().zip(&timings) {
+            let product_gain = timings[0].product_seconds / timing.product_seconds;
+            let step_gain = timings[0].step_seconds / timing.step_seconds;
+            println!(
+                "| {name} | {count} | {product_gain:.2} | {step_gain:.2} | {} |",
+                timing.cells()
             );
-            println!("| {name} | {count} | {:.2} | {:.2} | {} |", gains.0, gains.1, timing.cells());
         }
     }
     Ok(())

@@ -1,31 +1,33 @@
 //! `multiblob bench`, as a process of its own, so that its memory shows.
 
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::Result;
-use multiblob::{Scenario, Simulation};
 use serde::Deserialize;
 
-use super::ROUNDS;
+use super::rounds::{ROUNDS, median};
 use crate::shell;
 
-/// What `multiblob bench --json` prints.
+/// The output of `multiblob bench --json`. `multiblob::Timing` describes its fields.
 #[derive(Clone, Deserialize)]
 pub struct Timing {
     pub blobs: f64,
+    /// The nodes along each axis, or zeros if there is no grid.
     #[serde(default)]
     pub grid: [u32; 3],
     pub product_seconds: f64,
     pub step_seconds: f64,
     pub products_per_step: f64,
     #[serde(default)]
-    pub step_split: Split,
+    pub step_split: StepSplit,
     #[serde(default)]
     pub peak_memory_bytes: f64,
 }
 
+/// The seconds of a step on a grid, by stage.
 #[derive(Clone, Copy, Default, Deserialize)]
-pub struct Split {
+pub struct StepSplit {
     spreading: f64,
     pub transforms: f64,
     averaging: f64,
@@ -34,32 +36,34 @@ pub struct Split {
 }
 
 impl Timing {
-    pub const COLUMNS: &str = "Product (ms) | Step (ms) | Products | Memory (MB) | Grid | Spreading, transforms, averaging, forces, solver (%)";
+    /// The headings of [`Self::cells`].
+    pub const COLUMNS: &str = "Product (ms) | Step (ms) | Products | Memory (MB) | Grid | \
+                               Spreading, transforms, averaging, forces, solver (%)";
 
-    pub fn of(command: &mut Command) -> Result<Self> {
+    /// Runs a command that calls `multiblob bench`.
+    pub fn measure(mut command: Command) -> Result<Self> {
         Ok(serde_json::from_str(&shell::output(command.arg("--json"))?)?)
     }
 
-    /// The better product and the better step.
-    pub fn best(self, other: Self) -> Self {
-        let product_seconds = self.product_seconds.min(other.product_seconds);
-        Self {
-            product_seconds,
-            ..if self.step_seconds < other.step_seconds { self } else { other }
-        }
+    /// The round with the median step, but with the median product of all rounds.
+    fn median(mut rounds: Vec<Self>) -> Self {
+        let product_seconds = median(rounds.iter().map(|round| round.product_seconds));
+        rounds.sort_by(|a, b| a.step_seconds.total_cmp(&b.step_seconds));
+        Self { product_seconds, ..rounds.swap_remove(rounds.len() / 2) }
     }
 
+    /// The end of a table's row.
     pub fn cells(&self) -> String {
-        let Split { spreading, transforms, averaging, forces, solver } = self.step_split;
+        let StepSplit { spreading, transforms, averaging, forces, solver } = self.step_split;
         let shares = [spreading, transforms, averaging, forces, solver]
             .map(|seconds| format!("{:.0}", 100.0 * seconds / self.step_seconds));
-        let of_grid = if self.grid[0] > 0 {
+        let grid_cells = if self.grid[0] > 0 {
             format!("{}³ | {}", self.grid[0], shares.join(", "))
         } else {
             "|".to_owned()
         };
         format!(
-            "{:.1} | {:.0} | {:.1} | {:.0} | {of_grid}",
+            "{:.1} | {:.0} | {:.1} | {:.0} | {grid_cells}",
             1e3 * self.product_seconds,
             1e3 * self.step_seconds,
             self.products_per_step,
@@ -68,61 +72,30 @@ impl Timing {
     }
 }
 
-/// Builds the command, with the features that this program has, so that most of it is built already.
-pub fn build(features: &str) -> Result<()> {
+/// Builds the command for release with Cargo's `options`, and returns its path.
+pub fn build_command(options: &str) -> Result<PathBuf> {
+    // Naming xtask selects the features that this program was built with, so most is built already.
     shell::run(&mut shell::cargo(&format!(
-        "build --quiet --release -p xtask -p multiblob --bin multiblob {features}"
-    )))
+        "build --quiet --release -p xtask -p multiblob --bin multiblob {options}"
+    )))?;
+    Ok(shell::target("release/multiblob"))
 }
 
-pub fn bench(arguments: &str) -> Command {
-    shell::command(shell::target("release/multiblob"), &format!("bench {arguments}"))
+/// The command `multiblob bench ARGUMENTS`.
+pub fn bench(multiblob: &Path, arguments: &str) -> Command {
+    shell::command(multiblob, &format!("bench {arguments}"))
 }
 
-/// The best of each case, when they take turns. `between` runs after each.
-pub fn in_turns(
-    cases: &[impl Fn() -> Command],
-    mut between: impl FnMut() -> Result<()>,
+/// The median timing of each case, when the cases take turns to be measured.
+pub fn in_turns<Case>(
+    cases: &[Case],
+    mut measure: impl FnMut(&Case) -> Result<Timing>,
 ) -> Result<Vec<Timing>> {
-    let mut best: Vec<Timing> = Vec::new();
-    for (index, case) in (0..ROUNDS).flat_map(|_| cases.iter().enumerate()) {
-        let timing = Timing::of(&mut case())?;
-        match best.get_mut(index) {
-            Some(earlier) => *earlier = timing.best(earlier.clone()),
-            None => best.push(timing),
+    let mut timings = vec![Vec::new(); cases.len()];
+    for _ in 0..ROUNDS {
+        for (case, rounds) in cases.iter().zip(&mut timings) {
+            rounds.push(measure(case)?);
         }
-        between()?;
     }
-    Ok(best)
-}
-
-pub fn header(title: &str, columns: &str) {
-    println!("\n{title}\n\n| {columns} |\n{}|", "|---".repeat(columns.split('|').count()));
-}
-
-/// The arguments for this many hedgehogs at 20%, already relaxed. Their file is kept, since a million blobs take minutes.
-pub fn hedgehogs(count: u32) -> Result<String> {
-    const EXAMPLE: &str = "hedgehogs-repel-attract";
-    let file = format!("target/bench-hedgehogs-{count}.toml");
-    let arguments = format!("{file} --set run.relax_steps=0");
-    if shell::path(&file).exists() {
-        return Ok(arguments);
-    }
-    let size = format!("{:?}", [77.65 * (f64::from(count) / 1177.0).cbrt(); 3]);
-    let overrides =
-        [&format!("bodies.0.count={count}"), &format!("domain.size={size}"), "run.relax_steps=200"];
-    let poses = Simulation::new(&Scenario::example(EXAMPLE, &overrides)?, 0)?.poses();
-    let text = Scenario::example_text(EXAMPLE)?
-        .replace("count = 1177", &format!("poses = {poses:?}"))
-        .replace("[77.65, 77.65, 77.65]", &size);
-    std::fs::write(shell::path(&file), text)?;
-    Ok(arguments)
-}
-
-/// Those for this many boomerangs, at the concentration of their example.
-pub fn boomerangs(count: u32) -> String {
-    let half = 23.0 * (f64::from(count) / 256.0).sqrt();
-    format!(
-        "--example boomerang-suspension --set bodies.0.count={count} --set bodies.0.region=[[-{half},-{half},1],[{half},{half},4]]"
-    )
+    Ok(timings.into_iter().map(Timing::median).collect())
 }
