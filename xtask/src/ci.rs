@@ -7,7 +7,7 @@ use anyhow::{Context, Result};
 
 use crate::shell::{self, cargo, command};
 use crate::shipping::{self, Packages};
-use crate::{convergence, validate};
+use crate::{compatibility, convergence, validate};
 
 /// A named part of the checks.
 struct Stage {
@@ -22,6 +22,7 @@ const STAGES: &[Stage] = &[
     Stage { name: "rustdoc", run: check_documentation },
     Stage { name: "tests", run: || shell::run(&mut cargo("test")) },
     Stage { name: "trajectories in Python's gsd", run: open_trajectories_in_gsd },
+    Stage { name: "compatibility", run: compatibility::run },
     Stage { name: "tests with all features", run: test_with_all_features },
     Stage { name: "shipping", run: || shipping::check(Packages::BuildLibraries) },
     Stage { name: "validation", run: validate::run },

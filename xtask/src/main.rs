@@ -5,6 +5,7 @@ mod bench;
 mod checklist;
 mod ci;
 mod commit;
+mod compatibility;
 mod convergence;
 mod dist;
 #[cfg(test)]
@@ -26,6 +27,8 @@ use clap::Parser;
 enum Task {
     /// Run everything that a change must pass. Needs OpenBLAS, Open MPI and Python
     Ci,
+    /// Check that programs written for the last release still compile. Needs Python
+    Compatibility,
     /// Run the statistical checks that are too long for `cargo test`
     Validate,
     /// Compare the schemes with Monte Carlo and exact results, with tables and plots. Takes five minutes
@@ -48,6 +51,7 @@ enum Task {
 fn main() -> std::process::ExitCode {
     let outcome = match Task::parse() {
         Task::Ci => ci::run(),
+        Task::Compatibility => compatibility::run(),
         Task::Dist => dist::run(),
         Task::Shipping => shipping::check(shipping::Packages::BuildAll),
         Task::Validate => validate::run(),
