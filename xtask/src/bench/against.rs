@@ -68,7 +68,7 @@ enum StandardCase {
     HedgehogsMixed,
     /// 1,177 hedgehogs on a grid of 128³, in double precision
     HedgehogsDouble,
-    /// 18 hedgehogs in a periodic box, on a grid of 32³
+    /// 35 hedgehogs in a periodic box, on a grid of 40³
     SmallBox,
     /// 64 rods in a slip channel, on a grid of 128 × 16 × 128
     Channel,
@@ -92,7 +92,7 @@ impl StandardCase {
             Self::HedgehogsDouble => {
                 (Work::Steps, in_precision(&hedgehogs(PAPER_HEDGEHOGS)?, "double"))
             }
-            Self::SmallBox => (Work::Steps, hedgehogs(18)?),
+            Self::SmallBox => (Work::Steps, hedgehogs(35)?),
             Self::Channel => (Work::Steps, format!("{RODS} --set run.equilibrate_sweeps=0")),
             Self::MonteCarlo => {
                 (Work::Sweeps, format!("{RODS} --set sample.sweeps=200 --set sample.burn_in=0"))
