@@ -118,10 +118,11 @@ impl Project {
     /// A project on the crates of `workspace`, whose library is `tests/released`. Given the source of the
     /// `release`, its examples are the release's programs that use `multiblob`.
     fn of_interface(name: &str, workspace: &Path, release: Option<&Path>) -> Result<Self> {
-        let mut manifest = library_dependencies(workspace) + INTERFACE_DEPENDENCIES;
+        // Every such project has the same dependencies, so that Cargo checks them only once.
+        let mut manifest =
+            library_dependencies(workspace) + INTERFACE_DEPENDENCIES + PROGRAM_DEPENDENCIES;
         writeln!(manifest, "multiblob.path = {:?}", workspace.join("crates/multiblob"))?;
         if let Some(release) = release {
-            manifest += PROGRAM_DEPENDENCIES;
             manifest += &released_programs(release)?;
         }
         writeln!(manifest, "[lib]\npath = {:?}", shell::path("tests/released/lib.rs"))?;
