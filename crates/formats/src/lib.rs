@@ -5,6 +5,7 @@ pub mod checkpoint;
 mod document;
 mod error;
 pub mod export;
+pub mod folder;
 mod gsd;
 mod import;
 mod printing;

@@ -126,7 +126,7 @@ impl Boundaries {
         Self { axes, wall_axis }
     }
 
-    /// These boundaries, with every period and width multiplied by `factor`.
+    /// A copy with every period and width multiplied by `factor`.
     #[must_use]
     pub fn scaled(&self, factor: f64) -> Self {
         Self::new(self.axes.map(|boundary| boundary.scaled(factor)))
@@ -194,6 +194,13 @@ impl Boundaries {
     /// Whether the fluid repeats along any axis.
     pub fn has_images(&self) -> bool {
         self.periods().iter().any(Option::is_some)
+    }
+
+    /// Whether nothing at all bounds some axis.
+    pub fn has_open_axis(&self) -> bool {
+        self.axes
+            .iter()
+            .any(|boundary| boundary.extent().is_none() && boundary.wall_kind().is_none())
     }
 
     /// The axis with the shortest period, and that period.

@@ -1,0 +1,225 @@
+//! Warnings before any work: of results that would look plausible and be wrong, and of needless cost.
+
+use multiblob_formats::Located;
+use multiblob_formats::scenario::{self, Force};
+use multiblob_integrators::SchemeKind;
+use multiblob_mcmc::{check_torques, clusters};
+use multiblob_rigid::BLOB_DIAMETER;
+
+use crate::domain::MobilityKind;
+use crate::regions::Region;
+use crate::{RunSettings, Schedule, Suspension, figure};
+
+/// The largest thermal turn in a step, in radians. Beyond it, rotations about different axes no longer add.
+const MAX_THERMAL_TURN: f64 = 0.5;
+/// The blobs at which a thousand steps take most of a day on two cores, by the figures in `docs/performance.md`.
+const MAX_PAIRWISE_BLOBS: usize = 100_000;
+/// The core-seconds of a step in an open domain, over the square of the number of blobs.
+const STEP_SECONDS_PER_PAIR: f64 = 1.2e-8;
+/// With more bodies, the six noises for each body dominate a step of gdc-fd in an open domain.
+const MAX_GDC_FD_BODIES: usize = 4;
+/// The ranges after which an exponential has fallen to 5%.
+const RANGES_TO_FALL: f64 = 3.0;
+/// The widths after which a Gaussian has fallen to 5%.
+const WIDTHS_TO_FALL: f64 = 1.73;
+
+/// The warnings that hold whatever is done with a scenario. `dilute_region` is the one chosen for lack of a `region`.
+pub fn always(
+    file: &scenario::Scenario,
+    suspension: &Suspension,
+    dilute_region: Option<Region>,
+) -> Vec<String> {
+    let mut warnings = Vec::new();
+    warnings.extend(dilute_region.map(|[low, high]| {
+        format!(
+            "`count` has no `region`, so bodies start in a dilute cube from {low:?} to {high:?}; give `region` to \
+             set the concentration"
+        )
+    }));
+    warnings.extend(
+        file.forces.iter().filter_map(|force| short_cutoff(force, suspension.units.length)),
+    );
+    warnings.extend(own_images(suspension));
+    warnings.extend(coarse_grid(suspension));
+    warnings.extend(thin_in_shear(suspension));
+    warnings
+}
+
+/// The further warnings about a scenario's dynamics.
+pub fn before_run(
+    file: &scenario::Scenario,
+    suspension: &Suspension,
+    run: &RunSettings,
+) -> Vec<String> {
+    let mut warnings = Vec::new();
+    warnings.extend(unsaved("run", "steps", run.schedule));
+    if file.earlier_seed.is_some() && run.schedule.preparation > 0 {
+        warnings.push(
+            "run.relax_steps and run.equilibrate_sweeps move the bodies away from the frame that they start at; \
+             set both to 0 to start exactly there"
+                .to_owned(),
+        );
+    }
+    if run.equilibrate_sweeps > 0 {
+        warnings.extend(dispersal(suspension));
+        if check_torques(&suspension.bodies, &suspension.interactions).is_err() {
+            warnings.push(
+                "run.equilibrate_sweeps leaves out the constant torques, which have no energy"
+                    .to_owned(),
+            );
+        }
+    }
+    warnings.extend(too_many_pairs(suspension));
+    if suspension.is_thermal() {
+        warnings.extend(costly_or_wrong_scheme(suspension, run.scheme));
+        warnings.extend(large_turns(suspension, run.dt));
+    }
+    warnings
+}
+
+/// The further warnings about sampling a scenario.
+pub fn before_sampling(suspension: &Suspension, sample: Option<Schedule>) -> Vec<String> {
+    let unsaved = sample.and_then(|schedule| unsaved("sample", "sweeps", schedule));
+    unsaved.into_iter().chain(dispersal(suspension)).collect()
+}
+
+/// A pair potential that is cut off while one of its terms is above 5% of its size at contact, or at its centre.
+fn short_cutoff(force: &Located<Force>, blob_radius: f64) -> Option<String> {
+    let (range, gaussians, cutoff) = match &force.value {
+        Force::SoftSphere { range, gaussians, cutoff, .. } => (range, &gaussians[..], (*cutoff)?),
+        Force::Yukawa { range, cutoff, .. } => (range, &[][..], (*cutoff)?),
+        Force::Gravity { .. }
+        | Force::WallYukawa { .. }
+        | Force::WallSoft { .. }
+        | Force::WallHarmonic { .. }
+        | Force::Spring { .. } => return None,
+    };
+    let extent = gaussians
+        .iter()
+        .map(|gaussian| gaussian.centre + WIDTHS_TO_FALL * gaussian.width)
+        .fold(BLOB_DIAMETER * blob_radius + RANGES_TO_FALL * range, f64::max);
+    (cutoff < extent).then(|| {
+        format!(
+            "{}: the cutoff of {cutoff} drops part of a potential that reaches to {extent:.3e}; raise it or remove \
+             it, unless that is meant",
+            force.place
+        )
+    })
+}
+
+/// A box so small that a body's blobs come within range of its own image, with which it has no pair force.
+fn own_images(suspension: &Suspension) -> Option<String> {
+    let (axis, period) = suspension.boundaries().shortest_period()?;
+    let range = suspension.interactions.pair_range()?;
+    let needed = suspension
+        .bodies
+        .groups()
+        .map(|(shape, _)| shape.diameter() - BLOB_DIAMETER + range)
+        .fold(0.0, f64::max);
+    (period < needed).then(|| {
+        format!(
+            "a body can come within the cutoff of its own image along {axis}, and feels no pair force from it; \
+             make the periodic sides at least {} to rule that out",
+            figure(needed * suspension.units.length)
+        )
+    })
+}
+
+/// A `grid` or a `stencil` of the user's that misses `domain.tolerance`.
+fn coarse_grid(suspension: &Suspension) -> Option<String> {
+    let settings = match &suspension.domain.mobility {
+        MobilityKind::Fcm(settings) => settings,
+        MobilityKind::Rpy(_) => return None,
+    };
+    let error = suspension.domain.grid(settings).ok()?.error();
+    let is_given = settings.grid.is_some() || settings.stencil.is_some();
+    (is_given && error > settings.tolerance).then(|| {
+        format!(
+            "on the given grid and stencil the mobility may be off by {error:.1e}, more than the domain.tolerance \
+             of {:.1e}; remove `grid` and `stencil`, or raise the tolerance if that is meant",
+            settings.tolerance
+        )
+    })
+}
+
+/// A straight chain in a shear, which a real rod's thickness would make tumble.
+fn thin_in_shear(suspension: &Suspension) -> Option<String> {
+    if !suspension.flow.is_shear() {
+        return None;
+    }
+    let (group, ..) = suspension.named_groups().find(|(_, shape, _)| shape.rank() == 5)?;
+    Some(format!(
+        "`{}` is a straight chain, which has no thickness for a shear to turn, so the flow aligns it and does not \
+         tumble it; give it a width, as `rod` has",
+        group.name
+    ))
+}
+
+/// A system so large that the sum over all pairs of blobs is not practical.
+fn too_many_pairs(suspension: &Suspension) -> Option<String> {
+    let blobs = suspension.bodies.blob_count();
+    match suspension.domain.mobility {
+        MobilityKind::Rpy(_) if blobs > MAX_PAIRWISE_BLOBS => Some(format!(
+            "in an open domain the time grows with the square of the blobs, and a step of {blobs} takes about \
+             {:.0} core-seconds; past {MAX_PAIRWISE_BLOBS}, prefer a periodic box or a slip channel, whose time \
+             grows with the volume",
+            STEP_SECONDS_PER_PAIR * (blobs as f64).powi(2)
+        )),
+        MobilityKind::Rpy(_) | MobilityKind::Fcm(_) => None,
+    }
+}
+
+/// Steps or sweeps after the last frame, whose work is lost. `length_key` is their key in `table`.
+fn unsaved(table: &str, length_key: &str, schedule: Schedule) -> Option<String> {
+    let remainder = schedule.steps % schedule.save_every;
+    (remainder > 0).then(|| {
+        format!(
+            "the last {remainder} {length_key} come after the last frame; make {table}.{length_key} a multiple of \
+             {table}.save_every"
+        )
+    })
+}
+
+/// Bodies that Monte Carlo will spread along an open axis.
+fn dispersal(suspension: &Suspension) -> Option<String> {
+    let disperses = suspension.boundaries().has_open_axis()
+        && clusters(&suspension.bodies, &suspension.interactions).len() > 1;
+    disperses.then(|| {
+        "the domain is open, so Monte Carlo spreads the bodies without limit, and their starting concentration is \
+         lost; only single-body distributions, and those of bodies that springs join, have a meaning"
+            .to_owned()
+    })
+}
+
+fn costly_or_wrong_scheme(suspension: &Suspension, scheme: SchemeKind) -> Option<String> {
+    let bodies = suspension.bodies.count();
+    let has_local_noise = match suspension.domain.mobility {
+        MobilityKind::Fcm(_) => true,
+        MobilityKind::Rpy(_) => false,
+    };
+    match scheme {
+        SchemeKind::EulerMaruyama => Some(
+            "euler-maruyama omits the thermal drift, so it does not sample the equilibrium; use it only as a control"
+                .to_owned(),
+        ),
+        SchemeKind::GdcFd if bodies > MAX_GDC_FD_BODIES && !has_local_noise => Some(format!(
+            "gdc-fd evaluates the noise {} times a step for {bodies} bodies; projected-midpoint does so once",
+            6 * bodies + 2
+        )),
+        SchemeKind::ProjectedMidpoint | SchemeKind::GdcFd | SchemeKind::GdcRfd | SchemeKind::TrapezoidalSlip | SchemeKind::EmTraction => None,
+    }
+}
+
+/// Groups whose thermal turn √(2 kT Δt μ) in a step is too large, with μ their largest rotational mobility.
+fn large_turns(suspension: &Suspension, dt: f64) -> impl Iterator<Item = String> {
+    suspension.named_groups().filter_map(move |(group, shape, _)| {
+        let turn = (2.0 * suspension.kt() * dt / suspension.units.time * shape.free_draining_spin_mobility()).sqrt();
+        (turn > MAX_THERMAL_TURN).then(|| {
+            format!(
+                "`{}` may turn by {turn:.1} radians a step, too far for its rotation to be right; lower run.dt, \
+                 or if the shape is meant to be straight, put its blobs exactly on a line",
+                group.name
+            )
+        })
+    })
+}

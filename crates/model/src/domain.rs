@@ -1,0 +1,106 @@
+//! What each kind of `[domain]` means: its boundaries, and the mobility that serves it.
+//!
+//! [`build`] is the one place that names the kinds. Everything else asks the boundaries, or the kind of mobility.
+
+use multiblob_fcm::{Grid, GridError};
+use multiblob_formats::InputError;
+use multiblob_formats::scenario::{self, GriddedBox};
+use multiblob_geometry::Boundaries;
+use multiblob_rpy::Kernel;
+use multiblob_simd::VectorPath;
+
+use crate::Units;
+
+/// The region that the fluid fills.
+#[derive(Clone, Debug)]
+pub struct Domain {
+    /// The name of its kind, for people to read.
+    pub name: &'static str,
+    /// What bounds each axis, in blob radii.
+    pub boundaries: Boundaries,
+    /// The period or the width along each axis that has one, in the scenario's units and with its digits.
+    pub(crate) extents: [Option<f64>; 3],
+    pub(crate) mobility: MobilityKind,
+}
+
+/// The hydrodynamic model of a domain.
+#[derive(Clone, Debug)]
+pub enum MobilityKind {
+    /// A Rotne-Prager-Yamakawa tensor, summed over pairs of blobs.
+    Rpy(Tensor),
+    /// The force-coupling method, on a grid with these settings.
+    Fcm(Box<GriddedBox>),
+}
+
+/// One of the Rotne-Prager-Yamakawa tensors.
+#[derive(Clone, Copy, Debug)]
+pub enum Tensor {
+    /// The tensor of an unbounded fluid.
+    Unbounded,
+    /// The tensor above a no-slip wall at z = 0.
+    Wall,
+}
+
+/// The domain that a scenario names.
+pub fn build(given: &scenario::Domain, units: Units) -> Domain {
+    let name = given.name();
+    let open = |boundaries, tensor| Domain {
+        name,
+        boundaries,
+        extents: [None; 3],
+        mobility: MobilityKind::Rpy(tensor),
+    };
+    let on_grid = |boundaries: fn([f64; 3]) -> Boundaries, gridded: &GriddedBox| Domain {
+        name,
+        boundaries: boundaries(units.point_in(gridded.size.value).into()),
+        extents: gridded.size.value.map(Some),
+        mobility: MobilityKind::Fcm(Box::new(gridded.clone())),
+    };
+    match given {
+        scenario::Domain::Unbounded => open(Boundaries::unbounded(), Tensor::Unbounded),
+        scenario::Domain::Wall => open(Boundaries::above_wall(), Tensor::Wall),
+        scenario::Domain::Periodic(gridded) => on_grid(Boundaries::periodic, gridded),
+        scenario::Domain::SlipChannel(gridded) => on_grid(Boundaries::slip_channel, gridded),
+    }
+}
+
+/// The grid settings of a scenario's domain, for a run to record its choices in.
+pub fn gridded_box_mut(given: &mut scenario::Domain) -> Option<&mut GriddedBox> {
+    match given {
+        scenario::Domain::Unbounded | scenario::Domain::Wall => None,
+        scenario::Domain::Periodic(gridded) | scenario::Domain::SlipChannel(gridded) => {
+            Some(gridded)
+        }
+    }
+}
+
+impl Domain {
+    /// The sides of the box in the scenario's units, if every axis has a period or two walls.
+    pub fn size(&self) -> Option<[f64; 3]> {
+        let [x, y, z] = self.extents;
+        Some([x?, y?, z?])
+    }
+
+    /// The grid that `settings` ask for in this domain.
+    pub(crate) fn grid(&self, settings: &GriddedBox) -> Result<Grid, InputError> {
+        let nodes = settings.grid.as_ref().map(|grid| grid.value.map(|nodes| nodes as usize));
+        let stencil = settings.stencil.as_ref().map(|stencil| stencil.value as usize);
+        Grid::new(self.boundaries, settings.tolerance, nodes, stencil).map_err(|error| {
+            let place = match (error, &settings.stencil, &settings.grid) {
+                (GridError::Stencil(_), Some(stencil), _) => &stencil.place,
+                (_, _, Some(grid)) => &grid.place,
+                (_, _, None) => &settings.size.place,
+            };
+            place.error(error.to_string())
+        })
+    }
+}
+
+impl Tensor {
+    pub fn kernel(self, path: VectorPath) -> Kernel {
+        match self {
+            Self::Unbounded => Kernel::unbounded(path),
+            Self::Wall => Kernel::above_wall(path),
+        }
+    }
+}

@@ -1,0 +1,100 @@
+//! Whether the bodies and the forces fit into the box. Lengths here are in the scenario's units.
+
+use multiblob_formats::scenario::{self, Force};
+use multiblob_formats::{InputError, Located, Place};
+use multiblob_geometry::Axis;
+use multiblob_rigid::{BLOB_DIAMETER, Bodies};
+
+use crate::{Domain, MAX_DISTANCE, Units, figure};
+
+/// Refuses a box in which a body would overlap its own image, or a blob would feel two images of another, and a
+/// channel that is narrower than a blob. `file` must have its cut-offs filled in.
+pub fn check_box(
+    file: &scenario::Scenario,
+    domain: &Domain,
+    bodies: &Bodies,
+    units: Units,
+) -> Result<(), InputError> {
+    let size_place = file.domain.gridded_box().map_or(&file.place, |gridded| &gridded.size.place);
+    if domain.extents.iter().flatten().any(|side| side / units.length > MAX_DISTANCE) {
+        return Err(size_place.error(format!(
+            "a side is over the limit of {MAX_DISTANCE:.0e} blob radii; check that it has the units of \
+             fluid.blob_radius"
+        )));
+    }
+    let shortest = domain
+        .boundaries
+        .shortest_period()
+        .map(|(axis, period)| Side { axis, length: period * units.length });
+    if let Some(side) = shortest {
+        for (group, (shape, _)) in file.bodies.iter().zip(bodies.groups()) {
+            side.check_body(&group.name, shape.diameter() * units.length, size_place)?;
+        }
+    }
+    if let Some((_, width)) = domain.boundaries.channel() {
+        check_width(width * units.length, BLOB_DIAMETER * units.length, size_place)?;
+    }
+    if let Some(side) = shortest {
+        for force in &file.forces {
+            side.check_force(force)?;
+        }
+    }
+    Ok(())
+}
+
+/// The shortest periodic side of the box.
+#[derive(Clone, Copy)]
+struct Side {
+    axis: Axis,
+    length: f64,
+}
+
+impl Side {
+    fn check_body(self, name: &str, diameter: f64, place: &Place) -> Result<(), InputError> {
+        if !exceeds(diameter, self.length) {
+            return Ok(());
+        }
+        Err(place.error(format!(
+            "the box is {} along {}, too small for `{name}`, whose diameter is {}; make every periodic side at \
+             least that",
+            figure(self.length), self.axis, figure(diameter)
+        )))
+    }
+
+    fn check_force(self, force: &Located<Force>) -> Result<(), InputError> {
+        let (key, distance) = match force.value {
+            Force::SoftSphere { cutoff, .. } | Force::Yukawa { cutoff, .. } => {
+                ("cutoff", cutoff.unwrap_or(0.0))
+            }
+            Force::Spring { length, .. } => ("length", length),
+            Force::Gravity { .. }
+            | Force::WallYukawa { .. }
+            | Force::WallSoft { .. }
+            | Force::WallHarmonic { .. } => return Ok(()),
+        };
+        if !exceeds(2.0 * distance, self.length) {
+            return Ok(());
+        }
+        Err(force.place.error(format!(
+            "the box is {} along {}, too small for this {key} of {}; make every periodic side of domain.size at \
+             least {}, or give a `{key}` of at most {}",
+            figure(self.length), self.axis, figure(distance), figure(2.0 * distance), figure(0.5 * self.length)
+        )))
+    }
+}
+
+fn check_width(width: f64, blob_diameter: f64, place: &Place) -> Result<(), InputError> {
+    if !exceeds(blob_diameter, width) {
+        return Ok(());
+    }
+    Err(place.error(format!(
+        "the channel is {} wide, too small for a blob, whose diameter is {}; widen it",
+        figure(width),
+        figure(blob_diameter)
+    )))
+}
+
+/// Whether `length` is over `limit` by more than rounding. A side that is meant to equal its limit may miss it by that.
+fn exceeds(length: f64, limit: f64) -> bool {
+    length > limit * (1.0 + 1e-12)
+}

@@ -1,0 +1,340 @@
+//! The choice of a mobility, a solver and a precision for a scenario, and whether they fit in memory.
+
+use std::sync::Arc;
+
+use multiblob_fcm::{FcmPlan, Grid, Usage};
+use multiblob_forces::ForceField;
+use multiblob_formats::scenario;
+use multiblob_formats::{InputError, Located, Place, unknown_name};
+use multiblob_integrators::SchemeKind;
+use multiblob_mobility::{Accuracy, Mobility, Precision, SolverError};
+use multiblob_ranks::Ranks;
+use multiblob_rigid::Bodies;
+use multiblob_rpy::{DenseRpy, PairwiseRpy, UNTHREADED_BLOBS};
+use multiblob_simd::VectorPath;
+use multiblob_solver::Solver;
+
+use crate::Suspension;
+use crate::domain::{MobilityKind, Tensor, gridded_box_mut};
+use crate::memory::{self, STATE_BYTES_PER_BLOB};
+
+/// The bytes for each blob in a Krylov basis of about 30 vectors. Ranks share the basis of GMRES, and each holds that
+/// of Lanczos whole.
+const BASIS_BYTES_PER_BLOB: f64 = 950.0;
+/// The bytes that do not depend on the system. They are mostly the buffer for dense products.
+const FIXED_BYTES: f64 = 8e6;
+/// From this tolerance of the solver on, rounding to `f32` is under a tenth of the error.
+const MIXED_FROM_SOLVER_TOLERANCE: f64 = 1e-4;
+/// From this tolerance of a grid on, rounding to `f32` is under a tenth of the error.
+const MIXED_FROM_GRID_TOLERANCE: f64 = 1e-5;
+const DEFAULT_MAX_ITERATIONS: u64 = 1000;
+
+/// What a solver is for, which decides its defaults.
+#[derive(Clone, Copy, Debug)]
+pub enum Task {
+    /// Time steps, each with a solve or a few at new poses.
+    Dynamics,
+    /// One accurate solve.
+    Velocities,
+    /// Six accurate solves for each body, all at one configuration.
+    Mobility,
+}
+
+impl Task {
+    fn default_tolerance(self) -> f64 {
+        match self {
+            Self::Dynamics => 1e-3,
+            Self::Velocities | Self::Mobility => 1e-8,
+        }
+    }
+
+    /// The most unknowns for which the dense method is the default. It is exact, so it keeps systems up to a little
+    /// past the measured break-even.
+    fn dense_limit(self) -> usize {
+        match self {
+            Self::Dynamics => 110,
+            Self::Velocities => 300,
+            Self::Mobility => 3000,
+        }
+    }
+}
+
+/// How M is applied.
+#[derive(Clone, Copy)]
+enum Method {
+    /// M is written out and factorised, so solves and noise are direct.
+    Dense(Tensor),
+    /// A product sums over all pairs of blobs.
+    Pairwise(Tensor),
+    /// A product solves the Stokes equations on a grid.
+    Grid(Grid),
+}
+
+/// The chosen way to compute a suspension's hydrodynamics. It builds mobilities, solvers and force fields.
+#[derive(Clone)]
+pub struct Hydrodynamics {
+    suspension: Arc<Suspension>,
+    /// The processes that share each product and solve.
+    ranks: Ranks,
+    method: Method,
+    accuracy: Accuracy,
+    path: VectorPath,
+    usage: Usage,
+    /// The place of the scenario, for errors about memory.
+    place: Place,
+}
+
+impl Hydrodynamics {
+    /// Makes the choices that `file` leaves open. `scheme` is that of the steps, if any will be taken.
+    pub(crate) fn choose(
+        file: &scenario::Scenario,
+        suspension: &Arc<Suspension>,
+        task: Task,
+        scheme: Option<SchemeKind>,
+        ranks: &Ranks,
+    ) -> Result<Self, InputError> {
+        let settings = &file.solver;
+        let method = choose_method(file, suspension, task)?;
+        let tolerance = settings.tolerance.unwrap_or(task.default_tolerance());
+        let accuracy = Accuracy {
+            tolerance,
+            max_iterations: settings.max_iterations.unwrap_or(DEFAULT_MAX_ITERATIONS) as usize,
+            precision: choose_precision(file, method, tolerance),
+        };
+        // gDC averages its thermal flow again. The other schemes are taken to difference products, which must be exact.
+        let thermal_scheme = scheme.filter(|_| suspension.is_thermal());
+        let usage = Usage {
+            exact_products: thermal_scheme.is_some_and(|scheme| !scheme.has_nu())
+                || tolerance < Precision::ROUNDED_TOLERANCE,
+            kept_flow: thermal_scheme.is_some_and(SchemeKind::has_nu),
+        };
+        let chosen = Self {
+            suspension: suspension.clone(),
+            ranks: ranks.clone(),
+            method,
+            accuracy,
+            path: choose_path(settings.simd.as_ref())?,
+            usage,
+            place: file.place.clone(),
+        };
+        chosen.check_memory(1)?;
+        Ok(chosen)
+    }
+
+    /// Writes the settings that repeat this choice. The vector path stays open, so that they run on any processor.
+    pub(crate) fn record(&self, file: &mut scenario::Scenario) {
+        file.solver.tolerance = Some(self.accuracy.tolerance);
+        file.solver.max_iterations = Some(self.accuracy.max_iterations as u64);
+        file.solver.precision = match self.accuracy.precision {
+            Precision::Double => scenario::Precision::Double,
+            Precision::Mixed => scenario::Precision::Mixed,
+        };
+        file.solver.method =
+            if self.is_dense() { scenario::Method::Dense } else { scenario::Method::Iterative };
+        if let Some((grid, settings)) = self.grid().zip(gridded_box_mut(&mut file.domain)) {
+            let nodes = grid.nodes().map(|nodes| nodes as u64);
+            settings.grid = Some(Located { value: nodes, place: file.place.clone() });
+            settings.stencil =
+                Some(Located { value: grid.stencil() as u64, place: file.place.clone() });
+        }
+    }
+
+    /// Whether M is written out and factorised. Ranks cannot share that work.
+    pub fn is_dense(&self) -> bool {
+        match self.method {
+            Method::Dense(_) => true,
+            Method::Pairwise(_) | Method::Grid(_) => false,
+        }
+    }
+
+    /// `dense` or `iterative`.
+    pub fn method_name(&self) -> &'static str {
+        if self.is_dense() { "dense" } else { "iterative" }
+    }
+
+    /// `double` or `mixed`.
+    pub fn precision_name(&self) -> &'static str {
+        match self.accuracy.precision {
+            Precision::Double => "double",
+            Precision::Mixed => "mixed",
+        }
+    }
+
+    /// The name of the vector instructions.
+    pub fn path_name(&self) -> &'static str {
+        self.path.name()
+    }
+
+    /// The nodes along each axis, if there is a grid.
+    pub fn grid_nodes(&self) -> Option<[usize; 3]> {
+        self.grid().map(Grid::nodes)
+    }
+
+    /// The nodes that a blob touches along each axis, if there is a grid.
+    pub fn stencil(&self) -> Option<usize> {
+        self.grid().map(Grid::stencil)
+    }
+
+    /// Whether one replica's products keep several threads busy.
+    pub fn is_threaded(&self) -> bool {
+        match self.method {
+            Method::Dense(_) | Method::Pairwise(_) => {
+                self.suspension.bodies.blob_count() > UNTHREADED_BLOBS
+            }
+            Method::Grid(grid) => grid.is_threaded(),
+        }
+    }
+
+    /// An estimate of one replica's memory on this rank, in bytes.
+    pub fn bytes(&self) -> f64 {
+        let bodies = &self.suspension.bodies;
+        let blobs = bodies.blob_count();
+        let matrix = |size: usize| size_of::<f64>() as f64 * (size as f64).powi(2);
+        let shape_factors: f64 =
+            bodies.groups().map(|(shape, _)| matrix(3 * shape.arms().len())).sum();
+        let mobility = match self.method {
+            Method::Dense(_) => matrix(3 * blobs + bodies.mode_count()),
+            Method::Pairwise(_) => BASIS_BYTES_PER_BLOB * blobs as f64,
+            Method::Grid(grid) => self.plan(grid).bytes(blobs, self.usage),
+        };
+        let per_blob = STATE_BYTES_PER_BLOB + BASIS_BYTES_PER_BLOB / self.ranks.count() as f64;
+        FIXED_BYTES + per_blob * blobs as f64 + shape_factors + mobility
+    }
+
+    /// Refuses to run this many replicas side by side, if they would not fit in memory.
+    pub fn check_memory(&self, replicas: u64) -> Result<(), InputError> {
+        let (place, mut remedy) = match self.method {
+            Method::Dense(_) => (&self.place, "set solver.method = \"iterative\"".to_owned()),
+            Method::Pairwise(_) => (&self.place, "use fewer blobs".to_owned()),
+            Method::Grid(grid) => self.remedy_for_grid(grid),
+        };
+        if replicas > 1 {
+            remedy += &format!(", or lower --threads, since {replicas} replicas run at once");
+        }
+        memory::check(place, replicas as f64 * self.bytes(), &remedy)
+    }
+
+    /// This choice for products alone: in double precision, and with no factor of M.
+    #[must_use]
+    pub fn for_products(mut self) -> Self {
+        self.accuracy.precision = Precision::Double;
+        if let Method::Dense(tensor) = self.method {
+            self.method = Method::Pairwise(tensor);
+        }
+        self
+    }
+
+    /// A new mobility, with its own workspace.
+    pub fn mobility(&self) -> Box<dyn Mobility> {
+        match self.method {
+            Method::Dense(tensor) => Box::new(DenseRpy::new(tensor.kernel(self.path))),
+            Method::Pairwise(tensor) => Box::new(PairwiseRpy::new(
+                tensor.kernel(self.path).shared_among(self.ranks.clone()),
+                self.accuracy,
+            )),
+            Method::Grid(grid) => Box::new(self.plan(grid).build()),
+        }
+    }
+
+    /// A new solver for the suspension's bodies.
+    pub fn solver(&self) -> Result<Solver, SolverError> {
+        self.solver_for(&self.suspension.bodies)
+    }
+
+    /// A new solver for `bodies`, which have the suspension's blobs but may be fixed or free in other ways.
+    pub fn solver_for(&self, bodies: &Bodies) -> Result<Solver, SolverError> {
+        Ok(Solver::new(bodies, self.mobility(), self.accuracy)?.shared_among(self.ranks.clone()))
+    }
+
+    /// A new evaluator of the suspension's forces, on the same vector path and ranks as the mobility.
+    pub fn forces(&self) -> ForceField {
+        ForceField::new(self.suspension.interactions.clone())
+            .computed_on(self.path, self.ranks.clone())
+    }
+
+    fn grid(&self) -> Option<Grid> {
+        match self.method {
+            Method::Dense(_) | Method::Pairwise(_) => None,
+            Method::Grid(grid) => Some(grid),
+        }
+    }
+
+    fn plan(&self, grid: Grid) -> FcmPlan {
+        FcmPlan {
+            precision: self.accuracy.precision,
+            ranks: self.ranks.clone(),
+            ..FcmPlan::new(grid, self.path)
+        }
+    }
+
+    /// The key that makes a grid too large, and how to change it.
+    fn remedy_for_grid(&self, grid: Grid) -> (&Place, String) {
+        let smaller_box = "make the box smaller, or raise domain.tolerance";
+        let (place, change) = match &self.suspension.domain.mobility {
+            MobilityKind::Fcm(settings) => match &settings.grid {
+                Some(nodes) => (&nodes.place, "use a coarser one"),
+                None => (&settings.size.place, smaller_box),
+            },
+            MobilityKind::Rpy(_) => (&self.place, smaller_box),
+        };
+        let [x, y, z] = grid.nodes();
+        (place, format!("the grid has {x} x {y} x {z} nodes, so {change}"))
+    }
+}
+
+fn choose_method(
+    file: &scenario::Scenario,
+    suspension: &Suspension,
+    task: Task,
+) -> Result<Method, InputError> {
+    match &suspension.domain.mobility {
+        MobilityKind::Rpy(tensor) => {
+            let unknowns = 3 * suspension.bodies.blob_count() + suspension.bodies.mode_count();
+            let is_dense = match file.solver.method {
+                scenario::Method::Auto => unknowns <= task.dense_limit(),
+                scenario::Method::Dense => true,
+                scenario::Method::Iterative => false,
+            };
+            Ok(if is_dense { Method::Dense(*tensor) } else { Method::Pairwise(*tensor) })
+        }
+        MobilityKind::Fcm(settings) => {
+            let grid = suspension.domain.grid(settings)?;
+            match file.solver.method {
+                scenario::Method::Auto | scenario::Method::Iterative => Ok(Method::Grid(grid)),
+                scenario::Method::Dense => Err(file.place.error(
+                    "solver.method is \"dense\", but a domain with a grid is always solved iteratively; remove \
+                     the key",
+                )),
+            }
+        }
+    }
+}
+
+fn choose_precision(file: &scenario::Scenario, method: Method, tolerance: f64) -> Precision {
+    if let Method::Dense(_) = method {
+        return Precision::Double;
+    }
+    let is_loose = tolerance >= MIXED_FROM_SOLVER_TOLERANCE
+        && file
+            .domain
+            .gridded_box()
+            .is_none_or(|settings| settings.tolerance >= MIXED_FROM_GRID_TOLERANCE);
+    match file.solver.precision {
+        scenario::Precision::Auto if is_loose => Precision::Mixed,
+        scenario::Precision::Mixed => Precision::Mixed,
+        scenario::Precision::Auto | scenario::Precision::Double => Precision::Double,
+    }
+}
+
+/// The vector path of this name, or without one the best that the processor has.
+fn choose_path(name: Option<&Located<String>>) -> Result<VectorPath, InputError> {
+    let Some(name) = name else { return Ok(VectorPath::best()) };
+    VectorPath::available().find(|path| path.name() == name.value).ok_or_else(|| {
+        let known: Vec<_> = VectorPath::available().map(VectorPath::name).collect();
+        name.place.error(unknown_name(
+            "vector path on this processor",
+            &name.value,
+            known.iter().copied(),
+        ))
+    })
+}

@@ -1,0 +1,115 @@
+//! The checks of a set of poses: no blob is in a wall, and no two blobs coincide.
+
+use multiblob_formats::{InputError, Place};
+use multiblob_geometry::CellList;
+use multiblob_lie::{Pose, Vec3};
+use multiblob_rigid::{BLOB_RADIUS, COINCIDENT, Configuration};
+
+use crate::domain::{MobilityKind, Tensor};
+use crate::{Suspension, Units};
+
+/// Gives the place in the input of a body's pose, for an error to point to.
+type PlaceOf<'a> = &'a dyn Fn(usize) -> Place;
+
+/// The configuration with the `poses` that a program gives, in the scenario's units. They are checked as a start is.
+pub fn configuration_at(
+    suspension: &Suspension,
+    poses: &[[f64; 7]],
+) -> Result<Configuration, InputError> {
+    if poses.len() != suspension.bodies.count() {
+        return Err(Place::new("poses").error(format!(
+            "there are {} rows, but {} bodies; give one for each body",
+            poses.len(),
+            suspension.bodies.count()
+        )));
+    }
+    let place_of = |body| Place::new(format_args!("poses[{body}]"));
+    let tracked: Vec<_> = poses
+        .iter()
+        .enumerate()
+        .map(|(body, &pose)| pose_in(pose, &place_of(body), suspension.units))
+        .collect::<Result<_, _>>()?;
+    checked_configuration(suspension, &tracked, &place_of)
+}
+
+/// A pose that the user gave at `place`, in blob radii and with its quaternion normalised.
+pub fn pose_in(given: [f64; 7], place: &Place, units: Units) -> Result<Pose, InputError> {
+    let pose = Pose::from_array(given).ok_or_else(|| {
+        place.error(
+            "this is not a pose; give seven finite numbers, with a quaternion that is not zero",
+        )
+    })?;
+    Ok(Pose::new(units.checked_point_in(pose.position.into(), place)?, pose.orientation))
+}
+
+/// The configuration with these poses of the tracking points, unless it fails a check.
+pub fn checked_configuration(
+    suspension: &Suspension,
+    tracked: &[Pose],
+    place_of: PlaceOf,
+) -> Result<Configuration, InputError> {
+    let x = Configuration::new(suspension.bodies.clone(), tracked);
+    check_walls(suspension, &x, place_of)?;
+    check_coincidence(suspension, &x, place_of)?;
+    Ok(x)
+}
+
+fn check_walls(
+    suspension: &Suspension,
+    x: &Configuration,
+    place_of: PlaceOf,
+) -> Result<(), InputError> {
+    let Suspension { interactions, units, .. } = suspension;
+    let Some(body) = (0..x.bodies().count()).find(|&body| !interactions.admits(x, body)) else {
+        return Ok(());
+    };
+    let heights =
+        x.positions_of(body).iter().map(|&position| suspension.boundaries().clearance(position));
+    let lowest = units.length * heights.fold(f64::INFINITY, f64::min);
+    let floor = units.length * interactions.floor_of(x, body);
+    let reason = if floor > 0.0 { ", where wall-yukawa is infinite" } else { "" };
+    let remedy = match suspension.boundaries().channel() {
+        Some(_) => "move the body towards the middle of the channel",
+        None => "raise the body",
+    };
+    Err(place_of(body).error(format!(
+        "body {body} starts inside the wall: a blob centre is at a height of {lowest:.4e} over it, and must be \
+         above {floor}{reason}; {remedy}"
+    )))
+}
+
+/// Refuses two blobs that the mobility sees at one point, since M is then singular.
+fn check_coincidence(
+    suspension: &Suspension,
+    x: &Configuration,
+    place_of: PlaceOf,
+) -> Result<(), InputError> {
+    let mut earlier_blobs = CellList::new(COINCIDENT, suspension.boundaries());
+    for (body, positions) in x.positions_by_body().enumerate() {
+        for &position in positions {
+            let seen = position_in_mobility(&suspension.domain.mobility, position);
+            let mut coinciding = None;
+            earlier_blobs.for_each_near(usize::MAX, seen, |other, _| coinciding = Some(other));
+            if let Some(other) = coinciding {
+                let remedy = if seen == position {
+                    "; move the bodies apart"
+                } else {
+                    " where both overlap the wall; raise or tilt the body"
+                };
+                return Err(place_of(body).error(format!(
+                    "a blob of body {body} coincides with a blob of body {other}{remedy}"
+                )));
+            }
+            earlier_blobs.insert(body, &[seen]);
+        }
+    }
+    Ok(())
+}
+
+/// Where the mobility evaluates a blob. The wall tensor lifts one that overlaps the wall until it only touches.
+fn position_in_mobility(mobility: &MobilityKind, position: Vec3) -> Vec3 {
+    match mobility {
+        MobilityKind::Rpy(Tensor::Wall) => Vec3 { z: position.z.max(BLOB_RADIUS), ..position },
+        MobilityKind::Rpy(Tensor::Unbounded) | MobilityKind::Fcm(_) => position,
+    }
+}

@@ -1,0 +1,98 @@
+//! A scenario as a run stores it, and whether another scenario may go on with that run.
+
+use std::path::Path;
+
+use multiblob_formats::checkpoint::Kind;
+use multiblob_formats::scenario::{self, Method, Precision};
+use multiblob_formats::{Difference, InputError, Place};
+
+use crate::domain::gridded_box_mut;
+
+/// A scenario with every choice made and written down, so that running it again repeats the bits.
+pub struct Resolved(pub(crate) scenario::Scenario);
+
+impl Resolved {
+    /// Reads the text that the run in `folder` stored. Errors point to that folder.
+    pub fn parse(text: &str, folder: &Path) -> Result<Self, InputError> {
+        scenario::Scenario::parse(text, &Place::new(folder.display()), folder, &[]).map(Self)
+    }
+
+    /// Reads the file that a run wrote.
+    pub fn load(path: &Path) -> Result<Self, InputError> {
+        scenario::Scenario::load(path, &[]).map(Self)
+    }
+
+    /// The text to store, as TOML that needs no other file.
+    pub fn to_toml(&self) -> String {
+        self.0.to_toml()
+    }
+
+    /// The number of replicas of its dynamics and of its Monte Carlo, for each that it has.
+    pub fn replica_counts(&self) -> impl Iterator<Item = u64> {
+        let of_run = self.0.run.as_ref().map(|run| run.replicas);
+        of_run.into_iter().chain(self.0.sample.as_ref().map(|sample| sample.replicas))
+    }
+
+    /// Refuses to go on with this work of `kind` under `later`, if any difference between them could change a frame.
+    pub fn check_continuation(&self, later: &Self, kind: Kind) -> Result<(), InputError> {
+        match self.decisive(kind).first_difference(&later.decisive(kind)) {
+            None => Ok(()),
+            Some(Difference { key, values: [before, now] }) => Err(self.0.place.error(format!(
+                "cannot resume with another `{key}`: it was {before}, and is now {now}; set it back, or start a new \
+                 run from this one's last frame with --from"
+            ))),
+        }
+    }
+
+    /// Makes the choices that `file` leaves open as they were made here, whatever the defaults are now.
+    pub(crate) fn complete(&self, file: &mut scenario::Scenario, has_drawn_seed: bool) {
+        let stored = &self.0;
+        if has_drawn_seed {
+            file.seed = stored.seed;
+        }
+        if let Some((ours, theirs)) =
+            gridded_box_mut(&mut file.domain).zip(stored.domain.gridded_box())
+            && ours.grid.is_none()
+            && ours.stencil.is_none()
+            && ours.size.value == theirs.size.value
+            && ours.tolerance == theirs.tolerance
+        {
+            ours.grid = theirs.grid.clone();
+            ours.stencil = theirs.stencil.clone();
+        }
+        if file.solver.method == Method::Auto && file.domain.name() == stored.domain.name() {
+            file.solver.method = stored.solver.method;
+        }
+        if file.solver.precision == Precision::Auto {
+            file.solver.precision = stored.solver.precision;
+        }
+        if let Some((ours, theirs)) = file.sample.as_mut().zip(stored.sample.as_ref()) {
+            ours.burn_in = ours.burn_in.or(theirs.burn_in);
+        }
+    }
+
+    /// The scenario without the keys that resumed work of `kind` may change.
+    fn decisive(&self, kind: Kind) -> scenario::Scenario {
+        let mut file = self.0.clone();
+        file.resistance = None;
+        file.field = None;
+        file.solver.simd = None;
+        file.solver.max_iterations = None;
+        match kind {
+            Kind::Run => file.sample = None,
+            Kind::Sample => {
+                file.run = None;
+                file.solver = scenario::Solver::default();
+            }
+        }
+        if let Some(run) = &mut file.run {
+            run.steps = 0;
+            run.checkpoint_seconds = 0.0;
+        }
+        if let Some(sample) = &mut file.sample {
+            sample.sweeps = 0;
+            sample.checkpoint_seconds = 0.0;
+        }
+        file
+    }
+}

@@ -1,0 +1,158 @@
+//! Where each replica's bodies start: at given poses, or at random ones that the seed decides.
+
+use std::sync::{Arc, OnceLock};
+
+use multiblob_formats::scenario::{self, BodyGroup, Placement};
+use multiblob_formats::{InputError, Place};
+use multiblob_lie::Pose;
+use multiblob_mcmc::{NoRoom, Start, place};
+use multiblob_mobility::Key;
+use multiblob_rigid::Configuration;
+
+use crate::poses::{checked_configuration, pose_in};
+use crate::{Suspension, Units, figure};
+
+/// The seed and the starting poses of every replica.
+#[derive(Debug)]
+pub struct Starts {
+    /// The scenario, for the places that errors point to.
+    file: Arc<scenario::Scenario>,
+    suspension: Arc<Suspension>,
+    seed: u64,
+    groups: Vec<Start>,
+    /// The first replica's poses, once they are known. Most commands need them twice, and a crowd is slow to place.
+    first: OnceLock<Result<Vec<Pose>, NoRoom>>,
+}
+
+impl Starts {
+    /// The starts of `file`, in which every group that is placed at random must have its region.
+    pub(crate) fn new(
+        file: Arc<scenario::Scenario>,
+        suspension: Arc<Suspension>,
+        seed: u64,
+    ) -> Result<Self, InputError> {
+        let groups = file
+            .bodies
+            .iter()
+            .map(|group| start(group, suspension.units))
+            .collect::<Result<_, _>>()?;
+        Ok(Self { file, suspension, seed, groups, first: OnceLock::new() })
+    }
+
+    /// The seed that the scenario gave, or that was drawn for lack of one.
+    pub fn seed(&self) -> u64 {
+        self.seed
+    }
+
+    /// The key of a replica's random numbers.
+    pub fn key(&self, replica: u64) -> Key {
+        Key::new(self.seed, replica)
+    }
+
+    /// Refuses to go on from another run's frame with that run's seed, which would repeat its noise.
+    pub fn check_seed(&self) -> Result<(), InputError> {
+        let Some(earlier) = &self.file.earlier_seed else { return Ok(()) };
+        if earlier.value != self.seed || !self.suspension.is_thermal() {
+            return Ok(());
+        }
+        Err(earlier.place.error(format!(
+            "that run had the seed {} too, so this one would repeat its noise; give another, as with --set seed={}",
+            self.seed,
+            self.seed ^ 1 << 10
+        )))
+    }
+
+    /// A replica's starting configuration.
+    pub fn configuration(&self, replica: u64) -> Result<Configuration, InputError> {
+        let suspension = &*self.suspension;
+        let place = || {
+            place(
+                &suspension.bodies,
+                &self.groups,
+                &suspension.interactions,
+                suspension.kt(),
+                self.key(replica),
+            )
+        };
+        let poses = if replica == 0 { self.first.get_or_init(place).clone() } else { place() };
+        let poses = poses.map_err(|no_room| self.refusal(no_room))?;
+        checked_configuration(suspension, &poses, &|body| self.place_of(body).clone())
+    }
+
+    /// Tries the start of each of these `replicas`, so that none fails after hours of the others' work. Returns the
+    /// first replica's.
+    pub fn check_all(&self, replicas: u64) -> Result<Configuration, InputError> {
+        let first = self.configuration(0)?;
+        let is_random = |start: &Start| match start {
+            Start::Within(_) => true,
+            Start::At(_) => false,
+        };
+        if self.groups.iter().any(is_random) {
+            for replica in 1..replicas {
+                self.configuration(replica)?;
+            }
+        }
+        Ok(first)
+    }
+
+    /// The error for a group that found no room.
+    fn refusal(&self, no_room: NoRoom) -> InputError {
+        let suspension = &self.suspension;
+        let group = &self.file.bodies[no_room.group];
+        let message = if no_room.hits_wall {
+            let shape = suspension.bodies.shape(suspension.bodies.members(no_room.group).start);
+            let remedy = match suspension.boundaries().channel() {
+                Some((_, width)) => format!(
+                    "widen the channel from {}, or move any `region` towards its middle",
+                    figure(width * suspension.units.length)
+                ),
+                None => "raise `region`".to_owned(),
+            };
+            format!(
+                "there is no room for `{}`, whose diameter is {}: it overlapped a wall in every pose that was \
+                 tried; {remedy}",
+                group.name,
+                figure(shape.diameter() * suspension.units.length)
+            )
+        } else if let Some(fraction) = suspension.volume_fraction() {
+            format!(
+                "{no_room}, and all would take {}% of the box; lower `count`, or enlarge domain.size and any \
+                 `region`",
+                figure((1e3 * fraction).round() / 10.0)
+            )
+        } else {
+            format!("{no_room}; enlarge `region`, or lower `count`")
+        };
+        group.placement.place.error(message)
+    }
+
+    /// The place in the input that decides a body's pose.
+    fn place_of(&self, body: usize) -> &Place {
+        let bodies = &self.suspension.bodies;
+        let group = bodies.group_of(body);
+        let placement = &self.file.bodies[group].placement;
+        match &placement.value {
+            Placement::Given { poses } => &poses[body - bodies.members(group).start].place,
+            Placement::Random { .. } => &placement.place,
+        }
+    }
+}
+
+/// A group's `poses` or `region`, in blob radii.
+fn start(group: &BodyGroup, units: Units) -> Result<Start, InputError> {
+    let place = &group.placement.place;
+    match &group.placement.value {
+        Placement::Given { poses } => poses
+            .iter()
+            .map(|row| pose_in(row.value, &row.place, units))
+            .collect::<Result<_, _>>()
+            .map(Start::At),
+        Placement::Random { region, .. } => {
+            let [low, high] = region.unwrap_or_default();
+            Ok(Start::Within([
+                units.checked_point_in(low, place)?,
+                units.checked_point_in(high, place)?,
+            ]))
+        }
+    }
+}
