@@ -1,0 +1,38 @@
+//! Why an analysis failed.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use multiblob_formats::{InputError, Place};
+use multiblob_mobility::SolverError;
+
+/// Why an analysis failed.
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    /// The folder, one of its files or an option cannot be used.
+    #[error(transparent)]
+    Input(#[from] InputError),
+    /// The solve for a shape's centre of mobility failed.
+    #[error(transparent)]
+    Solver(#[from] SolverError),
+    /// An output could not be written.
+    #[error("cannot write {path}: {cause}")]
+    Write {
+        /// The file or the folder.
+        path: PathBuf,
+        /// What the system said.
+        cause: io::Error,
+    },
+}
+
+impl Error {
+    /// Turns the system's error from writing `path` into ours.
+    pub(crate) fn writing(path: &Path) -> impl Fn(io::Error) -> Self {
+        move |cause| Self::Write { path: path.to_owned(), cause }
+    }
+}
+
+/// An error that points to a whole file or folder.
+pub fn bad_input(path: &Path, message: String) -> InputError {
+    Place::new(path.display()).error(message)
+}
