@@ -7,7 +7,7 @@ use serde::de::DeserializeOwned;
 
 use crate::Error;
 
-/// Every rank's value, in order.
+/// Every rank's `own` value, in the order of the ranks.
 pub fn collect<T: Serialize + DeserializeOwned>(ranks: &Ranks, own: T) -> Vec<T> {
     if ranks.count() == 1 {
         return vec![own];
@@ -22,22 +22,36 @@ pub fn collect<T: Serialize + DeserializeOwned>(ranks: &Ranks, own: T) -> Vec<T>
     lengths.iter().map(decode).collect::<Option<_>>().expect("all ranks run one program")
 }
 
-/// This rank's result if all succeeded, and otherwise the first rank's error.
+/// Gives `own` back if every rank succeeded. Otherwise every rank gets the error of the first that failed.
 pub fn agree<T>(ranks: &Ranks, own: Result<T, Error>) -> Result<T, Error> {
-    vote(ranks, own, false).map(|(value, _)| value)
+    vote(ranks, own, false).map(|outcome| outcome.value)
 }
 
-/// The same, and whether any rank wishes to stop.
-pub fn vote<T>(ranks: &Ranks, own: Result<T, Error>, wish: bool) -> Result<(T, bool), Error> {
+/// What all ranks have agreed on.
+pub struct Agreed<T> {
+    /// This rank's own result.
+    pub value: T,
+    /// Whether any rank wishes to stop.
+    pub must_stop: bool,
+}
+
+/// Agrees on success as [`agree`] does, and in the same exchange on whether to stop.
+pub fn vote<T>(
+    ranks: &Ranks,
+    own: Result<T, Error>,
+    wishes_to_stop: bool,
+) -> Result<Agreed<T>, Error> {
     if ranks.count() == 1 {
-        return own.map(|value| (value, wish));
+        return own.map(|value| Agreed { value, must_stop: wishes_to_stop });
     }
-    let votes = ranks.each([own.is_err(), wish].map(u8::from));
-    let Some(first) = votes.iter().position(|&[failed, _]| failed != 0) else {
-        return own.map(|value| (value, votes.iter().any(|&[_, stops]| stops != 0)));
+    let votes = ranks.each([own.is_err(), wishes_to_stop].map(u8::from));
+    let Some(first_failed) = votes.iter().position(|&[has_failed, _]| has_failed != 0) else {
+        let must_stop = votes.iter().any(|&[_, stops]| stops != 0);
+        return own.map(|value| Agreed { value, must_stop });
     };
-    let told = own.err().map(|error| (error.is_bad_input(), error.to_string()));
-    let (is_bad_input, message) = collect(ranks, told).swap_remove(first).unwrap_or_default();
-    let place = if first == 0 { String::new() } else { format!("on rank {first}, ") };
+    let own_error = own.err().map(|error| (error.is_bad_input(), error.to_string()));
+    let (is_bad_input, message) =
+        collect(ranks, own_error).swap_remove(first_failed).unwrap_or_default();
+    let place = if first_failed == 0 { String::new() } else { format!("on rank {first_failed}, ") };
     Err(Error::reported(is_bad_input, place + &message))
 }

@@ -5,9 +5,8 @@ use multiblob_formats::{InputError, Place};
 use multiblob_geometry::Boundaries;
 use multiblob_lie::Vec3;
 use multiblob_mobility::{ApproximateRoot, BoundMobility, Draw, Key, Mobility};
+use multiblob_model::{MAX_DISTANCE, Task, Units};
 
-use crate::hydrodynamics::{Hydrodynamics, Task};
-use crate::units::{MAX_DISTANCE, Units};
 use crate::{Error, Scenario};
 
 /// The matrix M that maps forces on any blobs to their velocities.
@@ -22,35 +21,39 @@ use crate::{Error, Scenario};
 /// ```
 pub struct BlobMobility {
     mobility: Box<dyn Mobility>,
-    domain: Boundaries,
+    boundaries: Boundaries,
     units: Units,
-    /// 1/ηa.
-    scale: f64,
 }
 
-/// M at given positions.
+/// The mobility M at given positions of the blobs.
 pub struct BoundBlobs<'a> {
     mobility: &'a mut dyn BoundMobility,
     blobs: usize,
+    /// The unit of mobility, 1/ηa, in the scenario's units.
     scale: f64,
 }
 
 impl BlobMobility {
-    /// That of a scenario's fluid, domain and solver. Its bodies play no part.
+    /// The mobility in a scenario's fluid and domain, with its solver's settings. The scenario's bodies play no part.
+    ///
+    /// # Errors
+    ///
+    /// If `[solver]` or the grid's settings are invalid for the domain, or if the grid would not fit in memory.
     pub fn new(scenario: &Scenario) -> Result<Self, Error> {
-        let model = scenario.model();
-        let mut chosen = Hydrodynamics::choose(model, Task::Velocities)?;
-        (chosen.dense, chosen.accuracy.precision) = Default::default();
-        let scale = (model.file.fluid.viscosity * model.units.length).recip();
+        let hydrodynamics = scenario.model().hydrodynamics(Task::Velocities, scenario.ranks())?;
+        let suspension = scenario.suspension();
         Ok(Self {
-            mobility: chosen.mobility(model),
-            domain: model.interactions.boundaries,
-            units: model.units,
-            scale,
+            mobility: hydrodynamics.for_products().mobility(),
+            boundaries: *suspension.boundaries(),
+            units: suspension.units,
         })
     }
 
     /// Binds the blobs' centres. They may overlap each other and a wall, and lie outside a periodic box.
+    ///
+    /// # Errors
+    ///
+    /// If there is no blob, or if a centre is not finite, is on or beyond a wall, or is over 10⁸ radii from the origin.
     pub fn at(&mut self, positions: &[[f64; 3]]) -> Result<BoundBlobs<'_>, Error> {
         if positions.is_empty() {
             return Err(Place::new("positions")
@@ -60,12 +63,13 @@ impl BlobMobility {
         let centres: Vec<Vec3> =
             positions.iter().map(|&position| self.units.point_in(position)).collect();
         check_finite("positions", positions)?;
-        let is_amiss =
-            |&centre: &Vec3| centre.norm() > MAX_DISTANCE || self.domain.clearance(centre) <= 0.0;
+        let is_amiss = |&centre: &Vec3| {
+            centre.norm() > MAX_DISTANCE || self.boundaries.clearance(centre) <= 0.0
+        };
         if let Some(blob) = centres.iter().position(is_amiss) {
             let place = Place::new(format_args!("positions[{blob}]"));
             self.units.checked_point_in(positions[blob], &place)?;
-            let fluid = if self.domain.channel().is_none() { "z > 0" } else { "0 < y < Ly" };
+            let fluid = fluid_region(&self.boundaries);
             return Err(place
                 .error(format!(
                     "this centre is inside the wall; move it into the fluid, at {fluid}"
@@ -75,13 +79,17 @@ impl BlobMobility {
         Ok(BoundBlobs {
             mobility: self.mobility.at(&centres),
             blobs: centres.len(),
-            scale: self.scale,
+            scale: (self.units.viscosity * self.units.length).recip(),
         })
     }
 }
 
 impl BoundBlobs<'_> {
-    /// M times a force on each blob.
+    /// The velocities M f of the blobs, from a force f on each.
+    ///
+    /// # Errors
+    ///
+    /// If there is not one finite force for each blob, or if a velocity overflows.
     pub fn apply(&mut self, forces: &[[f64; 3]]) -> Result<Vec<[f64; 3]>, Error> {
         if forces.len() != self.blobs {
             let problem = format!(
@@ -98,7 +106,11 @@ impl BoundBlobs<'_> {
     }
 
     /// Normal velocities of covariance M. Times √(2 kT Δt), they are a step's Brownian displacements, without the
-    /// drift. One seed always gives the same.
+    /// drift. One seed always gives the same velocities.
+    ///
+    /// # Errors
+    ///
+    /// If the Lanczos iteration does not converge, as when two blobs coincide.
     pub fn noise(&mut self, seed: u64) -> Result<Vec<[f64; 3]>, Error> {
         let mut velocities = vec![[0.0; 3]; self.blobs];
         self.mobility.noise(
@@ -110,8 +122,20 @@ impl BoundBlobs<'_> {
     }
 }
 
+/// Where the fluid is, as an inequality for a message.
+fn fluid_region(boundaries: &Boundaries) -> String {
+    match (boundaries.channel(), boundaries.wall_axis()) {
+        (Some((axis, _)), _) => format!("0 < {axis} < L{axis}"),
+        (None, Some(axis)) => format!("{axis} > 0"),
+        (None, None) => "any point".to_owned(),
+    }
+}
+
+/// Multiplies the velocities by `factor`, and refuses a result that is not finite.
 fn scaled(mut velocities: Vec<[f64; 3]>, factor: f64) -> Result<Vec<[f64; 3]>, Error> {
-    velocities.as_flattened_mut().iter_mut().for_each(|entry| *entry *= factor);
+    for entry in velocities.as_flattened_mut() {
+        *entry *= factor;
+    }
     if velocities.as_flattened().iter().all(|entry| entry.is_finite()) {
         return Ok(velocities);
     }
@@ -128,7 +152,7 @@ fn check_finite(name: &str, rows: &[[f64; 3]]) -> Result<(), InputError> {
     }
 }
 
-/// A loose blob's own block is a multiple of I, so there is nothing to precondition with.
+/// The preconditioner that does nothing. A loose blob's own block is a multiple of I, so there is nothing to precondition with.
 struct Identity;
 
 impl ApproximateRoot for Identity {

@@ -1,3 +1,5 @@
+//! The one error type of the library.
+
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -24,7 +26,7 @@ enum Kind {
     Write { path: PathBuf, cause: io::Error },
     #[error("an added force or slip failed: {0}")]
     Drive(#[source] Cause),
-    /// An error as one rank tells it to all.
+    /// The error of one rank, as it was sent to all.
     #[error("{message}")]
     Reported { is_bad_input: bool, message: String },
 }
@@ -32,16 +34,24 @@ enum Kind {
 impl Error {
     /// Whether the scenario or an option is at fault, as opposed to a run that failed on the way.
     pub fn is_bad_input(&self) -> bool {
-        matches!(self.0, Kind::Input(_) | Kind::Reported { is_bad_input: true, .. })
-    }
-
-    pub(crate) fn step(stage: &'static str, replica: u64, step: u64, cause: StepError) -> Self {
-        match cause {
-            StepError::Driver(cause) => Self::drive(cause),
-            cause => Self(Kind::Step { stage, replica, step, cause }),
+        match self.0 {
+            Kind::Input(_) => true,
+            Kind::Reported { is_bad_input, .. } => is_bad_input,
+            Kind::Solver(_) | Kind::Step { .. } | Kind::Write { .. } | Kind::Drive(_) => false,
         }
     }
 
+    /// A failed step. `stage` names its kind, such as "step" or "relaxation step".
+    pub(crate) fn step(stage: &'static str, replica: u64, step: u64, cause: StepError) -> Self {
+        match cause {
+            StepError::Driver(cause) => Self::drive(cause),
+            StepError::Solver(_) | StepError::Halving { .. } => {
+                Self(Kind::Step { stage, replica, step, cause })
+            }
+        }
+    }
+
+    /// A drive's own error, or our refusal of a value that it gave.
     pub(crate) fn drive(cause: Cause) -> Self {
         Self(cause.downcast().map_or_else(Kind::Drive, |refusal| Kind::Input(*refusal)))
     }
@@ -50,6 +60,15 @@ impl Error {
         Self(Kind::Reported { is_bad_input, message })
     }
 
+    pub(crate) fn postprocessing(error: multiblob_postprocess::Error) -> Self {
+        Self(match error {
+            multiblob_postprocess::Error::Input(error) => Kind::Input(error),
+            multiblob_postprocess::Error::Solver(error) => Kind::Solver(error),
+            multiblob_postprocess::Error::Write { path, cause } => Kind::Write { path, cause },
+        })
+    }
+
+    /// Turns the system's error from writing `path` into ours.
     pub(crate) fn writing(path: &Path) -> impl Fn(io::Error) -> Self {
         move |cause| Self(Kind::Write { path: path.to_owned(), cause })
     }
@@ -74,7 +93,7 @@ fn solver_remedy(error: &SolverError) -> &'static str {
         SolverError::Singular => {
             "move the blobs apart and out of the wall, or add a repulsion that keeps them so"
         }
-        _ => {
+        SolverError::Noise(_) | SolverError::Solve(_) => {
             "raise solver.max_iterations or solver.tolerance, and check that no blobs nearly coincide"
         }
     }
@@ -86,6 +105,9 @@ fn step_remedy(error: &StepError) -> &'static str {
         StepError::Halving { fault: Fault::TooFar, .. } => {
             "lower run.dt, weaken the forces, or raise run.max_move"
         }
-        _ => "lower run.dt, and check that no force drives a body into a wall or into another body",
+        StepError::Halving { fault: Fault::Wall | Fault::InfiniteForce, .. }
+        | StepError::Driver(_) => {
+            "lower run.dt, and check that no force drives a body into a wall or into another body"
+        }
     }
 }

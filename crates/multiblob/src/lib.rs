@@ -19,46 +19,43 @@
 //! # Ok::<(), multiblob::Error>(())
 //! ```
 
-mod advice;
+#![warn(clippy::missing_errors_doc, clippy::missing_panics_doc)]
+
 mod agreement;
-mod analyze;
+mod analysis;
 mod blob_mobility;
 mod body_mobility;
-mod domain;
 mod drive;
 mod error;
 mod examples;
 mod field;
-mod hydrodynamics;
-mod interactions;
 mod job;
-mod memory;
 mod mixing;
-mod model;
 mod overview;
 mod preparation;
+mod progress;
 mod resistance;
 mod sampler;
 mod scenario;
 mod simulation;
-mod start;
 mod stored;
 mod summary;
 mod timing;
 mod trajectory;
-mod units;
 mod velocities;
-mod viscosity;
 
-pub use analyze::{Analysis, Measurement, Point, Table, Unit, analyze};
+pub use analysis::{Analysis, analyze};
 pub use blob_mobility::{BlobMobility, BoundBlobs};
 pub use body_mobility::{BodyMobility, SingleBody, mobility};
 pub use drive::{Drive, DriveError};
 pub use error::Error;
 pub use examples::examples;
 pub use field::{FlowField, field};
-pub use job::{Existing, Job, Progress};
+pub use job::{Existing, Job};
+#[doc(inline)]
+pub use multiblob_postprocess::{Measurement, Point, Table, Unit, Viscosity};
 pub use overview::{Overview, check};
+pub use progress::Progress;
 pub use resistance::{Resistance, resistance};
 pub use sampler::Sampler;
 pub use scenario::Scenario;
@@ -67,4 +64,3 @@ pub use summary::Summary;
 pub use timing::{StepSplit, Timing, bench};
 pub use trajectory::{ExportFormat, Trajectory};
 pub use velocities::{Velocities, velocities};
-pub use viscosity::Viscosity;

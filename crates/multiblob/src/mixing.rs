@@ -3,54 +3,43 @@
 
 use multiblob_analysis::Series;
 use multiblob_geometry::Boundaries;
-use multiblob_lie::Pose;
 use multiblob_mcmc::{Acceptance, Metropolis};
-use multiblob_rigid::Shape;
+use multiblob_model::Suspension;
 
-use crate::model::Model;
-
-/// The energy, and each free group's mean distance from the first wall, after every sweep.
-#[derive(Clone)]
+/// The slow quantities of a chain, after every sweep.
 pub struct Mixing {
+    /// The change of the energy, in kT.
     pub energy: Series,
+    /// In a domain with walls, the mean height of each free group, in blob radii.
     pub heights: Vec<Series>,
 }
 
 impl Mixing {
-    pub fn new(model: &Model) -> Self {
-        let is_followed =
-            |shape: &Shape| model.interactions.boundaries.has_walls() && !shape.is_fixed();
-        let heights = model
-            .bodies
-            .groups()
-            .filter(|(shape, _)| is_followed(shape))
-            .map(|_| Series::default());
-        Self { energy: Series::default(), heights: heights.collect() }
+    pub fn new(suspension: &Suspension) -> Self {
+        let free_groups = suspension.bodies.groups().filter(|(shape, _)| !shape.is_fixed()).count();
+        let followed = if suspension.boundaries().has_walls() { free_groups } else { 0 };
+        Self { energy: Series::default(), heights: vec![Series::default(); followed] }
     }
 
-    pub fn record(&mut self, chain: &Metropolis, domain: Boundaries) {
+    /// Adds the chain's present state.
+    pub fn record(&mut self, chain: &Metropolis, boundaries: &Boundaries) {
         self.energy.push(chain.energy_change());
         let x = chain.configuration();
-        let height =
-            |pose: &Pose| domain.walls(pose.position).next().map_or(0.0, |(height, _)| height);
-        let free = x.bodies().groups().filter(|(shape, _)| !shape.is_fixed());
-        for (series, (_, members)) in self.heights.iter_mut().zip(free) {
-            series.push(
-                x.poses()[members.clone()].iter().map(height).sum::<f64>() / members.len() as f64,
-            );
+        let free_groups = x.bodies().groups().filter(|(shape, _)| !shape.is_fixed());
+        for (series, (_, members)) in self.heights.iter_mut().zip(free_groups) {
+            let poses = &x.poses()[members];
+            let heights = poses.iter().filter_map(|pose| boundaries.height(pose.position));
+            series.push(heights.sum::<f64>() / poses.len() as f64);
         }
     }
 
-    /// The number of independent samples of the slowest quantity.
+    /// The number of independent samples of the slowest quantity. It is at most the number of `moves` taken.
     pub fn effective_samples(&self, moves: Acceptance) -> f64 {
         // A height that never changes is stuck. The energy of free bodies never changes either, but they move.
         let of_height = |series: &Series| {
             if series.estimate().error == 0.0 { 1.0 } else { series.effective_samples() }
         };
-        let moves = moves.accepted as f64;
-        self.heights
-            .iter()
-            .map(of_height)
-            .fold(self.energy.effective_samples().min(moves), f64::min)
+        let of_energy = self.energy.effective_samples().min(moves.accepted as f64);
+        self.heights.iter().map(of_height).fold(of_energy, f64::min)
     }
 }

@@ -1,10 +1,15 @@
-use multiblob_fcm::Grid;
+//! The checks of a scenario before any work, and its size.
+
+use multiblob_model::Schedule;
+use multiblob_rigid::{BLOB_DIAMETER, Configuration};
 use serde::Serialize;
 
-use crate::sampler::check_sampling;
-use crate::simulation::check_dynamics;
-use crate::units::diffusion_time;
 use crate::{Error, Scenario};
+
+/// The bytes of a frame for each body.
+const FRAME_BYTES_PER_BODY: f64 = 96.0;
+/// The other bytes of a frame. They are mostly its share of the index, with the copies that the index outgrew.
+const FRAME_OVERHEAD_BYTES: f64 = 1100.0;
 
 /// The size of a valid scenario.
 #[derive(Clone, Debug, Serialize)]
@@ -21,9 +26,9 @@ pub struct Overview {
     pub diffusion_time: Option<f64>,
     /// Δt/τ_D, if there is a time step and a τ_D.
     pub dt_over_diffusion_time: Option<f64>,
-    /// `dense` or `iterative`, for a run.
+    /// The method that a run would use: `dense` or `iterative`.
     pub method: &'static str,
-    /// `double` or `mixed`, for a run.
+    /// The precision that a run would use: `double` or `mixed`.
     pub precision: &'static str,
     /// The nodes along each axis, if the domain has a grid.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -35,45 +40,59 @@ pub struct Overview {
     pub memory_bytes: u64,
     /// An estimate of the size of all trajectories, if there is a run.
     pub trajectory_bytes: Option<u64>,
-    /// What a user should know before running it.
+    /// What a user should know before running the scenario.
     pub warnings: Vec<String>,
 }
 
-/// Makes the checks that come before a run, those of the starting poses included.
+/// Makes the checks that come before a run, including those of every replica's starting poses.
+///
+/// # Errors
+///
+/// If the scenario has features that do not work together in a run, if a replica's bodies cannot be placed, or if the
+/// run would not fit in memory.
 pub fn check(scenario: &Scenario) -> Result<Overview, Error> {
-    let model = scenario.model();
-    let hydrodynamics = check_dynamics(model)?;
-    let (bodies, blobs, run) =
-        (model.bodies.count(), model.bodies.blob_count(), model.file.run.as_ref());
-    let x = model.check_starts(run.map_or(1, |run| run.replicas))?;
+    let hydrodynamics = scenario.check_dynamics()?;
+    let suspension = scenario.suspension();
+    let run = scenario.model().run_settings().ok();
+    let x = scenario.starts().check_all(run.map_or(1, |run| run.schedule.replicas))?;
 
-    let side = |axis: usize| {
-        let coordinates = x.positions().iter().map(|position| position.to_array()[axis]);
-        coordinates.clone().fold(f64::MIN, f64::max) - coordinates.fold(f64::MAX, f64::min) + 2.0
-    };
-    let diffusion_time = diffusion_time(model.file.fluid);
-    // A body takes 96 bytes of a frame. The rest is mostly the index, with the copies that it outgrew.
-    let frame_bytes = 96.0 * bodies as f64 + 1100.0;
     let mut warnings = scenario.run_warnings();
-    if let (Some(_), Err(refusal)) = (&model.file.sample, check_sampling(model)) {
+    if scenario.model().sample_schedule().is_ok()
+        && let Err(refusal) = scenario.check_sampling()
+    {
         warnings.push(format!("`sample` will refuse {refusal}"));
     }
+    let bodies = x.bodies().count();
+    let diffusion_time = suspension.units.diffusion_time();
     Ok(Overview {
         bodies,
-        blobs,
-        volume_fraction: model
+        blobs: x.bodies().blob_count(),
+        volume_fraction: suspension
             .volume_fraction()
-            .unwrap_or_else(|| model.blob_volume() / (side(0) * side(1) * side(2))),
+            .unwrap_or_else(|| suspension.blob_volume() / enclosing_volume(&x)),
         diffusion_time,
         dt_over_diffusion_time: run.zip(diffusion_time).map(|(run, tau)| run.dt / tau),
         method: hydrodynamics.method_name(),
         precision: hydrodynamics.precision_name(),
-        grid: hydrodynamics.grid.map(Grid::nodes),
-        stencil: hydrodynamics.grid.map(Grid::stencil),
-        memory_bytes: hydrodynamics.bytes(model) as u64,
-        trajectory_bytes: run.map(|run| {
-            (frame_bytes * (run.replicas * (run.steps / run.save_every + 1)) as f64) as u64
-        }),
+        grid: hydrodynamics.grid_nodes(),
+        stencil: hydrodynamics.stencil(),
+        memory_bytes: hydrodynamics.bytes() as u64,
+        trajectory_bytes: run.map(|run| trajectory_bytes(run.schedule, bodies)),
         warnings,
     })
+}
+
+/// The volume of the smallest box along the axes that holds every blob, in units of a³.
+fn enclosing_volume(x: &Configuration) -> f64 {
+    let side = |axis: usize| {
+        let coordinates = x.positions().iter().map(|position| position.to_array()[axis]);
+        coordinates.clone().fold(f64::MIN, f64::max) - coordinates.fold(f64::MAX, f64::min)
+            + BLOB_DIAMETER
+    };
+    side(0) * side(1) * side(2)
+}
+
+fn trajectory_bytes(schedule: Schedule, bodies: usize) -> u64 {
+    let frames = schedule.replicas * schedule.frames(schedule.length());
+    ((FRAME_BYTES_PER_BODY * bodies as f64 + FRAME_OVERHEAD_BYTES) * frames as f64) as u64
 }

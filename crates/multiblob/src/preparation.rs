@@ -1,15 +1,13 @@
-//! What comes before the dynamics: relaxation, and then Monte Carlo.
+//! What comes before the dynamics: relaxation without noise, and then Monte Carlo.
 
-use multiblob_formats::checkpoint::Preparation as State;
+use multiblob_formats::checkpoint;
 use multiblob_integrators::{FreeDraining, Health, Stepper};
-use multiblob_mobility::Key;
 use multiblob_rigid::Configuration;
 
-use crate::model::Model;
-use crate::simulation::system;
 use crate::stored::{self, Stored};
-use crate::{Error, Sampler, Scenario, Simulation, sampler};
+use crate::{Error, Sampler, Scenario, sampler};
 
+/// One replica on its way from its starting poses to frame 0.
 pub struct Preparation {
     scenario: Scenario,
     replica: u64,
@@ -17,72 +15,100 @@ pub struct Preparation {
 }
 
 enum Stage {
+    /// The bodies are settling under their forces.
     Relaxing(Box<Stepper>),
+    /// The relaxation is over, and Monte Carlo is bringing the bodies to equilibrium.
     Equilibrating(Box<Sampler>),
+    /// The relaxation is over, and no Monte Carlo follows it.
     Relaxed(Configuration, Health),
 }
 
-/// Whether a stored preparation is one of the model's bodies, after `done` steps and sweeps.
-pub fn fits(state: &State, model: &Model, done: u64) -> bool {
-    let (relax_steps, sweeps) = lengths(model);
-    done <= relax_steps + sweeps
-        && match state {
-            State::Relaxing { poses, health } => {
-                stored::centroids_fit(poses, &model.bodies)
-                    && health.steps == done
-                    && done <= relax_steps
-            }
-            State::Equilibrating(chain) => {
-                done >= relax_steps && sampler::fits(chain, model, done - relax_steps)
-            }
+/// The length of each stage of a preparation.
+#[derive(Clone, Copy, Default)]
+pub struct Lengths {
+    relax_steps: u64,
+    sweeps: u64,
+}
+
+impl Lengths {
+    /// Both are zero for a scenario without `[run]`.
+    pub fn of(scenario: &Scenario) -> Self {
+        scenario.model().run_settings().map_or(Self::default(), |run| Self {
+            relax_steps: run.relax_steps,
+            sweeps: run.equilibrate_sweeps,
+        })
+    }
+
+    pub fn total(self) -> u64 {
+        self.relax_steps + self.sweeps
+    }
+}
+
+/// Whether a stored preparation is one of the scenario's bodies, after `done` steps and sweeps.
+pub fn fits(stored: &checkpoint::Preparation, scenario: &Scenario, done: u64) -> bool {
+    let bodies = &scenario.suspension().bodies;
+    let lengths = Lengths::of(scenario);
+    match stored {
+        checkpoint::Preparation::Relaxing { poses, health } => {
+            done <= lengths.relax_steps
+                && health.steps == done
+                && stored::centroids_fit(poses, bodies)
         }
+        checkpoint::Preparation::Equilibrating(chain) => {
+            (lengths.relax_steps..=lengths.total()).contains(&done)
+                && sampler::fits(chain, bodies, done - lengths.relax_steps)
+        }
+    }
 }
 
 impl Preparation {
+    /// A replica at its starting poses.
     pub fn new(scenario: &Scenario, replica: u64) -> Result<Self, Error> {
-        Self::relaxing(scenario, replica, scenario.model().start(replica)?, Health::default())
+        Self::after_relaxing(
+            scenario,
+            replica,
+            scenario.starts().configuration(replica)?,
+            Health::default(),
+        )
     }
 
-    pub fn resumed(scenario: &Scenario, replica: u64, state: State) -> Result<Self, Error> {
-        let model = scenario.model();
-        match state {
-            State::Relaxing { poses, health } => Self::relaxing(
-                scenario,
-                replica,
-                stored::configuration(&poses, &model.bodies),
-                Health::from_stored(&health),
-            ),
-            State::Equilibrating(state) => {
-                let sampler = Sampler::resumed(scenario, replica, state, lengths(model).1)?;
-                Ok(Self {
-                    scenario: scenario.clone(),
-                    replica,
-                    stage: Stage::Equilibrating(Box::new(sampler)),
-                })
+    /// The preparation that a checkpoint holds, which must [fit](fits) the scenario.
+    pub fn resumed(
+        scenario: &Scenario,
+        replica: u64,
+        stored: &checkpoint::Preparation,
+    ) -> Result<Self, Error> {
+        match stored {
+            checkpoint::Preparation::Relaxing { poses, health } => {
+                let x = stored::configuration(poses, &scenario.suspension().bodies);
+                Self::after_relaxing(scenario, replica, x, Health::from_stored(health))
+            }
+            checkpoint::Preparation::Equilibrating(chain) => {
+                let sampler =
+                    Sampler::resumed(scenario, replica, chain, Lengths::of(scenario).sweeps)?;
+                let stage = Stage::Equilibrating(Box::new(sampler));
+                Ok(Self { scenario: scenario.clone(), replica, stage })
             }
         }
     }
 
-    fn relaxing(
+    /// A replica at `x`, after the steps of relaxation that `health` counts, in whichever stage comes next.
+    fn after_relaxing(
         scenario: &Scenario,
         replica: u64,
         x: Configuration,
         health: Health,
     ) -> Result<Self, Error> {
-        let model = scenario.model();
-        let stage = match lengths(model) {
-            (relax_steps, _) if health.steps() < relax_steps => {
-                let (dt, key) =
-                    (model.run_settings()?.dt / model.units.time, Key::new(model.seed, replica));
-                Stage::Relaxing(Box::new(
-                    Stepper::new(system(scenario)?, Box::new(FreeDraining), x, dt, key)
-                        .after(health),
-                ))
-            }
-            (_, 0) => Stage::Relaxed(x, health),
-            (_, sweeps) => {
-                Stage::Equilibrating(Box::new(Sampler::at(scenario, replica, x, sweeps)))
-            }
+        let lengths = Lengths::of(scenario);
+        let stage = if health.steps < lengths.relax_steps {
+            let dt = scenario.model().run_settings()?.dt / scenario.suspension().units.time;
+            let key = scenario.starts().key(replica);
+            let stepper = Stepper::new(scenario.system()?, Box::new(FreeDraining), x, dt, key);
+            Stage::Relaxing(Box::new(stepper.after(health)))
+        } else if lengths.sweeps > 0 {
+            Stage::Equilibrating(Box::new(Sampler::at(scenario, replica, x, lengths.sweeps)))
+        } else {
+            Stage::Relaxed(x, health)
         };
         Ok(Self { scenario: scenario.clone(), replica, stage })
     }
@@ -99,58 +125,55 @@ impl Preparation {
     pub fn advance(&mut self) -> Result<(), Error> {
         match &mut self.stage {
             Stage::Relaxing(stepper) => {
-                let step = stepper.health().steps() + 1;
+                let step = stepper.health().steps + 1;
                 stepper
                     .step()
                     .map_err(|cause| Error::step("relaxation step", self.replica, step, cause))?;
-                if step == lengths(self.scenario.model()).0 {
-                    *self = Self::relaxing(
-                        &self.scenario,
-                        self.replica,
-                        stepper.configuration().clone(),
-                        stepper.health(),
-                    )?;
+                if step == Lengths::of(&self.scenario).relax_steps {
+                    let x = stepper.configuration().clone();
+                    *self =
+                        Self::after_relaxing(&self.scenario, self.replica, x, stepper.health())?;
                 }
             }
-            Stage::Equilibrating(sampler) => sampler.burn(),
+            Stage::Equilibrating(sampler) => sampler.burn_in_sweep(),
             Stage::Relaxed(..) => {}
         }
         Ok(())
     }
 
-    /// What the untuned half of the Monte Carlo was worth.
+    /// The number of independent samples that the untuned half of any Monte Carlo was worth.
     pub fn effective_samples(&self) -> Option<f64> {
         match &self.stage {
             Stage::Equilibrating(sampler) => Some(sampler.effective_samples()),
-            _ => None,
+            Stage::Relaxing(_) | Stage::Relaxed(..) => None,
         }
     }
 
-    /// The dynamics from here.
-    pub fn simulation(&self) -> Result<Simulation, Error> {
-        let x = match &self.stage {
+    pub fn replica(&self) -> u64 {
+        self.replica
+    }
+
+    /// Where the bodies are now.
+    pub fn configuration(&self) -> &Configuration {
+        match &self.stage {
             Stage::Relaxing(stepper) => stepper.configuration(),
             Stage::Equilibrating(sampler) => sampler.configuration(),
             Stage::Relaxed(x, _) => x,
-        };
-        Simulation::at(&self.scenario, self.replica, x.clone(), Health::default())
-    }
-
-    pub fn state(&self) -> State {
-        match &self.stage {
-            Stage::Relaxing(stepper) => State::Relaxing {
-                poses: stored::centroids(stepper.configuration()),
-                health: stepper.health().to_stored(),
-            },
-            Stage::Equilibrating(sampler) => State::Equilibrating(sampler.saved()),
-            Stage::Relaxed(x, health) => {
-                State::Relaxing { poses: stored::centroids(x), health: health.to_stored() }
-            }
         }
     }
-}
 
-/// The steps of relaxation, and the sweeps of Monte Carlo.
-pub fn lengths(model: &Model) -> (u64, u64) {
-    model.file.run.as_ref().map_or((0, 0), |run| (run.relax_steps, run.equilibrate_sweeps))
+    /// All of the preparation that changes, for a checkpoint.
+    pub fn to_stored(&self) -> checkpoint::Preparation {
+        let relaxing = |health: Health| checkpoint::Preparation::Relaxing {
+            poses: stored::centroids(self.configuration()),
+            health: health.to_stored(),
+        };
+        match &self.stage {
+            Stage::Relaxing(stepper) => relaxing(stepper.health()),
+            Stage::Equilibrating(sampler) => {
+                checkpoint::Preparation::Equilibrating(sampler.to_stored())
+            }
+            Stage::Relaxed(_, health) => relaxing(*health),
+        }
+    }
 }

@@ -1,61 +1,51 @@
 //! One Monte Carlo chain, for its own sake or to start the dynamics.
 
+use std::sync::Arc;
+
 use multiblob_analysis::Series;
-use multiblob_formats::{InputError, checkpoint};
-use multiblob_mcmc::{
-    Acceptance, ChainState, Metropolis, MoveKind, NoEquilibrium, check_force_balance, check_torques,
-};
-use multiblob_mobility::Key;
-use multiblob_rigid::Configuration;
+use multiblob_formats::checkpoint;
+use multiblob_mcmc::{Acceptance, ChainState, Metropolis, MoveKind};
+use multiblob_model::Suspension;
+use multiblob_rigid::{Bodies, Configuration};
 
 use crate::mixing::Mixing;
-use crate::model::Model;
 use crate::stored::{self, Stored};
 use crate::{Error, Progress, Scenario};
 
-/// One replica's samples of the Gibbs-Boltzmann distribution, a sweep at a time.
+/// One replica's samples of the Gibbs-Boltzmann distribution exp(−U/kT), a sweep at a time.
 pub struct Sampler {
-    scenario: Scenario,
+    suspension: Arc<Suspension>,
+    /// The number of sweeps before the first sample.
     burn_in: u64,
     chain: Metropolis,
     mixing: Mixing,
 }
 
-/// Whether a stored chain is one of the model's bodies, after this many sweeps.
-pub fn fits(state: &checkpoint::Chain, model: &Model, sweeps: u64) -> bool {
-    stored::centroids_fit(&state.poses, &model.bodies) && state.sweeps == sweeps
-}
-
-/// The independent samples that a stored chain is worth.
-pub fn effective_samples(state: &checkpoint::Chain) -> f64 {
-    mixing(state).effective_samples(Acceptance::from_stored(&state.acceptance))
-}
-
-fn mixing(state: &checkpoint::Chain) -> Mixing {
-    Mixing {
-        energy: Series::from_stored(&state.energies),
-        heights: state.heights.iter().map(Series::from_stored).collect(),
-    }
-}
-
 impl Sampler {
     /// Starts a replica, counted from 0, and takes it through `sample.burn_in`. It then gives the same
     /// samples as that replica of a [`Job`](crate::Job).
+    ///
+    /// # Errors
+    ///
+    /// If the scenario has no `[sample]`, if it has no equilibrium (as at kT = 0, in a flow or with a drive), if it
+    /// starts from a run with the same seed, or if its bodies cannot be placed.
     pub fn new(scenario: &Scenario, replica: u64) -> Result<Self, Error> {
         Self::with_progress(scenario, replica, &|_, _| ())
     }
 
-    /// The same, calling `progress` after each sweep of the burn-in.
+    /// Starts a replica as [`new`](Self::new) does, and calls `progress` after each sweep of the burn-in.
+    ///
+    /// # Errors
+    ///
+    /// Wherever [`new`](Self::new) fails.
     pub fn with_progress(
         scenario: &Scenario,
         replica: u64,
         progress: Progress,
     ) -> Result<Self, Error> {
-        let model = scenario.model();
-        check_sampling(model)?;
-        model.check_seed()?;
-        let mut sampler =
-            Self::at(scenario, replica, model.start(replica)?, model.sample_settings()?.burn_in());
+        scenario.check_sampling()?;
+        scenario.starts().check_seed()?;
+        let mut sampler = Self::before_burn_in(scenario, replica)?;
         while !sampler.is_burnt_in() {
             sampler.advance_to_sample();
             progress(sampler.chain.state().sweeps, sampler.burn_in);
@@ -63,54 +53,74 @@ impl Sampler {
         Ok(sampler)
     }
 
-    /// A chain at `x`, with its burn-in still to come.
-    pub(crate) fn at(scenario: &Scenario, replica: u64, x: Configuration, burn_in: u64) -> Self {
-        let model = scenario.model();
-        let chain = Metropolis::new(
-            model.interactions.clone(),
-            model.kt(),
-            x,
-            Key::new(model.seed, replica),
-        );
-        Self { scenario: scenario.clone(), burn_in, chain, mixing: Mixing::new(model) }
+    /// Offers every body a translation and a rotation.
+    pub fn sweep(&mut self) {
+        self.chain.sweep();
+        self.mixing.record(&self.chain, self.suspension.boundaries());
     }
 
+    /// The number of sweeps since the burn-in.
+    pub fn sweeps(&self) -> u64 {
+        self.chain.state().sweeps.saturating_sub(self.burn_in)
+    }
+
+    /// How many independent samples the sweeps since the burn-in are worth, judged by the energy and by each group's
+    /// mean distance from a wall. With fewer than about 50, the chain may not have found its equilibrium.
+    pub fn effective_samples(&self) -> f64 {
+        self.mixing.effective_samples(self.chain.acceptance())
+    }
+
+    /// Each body's `[x, y, z, q0, q1, q2, q3]`.
+    pub fn poses(&self) -> Vec<[f64; 7]> {
+        self.suspension.poses_out(self.configuration())
+    }
+}
+
+/// What jobs and the preparation of a run need of a chain.
+impl Sampler {
+    /// A replica of `[sample]` at its starting poses.
+    pub(crate) fn before_burn_in(scenario: &Scenario, replica: u64) -> Result<Self, Error> {
+        let x = scenario.starts().configuration(replica)?;
+        Ok(Self::at(scenario, replica, x, scenario.model().sample_schedule()?.preparation))
+    }
+
+    /// A chain at `x`, with its burn-in still to come.
+    pub(crate) fn at(scenario: &Scenario, replica: u64, x: Configuration, burn_in: u64) -> Self {
+        let suspension = scenario.suspension().clone();
+        let key = scenario.starts().key(replica);
+        let chain = Metropolis::new(suspension.interactions.clone(), suspension.kt(), x, key);
+        Self { mixing: Mixing::new(&suspension), suspension, burn_in, chain }
+    }
+
+    /// The chain that a checkpoint holds, which must [fit](fits) the scenario.
     pub(crate) fn resumed(
         scenario: &Scenario,
         replica: u64,
-        state: checkpoint::Chain,
+        stored: &checkpoint::Chain,
         burn_in: u64,
     ) -> Result<Self, Error> {
-        let model = scenario.model();
-        let fresh = Self::at(
-            scenario,
-            replica,
-            stored::configuration(&state.poses, &model.bodies),
-            burn_in,
-        );
-        let foreign = || {
-            model.file.place.error(format!(
-                "the checkpoint of replica {replica} is of other bodies; restore it"
-            ))
-        };
-        let chain = ChainState {
-            kinds: state
+        let x = stored::configuration(&stored.poses, &scenario.suspension().bodies);
+        let fresh = Self::at(scenario, replica, x, burn_in);
+        let state = ChainState {
+            kinds: stored
                 .moves
                 .iter()
                 .map(|kinds| kinds.each_ref().map(MoveKind::from_stored))
                 .collect(),
-            sweeps: state.sweeps,
-            acceptance: Acceptance::from_stored(&state.acceptance),
-            energy_change: state.energy_change,
+            sweeps: stored.sweeps,
+            acceptance: Acceptance::from_stored(&stored.acceptance),
+            energy_change: stored.energy_change,
         };
-        Ok(Self {
-            chain: fresh.chain.resumed(chain).ok_or_else(foreign)?,
-            mixing: mixing(&state),
-            ..fresh
-        })
+        let chain = fresh.chain.resumed(state).ok_or_else(|| {
+            scenario.model().place().error(format!(
+                "the checkpoint of replica {replica} is of other bodies; restore it"
+            ))
+        })?;
+        Ok(Self { chain, mixing: stored_mixing(stored), ..fresh })
     }
 
-    pub(crate) fn saved(&self) -> checkpoint::Chain {
+    /// All of the chain that changes, for a checkpoint.
+    pub(crate) fn to_stored(&self) -> checkpoint::Chain {
         let ChainState { kinds, sweeps, acceptance, energy_change } = self.chain.state();
         let Mixing { energy, heights } = &self.mixing;
         checkpoint::Chain {
@@ -128,8 +138,9 @@ impl Sampler {
         self.chain.state().sweeps >= self.burn_in
     }
 
-    /// A sweep of the burn-in. Only its first half tunes, so that the second can undo the bias of tuning.
-    pub(crate) fn burn(&mut self) {
+    /// Takes a sweep of the burn-in. Only the first half of the burn-in tunes the moves, so that the second can undo
+    /// the bias of tuning.
+    pub(crate) fn burn_in_sweep(&mut self) {
         if self.chain.state().sweeps < self.burn_in / 2 {
             self.chain.tuning_sweep();
             self.chain.restart_count();
@@ -138,38 +149,16 @@ impl Sampler {
         }
     }
 
-    /// The next sweep, of the burn-in or after it. The burn-in counts towards no statistic.
+    /// Takes the next sweep, of the burn-in or after it. The burn-in counts towards no statistic.
     pub(crate) fn advance_to_sample(&mut self) {
         if self.is_burnt_in() {
             return self.sweep();
         }
-        self.burn();
+        self.burn_in_sweep();
         if self.is_burnt_in() {
             self.chain.restart_count();
-            self.mixing = Mixing::new(self.scenario.model());
+            self.mixing = Mixing::new(&self.suspension);
         }
-    }
-
-    /// Offers every body a translation and a rotation.
-    pub fn sweep(&mut self) {
-        self.chain.sweep();
-        self.mixing.record(&self.chain, self.scenario.model().interactions.boundaries);
-    }
-
-    /// The sweeps since burn-in.
-    pub fn sweeps(&self) -> u64 {
-        self.chain.state().sweeps.saturating_sub(self.burn_in)
-    }
-
-    /// How many independent samples those sweeps are worth, judged by the energy and by each group's mean
-    /// distance from a wall. With fewer than about 50, the chain may not have found its equilibrium.
-    pub fn effective_samples(&self) -> f64 {
-        self.mixing.effective_samples(self.chain.acceptance())
-    }
-
-    /// Each body's `[x, y, z, q0, q1, q2, q3]`.
-    pub fn poses(&self) -> Vec<[f64; 7]> {
-        self.scenario.model().poses_out(self.configuration())
     }
 
     pub(crate) fn configuration(&self) -> &Configuration {
@@ -177,49 +166,19 @@ impl Sampler {
     }
 }
 
-pub(crate) fn check_sampling(model: &Model) -> Result<(), InputError> {
-    if let Some(flow) = model.file.flow.as_ref().filter(|_| model.flow.is_moving()) {
-        return Err(flow.place.error("there is no equilibrium to sample in a flow; remove [flow], or set its force_density or rate to 0"));
-    }
-    if !model.drives.0.is_empty() {
-        return Err(model.file.place.error("Monte Carlo needs energies, which added forces and slips lack; remove them, or run the dynamics"));
-    }
-    if let Some((slip, _)) = model.slips().find(|(_, shape)| shape.is_active()) {
-        return Err(slip.error("there is no equilibrium to sample with an active slip; remove it"));
-    }
-    let refuse = |reason| refusal(model, "there is no equilibrium to sample", reason);
-    check_torques(&model.bodies, &model.interactions)
-        .and(check_force_balance(&model.bodies, &model.interactions))
-        .map_err(refuse)?;
-    check_motion(model)
+/// Whether a stored chain is one of these bodies, after this many sweeps.
+pub fn fits(stored: &checkpoint::Chain, bodies: &Bodies, sweeps: u64) -> bool {
+    stored::centroids_fit(&stored.poses, bodies) && stored.sweeps == sweeps
 }
 
-/// Constant torques, slips and flows have no energy, so a run may start from the equilibrium without them.
-pub(crate) fn check_equilibration(model: &Model) -> Result<(), InputError> {
-    if model.file.run.as_ref().is_none_or(|run| run.equilibrate_sweeps == 0) {
-        return Ok(());
-    }
-    let refuse = |reason| refusal(model, "run.equilibrate_sweeps needs an equilibrium", reason);
-    check_force_balance(&model.bodies, &model.interactions).map_err(refuse)?;
-    check_motion(model)
+/// The number of independent samples that a stored chain is worth.
+pub fn effective_samples(stored: &checkpoint::Chain) -> f64 {
+    stored_mixing(stored).effective_samples(Acceptance::from_stored(&stored.acceptance))
 }
 
-fn check_motion(model: &Model) -> Result<(), InputError> {
-    if model.bodies.mode_count() == 0 {
-        return Err(model
-            .file
-            .place
-            .error("Monte Carlo has nothing to move, since every body is fixed; free one"));
+fn stored_mixing(stored: &checkpoint::Chain) -> Mixing {
+    Mixing {
+        energy: Series::from_stored(&stored.energies),
+        heights: stored.heights.iter().map(Series::from_stored).collect(),
     }
-    if model.kt() > 0.0 {
-        return Ok(());
-    }
-    Err(model
-        .file
-        .place
-        .error("Monte Carlo needs a temperature, but fluid.kT is 0; make it positive"))
-}
-
-fn refusal(model: &Model, problem: &str, reason: NoEquilibrium) -> InputError {
-    model.file.place.error(format!("{problem}: {reason}"))
 }

@@ -1,68 +1,65 @@
-use multiblob_formats::InputError;
-use multiblob_integrators::{Health, SchemeKind, Stepper, System};
-use multiblob_mobility::Key;
+//! One replica's dynamics, for a program that takes the steps itself.
+
+use multiblob_integrators::{Health, SchemeKind, Stepper};
+use multiblob_model::configuration_at;
+use multiblob_postprocess::long_step_warnings;
 use multiblob_rigid::Configuration;
 
-use crate::hydrodynamics::{Hydrodynamics, Task};
-use crate::model::Model;
-use crate::preparation::{self, Preparation};
-use crate::sampler::check_equilibration;
+use crate::preparation::{Lengths, Preparation};
 use crate::{
-    BodyMobility, Drive, Error, Progress, Scenario, Velocities, advice, body_mobility, velocities,
-    viscosity,
+    BodyMobility, Drive, Error, Progress, Scenario, Velocities, body_mobility, velocities,
 };
 
 /// One replica's dynamics, a step at a time.
 pub struct Simulation {
     scenario: Scenario,
     replica: u64,
+    /// The time step in the scenario's unit, or 0 if the scenario has no `[run]`.
     dt: f64,
-    pub(crate) stepper: Stepper,
+    stepper: Stepper,
 }
 
 impl Simulation {
     /// Starts a replica, counted from 0, and takes it through `run.relax_steps` and then
     /// `run.equilibrate_sweeps`. It then takes the same steps as that replica of a [`Job`](crate::Job).
     /// Only steps need the table `[run]`.
+    ///
+    /// # Errors
+    ///
+    /// Wherever [`check`](crate::check) would fail for this replica, if the scenario starts from a run with the same
+    /// seed, or if a step of the relaxation fails.
     pub fn new(scenario: &Scenario, replica: u64) -> Result<Self, Error> {
         Self::with_progress(scenario, replica, &|_, _| ())
     }
 
-    /// The same, calling `progress` after each of those steps and sweeps.
+    /// Starts a replica as [`new`](Self::new) does, and calls `progress` after each step of the relaxation and each
+    /// sweep of the equilibration.
+    ///
+    /// # Errors
+    ///
+    /// Wherever [`new`](Self::new) fails.
     pub fn with_progress(
         scenario: &Scenario,
         replica: u64,
         progress: Progress,
     ) -> Result<Self, Error> {
-        check_dynamics(scenario.model())?;
-        scenario.model().check_seed()?;
+        scenario.check_dynamics()?;
+        scenario.starts().check_seed()?;
         let mut preparation = Preparation::new(scenario, replica)?;
-        let (relax_steps, sweeps) = preparation::lengths(scenario.model());
-        for done in 1..=relax_steps + sweeps {
+        let total = Lengths::of(scenario).total();
+        for done in 1..=total {
             preparation.advance()?;
-            progress(done, relax_steps + sweeps);
+            progress(done, total);
         }
-        preparation.simulation()
+        Self::after(scenario, &preparation)
     }
 
-    /// A replica at `x`, after the steps that `health` counts.
-    pub(crate) fn at(
-        scenario: &Scenario,
-        replica: u64,
-        x: Configuration,
-        health: Health,
-    ) -> Result<Self, Error> {
-        let model = scenario.model();
-        let (run, system) = (model.file.run.as_ref(), system(scenario)?);
-        let (kind, dt) = run.map_or((SchemeKind::ALL[0], 0.0), |run| (model.scheme, run.dt));
-        let (scheme, key) = (kind.build(&system, &x), Key::new(model.seed, replica));
-        let stepper = Stepper::new(system, scheme, x, dt / model.units.time, key).after(health);
-        let mut simulation = Self { scenario: scenario.clone(), replica, dt, stepper };
-        simulation.connect_drives();
-        Ok(simulation)
-    }
-
-    /// Advances by `run.dt`. After an error, the state is that of the last good step.
+    /// Advances by `run.dt`.
+    ///
+    /// # Errors
+    ///
+    /// If the scenario has no `[run]`, if a solve or a noise does not converge, if halving does not mend a bad step,
+    /// or if a drive fails. The state is then that of the last good step.
     pub fn step(&mut self) -> Result<(), Error> {
         self.scenario.model().run_settings()?;
         self.stepper
@@ -70,29 +67,34 @@ impl Simulation {
             .map_err(|cause| Error::step("step", self.replica, self.steps() + 1, cause))
     }
 
-    /// The steps taken.
+    /// The number of steps taken.
     pub fn steps(&self) -> u64 {
-        self.stepper.health().steps()
+        self.stepper.health().steps
     }
 
-    /// The steps that were bad, and were covered by shorter ones.
+    /// The number of steps that were bad, and were covered by shorter ones.
     pub fn halved_steps(&self) -> u64 {
-        self.stepper.health().halved_steps()
+        self.stepper.health().halved_steps
     }
 
-    /// The time passed.
+    /// The time that has passed, in the scenario's unit.
     pub fn time(&self) -> f64 {
         self.steps() as f64 * self.dt
     }
 
     /// Each body's `[x, y, z, q0, q1, q2, q3]`.
     pub fn poses(&self) -> Vec<[f64; 7]> {
-        self.scenario.model().poses_out(self.stepper.configuration())
+        self.scenario.suspension().poses_out(self.stepper.configuration())
     }
 
-    /// Moves the bodies, with the checks of a start. Quaternions are normalised, and the time goes on.
+    /// Moves the bodies. Quaternions are normalised, and the time goes on.
+    ///
+    /// # Errors
+    ///
+    /// If there is not one finite pose for each body, if a quaternion is zero, if a blob is inside a wall, or if two
+    /// blobs coincide. The bodies then stay where they were.
     pub fn set_poses(&mut self, poses: &[[f64; 7]]) -> Result<(), Error> {
-        self.stepper.set_configuration(self.scenario.model().configuration_at(poses)?);
+        self.stepper.set_configuration(configuration_at(self.scenario.suspension(), poses)?);
         Ok(())
     }
 
@@ -102,44 +104,80 @@ impl Simulation {
         self.connect_drives();
     }
 
-    /// The body mobility at the current poses.
+    /// The body mobility at the current poses. `progress` counts the solves, six for each body.
+    ///
+    /// # Errors
+    ///
+    /// If the matrix would not fit in memory, or if a solve does not converge.
     pub fn mobility(&self, progress: Progress) -> Result<BodyMobility, Error> {
-        body_mobility::mobility_at(self.scenario.model(), self.stepper.configuration(), progress)
+        body_mobility::mobility_at(&self.scenario, self.stepper.configuration(), progress)
     }
 
     /// The loads at the current poses and time, and the motion that they cause without noise.
+    ///
+    /// # Errors
+    ///
+    /// If the solver would not fit in memory or does not converge, or if a drive fails.
     pub fn velocities(&self) -> Result<Velocities, Error> {
-        Ok(velocities::solve(self.scenario.model(), self.stepper.configuration(), self.time())?.0)
+        Ok(velocities::solve(&self.scenario, self.stepper.configuration(), self.time())?.0)
     }
 
     /// Signs in the steps so far that `run.dt` is too long.
     pub fn warnings(&self) -> Vec<String> {
-        advice::after_run(self.stepper.health(), None, None)
+        step_warnings(self.stepper.health())
+    }
+}
+
+/// What jobs and timings need of a simulation.
+impl Simulation {
+    /// A replica at time 0, where its preparation has left it.
+    pub(crate) fn after(scenario: &Scenario, preparation: &Preparation) -> Result<Self, Error> {
+        Self::at(
+            scenario,
+            preparation.replica(),
+            preparation.configuration().clone(),
+            Health::default(),
+        )
     }
 
+    /// A replica at `x`, after the steps that `health` counts.
+    pub(crate) fn at(
+        scenario: &Scenario,
+        replica: u64,
+        x: Configuration,
+        health: Health,
+    ) -> Result<Self, Error> {
+        let run = scenario.model().run_settings().ok();
+        let dt = run.map_or(0.0, |run| run.dt);
+        let system = scenario.system()?;
+        let scheme = run.map_or(SchemeKind::ALL[0], |run| run.scheme).build(&system, &x);
+        let key = scenario.starts().key(replica);
+        let stepper = Stepper::new(system, scheme, x, dt / scenario.suspension().units.time, key);
+        let mut simulation =
+            Self { scenario: scenario.clone(), replica, dt, stepper: stepper.after(health) };
+        simulation.connect_drives();
+        Ok(simulation)
+    }
+
+    pub(crate) fn stepper(&self) -> &Stepper {
+        &self.stepper
+    }
+
+    /// Hands the scenario's drives, if it has any, to the stepper.
     fn connect_drives(&mut self) {
-        let (scenario, dt) = (self.scenario.clone(), self.dt);
-        if !scenario.model().drives.0.is_empty() {
-            self.stepper.set_driver(Box::new(move |x, steps, loads, w| {
-                scenario.model().drive(x, steps * dt, loads, w)
-            }));
+        if self.scenario.drives().count() == 0 {
+            return;
         }
+        let drives = self.scenario.drives().clone();
+        let suspension = self.scenario.suspension().clone();
+        let dt = self.dt;
+        self.stepper.set_driver(Box::new(move |x, steps, loads, w| {
+            drives.apply(&suspension, x, steps * dt, loads, w)
+        }));
     }
 }
 
-/// The checks that come before any dynamics, but for those of the starting poses.
-pub(crate) fn check_dynamics(model: &Model) -> Result<Hydrodynamics, InputError> {
-    model.file.run.iter().try_for_each(|_| viscosity::check_scheme(model, model.scheme))?;
-    check_equilibration(model)?;
-    model.check_slips()?;
-    Hydrodynamics::choose(model, Task::Dynamics)
-}
-
-pub(crate) fn system(scenario: &Scenario) -> Result<System, Error> {
-    let model = scenario.model();
-    let chosen = Hydrodynamics::choose(model, Task::Dynamics)?;
-    let max_move = model.file.run.as_ref().and_then(|run| run.max_move).unwrap_or(f64::INFINITY)
-        / model.units.length;
-    Ok(System::new(chosen.solver(model)?, chosen.forces(model), model.kt(), max_move)
-        .with_flow(model.flow))
+/// The warnings that the time step is too long, from the counts of the steps.
+pub fn step_warnings(health: Health) -> Vec<String> {
+    long_step_warnings(health.halved_steps as f64 / health.steps.max(1) as f64, health.nu_sd())
 }

@@ -1,3 +1,5 @@
+//! What a whole run or sample found.
+
 use serde::Serialize;
 
 use crate::Viscosity;
@@ -14,18 +16,18 @@ pub struct Summary {
     pub time: f64,
     /// The scheme's name, or `monte-carlo`.
     pub scheme: &'static str,
-    /// The seed.
+    /// The seed of the random numbers.
     pub seed: u64,
     /// The number of replicas.
     pub replicas: u64,
     /// The steps, over all replicas, that were halved at least once.
     pub halved_steps: u64,
-    /// The mean number of products with M. The dense method factorises M, and needs few or none.
+    /// The mean number of products with M in a step. The dense method factorises M, and needs few or none.
     pub products_per_step: f64,
     /// The standard deviation of gDC's factor ν.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub nu_sd: Option<f64>,
-    /// Present under a sinusoidal force. It covers every step, those before a steady state included.
+    /// The viscosity, under a sinusoidal force. It covers every step, including those before a steady state.
     #[serde(flatten)]
     pub viscosity: Option<Viscosity>,
     /// The share of Monte Carlo moves that were taken, after burn-in.
@@ -34,10 +36,10 @@ pub struct Summary {
     /// The independent samples that Monte Carlo's sweeps are worth, over all replicas.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub effective_samples: Option<f64>,
-    /// `dense` or `iterative`, for dynamics.
+    /// The method of the dynamics: `dense` or `iterative`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub method: Option<&'static str>,
-    /// `double` or `mixed`, for dynamics.
+    /// The precision of the dynamics: `double` or `mixed`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub precision: Option<&'static str>,
     /// The nodes along each axis, for dynamics on a grid.
@@ -46,7 +48,7 @@ pub struct Summary {
     /// The vector instructions used, for dynamics.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub simd: Option<&'static str>,
-    /// The time that it all took, over all its resumptions.
+    /// The wall time of the run in seconds, summed over its resumptions.
     pub wall_seconds: f64,
     /// Reasons to doubt the results.
     pub warnings: Vec<String>,

@@ -1,14 +1,24 @@
+//! Timing a scenario on this machine.
+
 use std::time::{Duration, Instant};
 
-use multiblob_fcm::Grid;
 use multiblob_lie::Vec3;
+use multiblob_model::{Hydrodynamics, memory};
 use multiblob_ranks::Ranks;
-use multiblob_rigid::BodyVector;
+use multiblob_rigid::{BodyVector, Configuration};
 use serde::Serialize;
 
 use crate::agreement::{agree, collect};
-use crate::simulation::check_dynamics;
-use crate::{Error, Scenario, Simulation, memory};
+use crate::{Error, Scenario, Simulation};
+
+/// How long products are repeated for.
+const PRODUCTS_DURATION: Duration = Duration::from_millis(500);
+/// How long steps are repeated for.
+const STEPS_DURATION: Duration = Duration::from_millis(1500);
+/// How long the forces are repeated for.
+const FORCES_DURATION: Duration = Duration::from_millis(200);
+/// Work that takes longer than this is timed once.
+const TOO_LONG_TO_REPEAT: Duration = Duration::from_secs(60);
 
 /// How fast a scenario runs on this machine.
 #[derive(Clone, Debug, Serialize)]
@@ -18,20 +28,20 @@ pub struct Timing {
     pub blobs: usize,
     /// The ranks that share the work.
     pub ranks: usize,
-    /// The threads available to each.
+    /// The threads available to each rank.
     pub threads: usize,
     /// The vector instructions used.
     pub simd: &'static str,
-    /// `dense` or `iterative`.
+    /// The method: `dense` or `iterative`.
     pub method: &'static str,
-    /// `double` or `mixed`.
+    /// The precision: `double` or `mixed`.
     pub precision: &'static str,
     /// The nodes along each axis, if the domain has a grid.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub grid: Option<[usize; 3]>,
-    /// The mean time of one product with M, in that precision.
+    /// The mean time of one product with M in the run's precision, in seconds.
     pub product_seconds: f64,
-    /// The mean time of one step.
+    /// The mean time of one step, in seconds.
     pub step_seconds: f64,
     /// The mean number of products in a step.
     pub products_per_step: f64,
@@ -46,10 +56,10 @@ pub struct Timing {
     /// With several ranks, the mean number of messages that one sends in a step.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub messages_per_step: Option<f64>,
-    /// Their bytes.
+    /// With several ranks, the mean number of bytes that one sends in a step.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub bytes_per_step: Option<f64>,
-    /// An estimate for the whole run, with its preparation and all its replicas.
+    /// An estimate of the seconds for the whole run, with its preparation and all its replicas.
     pub run_seconds: f64,
 }
 
@@ -57,116 +67,149 @@ pub struct Timing {
 #[derive(Clone, Copy, Debug, Serialize)]
 #[non_exhaustive]
 pub struct StepSplit {
-    /// Sorting the blobs, finding their weights, and spreading their forces.
+    /// The time for sorting the blobs, finding their weights, and spreading their forces.
     pub spreading: f64,
-    /// The Stokes solves, and drawing the thermal flow.
+    /// The time for the Stokes solves, and for drawing the thermal flow.
     pub transforms: f64,
-    /// Averaging flows over the blobs.
+    /// The time for averaging flows over the blobs.
     pub averaging: f64,
-    /// Evaluating the potentials.
+    /// The time for evaluating the potentials.
     pub forces: f64,
-    /// The rest: mostly GMRES and its preconditioner.
+    /// The rest of the step, which is mostly GMRES and its preconditioner.
     pub solver: f64,
 }
 
 /// Times products at the starting poses, and the first steps of the run.
+///
+/// # Errors
+///
+/// If the scenario has no `[run]`, and wherever [`Simulation::new`] or [`Simulation::step`] would fail.
 pub fn bench(scenario: &Scenario) -> Result<Timing, Error> {
-    let model = scenario.model();
-    let (settings, hydrodynamics) =
-        (model.run_settings()?, agree(&model.ranks, check_dynamics(model).map_err(Error::from))?);
-    let ranks = &model.ranks;
-    let (blobs, threads) = (model.bodies.blob_count(), rayon::current_num_threads());
+    let ranks = scenario.ranks();
+    let schedule = scenario.model().run_settings()?.schedule;
+    let hydrodynamics = agree(ranks, scenario.check_dynamics().map_err(Error::from))?;
+    let product_seconds =
+        time_products(ranks, &hydrodynamics, &scenario.starts().configuration(0)?)?;
 
-    let product_seconds = {
-        let (x, mut solver) = (model.start(0)?, hydrodynamics.solver(model)?);
-        let (forces, mut velocities) =
-            (vec![Vec3::new(0.3, -0.4, 0.5); blobs], vec![Vec3::ZERO; blobs]);
-        let mut here = solver.at(&x);
-        mean_seconds(ranks, Duration::from_millis(500), || {
-            here.apply_rounded(&forces, &mut velocities);
-            Ok(())
-        })?
-    };
     let started = Instant::now();
     let mut simulation = Simulation::new(scenario, 0)?;
     let preparation_seconds = started.elapsed().as_secs_f64();
-    let mut sent = [0.0; 2];
-    let step_seconds = mean_seconds(ranks, Duration::from_millis(1500), || {
-        let before = ranks.sent();
-        simulation.step()?;
-        sent = [0, 1].map(|count| sent[count] + (ranks.sent()[count] - before[count]) as f64);
-        Ok(())
-    })?;
-    ranks.sum(&mut sent);
-    let stepping_seconds = started.elapsed().as_secs_f64() - preparation_seconds;
+    let stepping = time_steps(ranks, &mut simulation)?;
+    let step_split = split_step(ranks, &hydrodynamics, &simulation, &stepping)?;
 
-    let (cost, steps) = (simulation.stepper.cost(), simulation.steps() as f64);
-    let step_split = match simulation.stepper.system().solver().grid_seconds() {
-        None => None,
-        Some(grid) => {
-            let [spreading, transforms, averaging] =
-                [grid.spreading, grid.transforms, grid.averaging]
-                    .map(|seconds| seconds / stepping_seconds * step_seconds);
-            let forces = force_seconds(scenario, &simulation)?;
-            let solver = (step_seconds - spreading - transforms - averaging - forces).max(0.0);
-            Some(StepSplit { spreading, transforms, averaging, forces, solver })
-        }
-    };
-    let side_by_side = if hydrodynamics.is_threaded(model) { 1 } else { threads as u64 };
-    let [messages_per_step, bytes_per_step] =
-        sent.map(|total| (ranks.count() > 1).then(|| total / (steps * ranks.count() as f64)));
+    let cost = simulation.stepper().cost();
+    let steps = simulation.steps() as f64;
+    let threads = rayon::current_num_threads();
+    let side_by_side = if hydrodynamics.is_threaded() { 1 } else { threads as u64 };
+    let [messages_per_step, bytes_per_step] = stepping
+        .sent
+        .map(|total| (ranks.count() > 1).then(|| total / (steps * ranks.count() as f64)));
+    let replica_seconds = preparation_seconds + stepping.mean_seconds * schedule.steps as f64;
     Ok(Timing {
+        blobs: scenario.suspension().bodies.blob_count(),
         ranks: ranks.count(),
-        messages_per_step,
-        bytes_per_step,
-        blobs,
         threads,
-        simd: hydrodynamics.path.name(),
+        simd: hydrodynamics.path_name(),
         method: hydrodynamics.method_name(),
         precision: hydrodynamics.precision_name(),
-        grid: hydrodynamics.grid.map(Grid::nodes),
+        grid: hydrodynamics.grid_nodes(),
         product_seconds,
-        step_seconds,
+        step_seconds: stepping.mean_seconds,
         products_per_step: cost.products as f64 / steps,
         iterations_per_step: cost.iterations as f64 / steps,
         step_split,
         peak_memory_bytes: collect(ranks, memory::peak()).into_iter().max().flatten(),
-        run_seconds: (preparation_seconds + step_seconds * settings.steps as f64)
-            * settings.replicas.div_ceil(side_by_side) as f64,
+        messages_per_step,
+        bytes_per_step,
+        run_seconds: replica_seconds * schedule.replicas.div_ceil(side_by_side) as f64,
     })
 }
 
-fn force_seconds(scenario: &Scenario, simulation: &Simulation) -> Result<f64, Error> {
-    let (x, mut field) = (
-        simulation.stepper.configuration(),
-        check_dynamics(scenario.model())?.forces(scenario.model()),
-    );
-    let mut loads = vec![BodyVector::ZERO; x.bodies().count()];
-    mean_seconds(&scenario.model().ranks, Duration::from_millis(200), || {
-        field.evaluate(x, &mut loads);
+/// The mean seconds of a product at `x`, in the precision that iterations use.
+fn time_products(
+    ranks: &Ranks,
+    hydrodynamics: &Hydrodynamics,
+    x: &Configuration,
+) -> Result<f64, Error> {
+    let forces = vec![Vec3::new(0.3, -0.4, 0.5); x.bodies().blob_count()];
+    let mut velocities = vec![Vec3::ZERO; forces.len()];
+    let mut solver = hydrodynamics.solver()?;
+    let mut here = solver.at(x);
+    mean_seconds(ranks, PRODUCTS_DURATION, || {
+        here.apply_rounded(&forces, &mut velocities);
         Ok(())
     })
 }
 
+/// What some steps took.
+struct Stepping {
+    /// The mean time of a step, once the workspaces have grown.
+    mean_seconds: f64,
+    /// The time of all steps, including the first.
+    total_seconds: f64,
+    /// The messages that all ranks sent in all steps, and their bytes.
+    sent: [f64; 2],
+}
+
+fn time_steps(ranks: &Ranks, simulation: &mut Simulation) -> Result<Stepping, Error> {
+    let started = Instant::now();
+    let mut sent = [0.0; 2];
+    let mean_seconds = mean_seconds(ranks, STEPS_DURATION, || {
+        let before = ranks.sent();
+        simulation.step()?;
+        let after = ranks.sent();
+        sent = [0, 1].map(|count| sent[count] + (after[count] - before[count]) as f64);
+        Ok(())
+    })?;
+    ranks.sum(&mut sent);
+    Ok(Stepping { mean_seconds, total_seconds: started.elapsed().as_secs_f64(), sent })
+}
+
+/// Divides the mean step among its stages, if it uses a grid.
+fn split_step(
+    ranks: &Ranks,
+    hydrodynamics: &Hydrodynamics,
+    simulation: &Simulation,
+    stepping: &Stepping,
+) -> Result<Option<StepSplit>, Error> {
+    let Some(grid) = simulation.stepper().system().solver().grid_seconds() else { return Ok(None) };
+    let [spreading, transforms, averaging] = [grid.spreading, grid.transforms, grid.averaging]
+        .map(|seconds| seconds / stepping.total_seconds * stepping.mean_seconds);
+
+    let x = simulation.stepper().configuration();
+    let mut field = hydrodynamics.forces();
+    let mut loads = vec![BodyVector::ZERO; x.bodies().count()];
+    let forces = mean_seconds(ranks, FORCES_DURATION, || {
+        field.evaluate(x, &mut loads);
+        Ok(())
+    })?;
+    let solver = (stepping.mean_seconds - spreading - transforms - averaging - forces).max(0.0);
+    Ok(Some(StepSplit { spreading, transforms, averaging, forces, solver }))
+}
+
+/// The mean seconds of `work`, repeated for about `duration`. All ranks repeat it equally often.
+///
 /// The first call grows workspaces, so it counts only if it is too long to repeat.
 fn mean_seconds(
     ranks: &Ranks,
     duration: Duration,
     mut work: impl FnMut() -> Result<(), Error>,
 ) -> Result<f64, Error> {
-    const TOO_LONG: Duration = Duration::from_secs(60);
     let is_over =
         |since: Instant, limit| ranks.each(u8::from(since.elapsed() > limit)).contains(&1);
     let first = Instant::now();
     work()?;
-    if is_over(first, TOO_LONG) {
+    if is_over(first, TOO_LONG_TO_REPEAT) {
         return Ok(first.elapsed().as_secs_f64());
     }
-    let (started, mut calls) = (Instant::now(), 0);
+    let started = Instant::now();
+    let mut calls = 0;
     while calls == 0 || !is_over(started, duration) {
         // Growing batches keep the clock out of the time of very short work.
         let batch = 1 + calls / 8;
-        (0..batch).try_for_each(|_| work())?;
+        for _ in 0..batch {
+            work()?;
+        }
         calls += batch;
     }
     Ok(started.elapsed().as_secs_f64() / f64::from(calls))

@@ -1,9 +1,10 @@
+//! The mobility problem without noise: the motion that the loads cause.
+
 use multiblob_lie::Vec3;
+use multiblob_model::Task;
 use multiblob_rigid::{BodyVector, Configuration};
 use serde::Serialize;
 
-use crate::hydrodynamics::{Hydrodynamics, Task};
-use crate::model::Model;
 use crate::{Error, Scenario};
 
 /// The loads on the bodies, and the motion that they cause without noise.
@@ -21,50 +22,50 @@ pub struct Velocities {
     pub flow_amplitude: Option<f64>,
     /// The GMRES iterations, which are 0 for the dense method.
     pub iterations: u64,
-    /// Where the bodies are.
+    /// Each body's `[x, y, z, q0, q1, q2, q3]`.
     pub poses: Vec<[f64; 7]>,
 }
 
 /// Solves for the velocities at the scenario's starting poses.
+///
+/// # Errors
+///
+/// If the bodies cannot be placed, if the solver would not fit in memory or does not converge, or if a drive fails.
 pub fn velocities(scenario: &Scenario) -> Result<Velocities, Error> {
-    let model = scenario.model();
-    Ok(solve(model, &model.start(0)?, 0.0)?.0)
+    Ok(solve(scenario, &scenario.starts().configuration(0)?, 0.0)?.0)
 }
 
-/// The same at `x` and `time`, with the forces on the blobs.
+/// Solves for the velocities at `x` and `time`. It also returns the forces λ on the blobs, in internal units.
 pub(crate) fn solve(
-    model: &Model,
+    scenario: &Scenario,
     x: &Configuration,
     time: f64,
 ) -> Result<(Velocities, Vec<Vec3>), Error> {
-    let (hydrodynamics, units) =
-        (Hydrodynamics::choose_together(model, Task::Velocities)?, model.units);
-    let mut loads = vec![BodyVector::ZERO; model.bodies.count()];
-    let energy = units.energy * hydrodynamics.forces(model).evaluate(x, &mut loads);
+    let suspension = scenario.suspension();
+    let units = suspension.units;
+    let hydrodynamics = scenario.agreed_hydrodynamics(Task::Velocities)?;
 
-    let mut blobs = vec![Vec3::ZERO; model.bodies.blob_count()];
-    model.drive(x, time, &mut loads, &mut blobs).map_err(Error::drive)?;
-    let (mut solver, mut motions) = (hydrodynamics.solver(model)?, loads.clone());
-    model.flow.add_to(x, &mut blobs);
+    let mut loads = vec![BodyVector::ZERO; x.bodies().count()];
+    let energy = hydrodynamics.forces().evaluate(x, &mut loads);
+    let mut blobs = vec![Vec3::ZERO; x.bodies().blob_count()];
+    scenario.apply_drives(x, time, &mut loads, &mut blobs)?;
+    suspension.flow.add_to(x, &mut blobs);
+
+    let mut solver = hydrodynamics.solver()?;
+    let mut motions = loads.clone();
     solver.at(x).solve(&mut blobs, &mut motions)?;
-    let amplitude = model.flow.amplitude(x, &blobs, 1.0, 0.0) * units.length / units.time;
 
-    let arms = || (0..model.bodies.count()).map(|body| x.tracking_arm(body));
+    let amplitude = || suspension.flow.amplitude(x, &blobs, 1.0, 0.0) * units.length / units.time;
+    let motion_of =
+        |body: usize| units.motion_out(motions[body].motion_about(x.tracking_arm(body)));
+    let load_on = |body: usize| units.load_out(loads[body].load_about(x.tracking_arm(body)));
     let found = Velocities {
-        velocities: motions
-            .iter()
-            .zip(arms())
-            .map(|(motion, arm)| units.motion_out(motion.motion_about(arm)))
-            .collect(),
-        forces: loads
-            .iter()
-            .zip(arms())
-            .map(|(load, arm)| units.load_out(load.load_about(arm)))
-            .collect(),
-        energy,
-        flow_amplitude: model.flow.wave().map(|_| amplitude),
+        velocities: (0..x.bodies().count()).map(motion_of).collect(),
+        forces: (0..x.bodies().count()).map(load_on).collect(),
+        energy: units.energy * energy,
+        flow_amplitude: suspension.flow.wave().map(|_| amplitude()),
         iterations: solver.cost().iterations,
-        poses: model.poses_out(x),
+        poses: suspension.poses_out(x),
     };
     Ok((found, blobs))
 }

@@ -1,92 +1,117 @@
-//! Frames reach the disk before the checkpoint that counts them. A resumed replica drops any later ones,
-//! and finds them again.
+//! One replica's trajectory and checkpoint.
+//!
+//! Frames reach the disk before the checkpoint that counts them. A resumed replica drops any later frames, and
+//! computes them again.
+
+use std::path::PathBuf;
 
 use multiblob_formats::{Frame, TrajectoryWriter, checkpoint};
 
-use super::plan::Saved;
-use super::recording::Recording;
-use crate::Error;
+use super::folder::Folder;
+use crate::{Error, Scenario};
 
-/// One replica's trajectory and checkpoint. Of the ranks that share it, all count its frames, and the first writes.
+/// The files of one replica. If ranks share the replica, all count its frames, and the first writes them.
 pub struct Files<'a> {
-    recording: &'a Recording<'a>,
-    index: u64,
+    scenario: &'a Scenario,
+    /// The identity of the run, as in its plan.
+    run: u64,
+    replica: u64,
+    trajectory_path: PathBuf,
+    checkpoint_path: PathBuf,
+    /// The open trajectory, on the rank that writes and from the first frame on.
     trajectory: Option<TrajectoryWriter>,
-    pub frames: u64,
+    frames: u64,
+    /// The checksum of the last frame.
     last_frame: u32,
 }
 
 impl<'a> Files<'a> {
-    pub fn new(recording: &'a Recording, index: u64) -> Self {
-        Self { recording, index, trajectory: None, frames: 0, last_frame: 0 }
+    /// The files of one of a run's `replicas`, before its first frame.
+    pub fn new(
+        scenario: &'a Scenario,
+        folder: &Folder,
+        run: u64,
+        replica: u64,
+        replicas: u64,
+    ) -> Self {
+        Self {
+            scenario,
+            run,
+            replica,
+            trajectory_path: folder.trajectory(replica, replicas),
+            checkpoint_path: folder.checkpoint(replica),
+            trajectory: None,
+            frames: 0,
+            last_frame: 0,
+        }
     }
 
-    fn writes(&self) -> bool {
-        self.recording.scenario.model().ranks.rank() == 0
+    /// The number of frames so far.
+    pub fn frames(&self) -> u64 {
+        self.frames
     }
 
-    pub fn resume<State>(&mut self, saved: &Saved<State>) -> Result<(), Error> {
-        (self.frames, self.last_frame) = (saved.frames, saved.last_frame);
-        if self.frames > 0 && self.writes() {
-            let model = self.recording.scenario.model();
+    /// Goes on after the frames that a checkpoint counts.
+    pub fn resume<State>(&mut self, saved: &checkpoint::Replica<State>) -> Result<(), Error> {
+        self.frames = saved.frames;
+        self.last_frame = saved.last_frame;
+        if self.frames > 0 && self.is_writer() {
+            let suspension = self.scenario.suspension();
+            let path = &self.trajectory_path;
             let reopened = TrajectoryWriter::resume(
-                &self.path(),
-                &model.body_types(),
-                model.box_size(),
+                path,
+                &suspension.body_types(),
+                suspension.domain.size(),
                 self.frames,
             );
-            self.trajectory = Some(reopened.map_err(|cause| self.failure(cause))?);
+            self.trajectory = Some(reopened.map_err(Error::writing(path))?);
         }
         Ok(())
     }
 
+    /// Adds a frame. The first one makes the trajectory.
     pub fn append(&mut self, frame: &Frame) -> Result<(), Error> {
-        let model = self.recording.scenario.model();
-        let writes = self.writes();
-        let outcome = match &mut self.trajectory {
-            _ if !writes => Ok(()),
-            Some(trajectory) => trajectory.append(frame),
-            None => TrajectoryWriter::create(
-                &self.path(),
-                &model.body_types(),
-                model.box_size(),
-                model.seed,
-                frame,
-            )
-            .map(|created| self.trajectory = Some(created)),
-        };
-        (self.frames, self.last_frame) = (self.frames + 1, frame.checksum());
-        outcome.map_err(|cause| self.failure(cause))
-    }
-
-    pub fn save(&mut self, done: u64, state: impl checkpoint::State) -> Result<(), Error> {
-        if !self.writes() {
+        self.frames += 1;
+        self.last_frame = frame.checksum();
+        if !self.is_writer() {
             return Ok(());
         }
-        self.trajectory
-            .as_mut()
-            .map(TrajectoryWriter::flush)
-            .transpose()
-            .map_err(|cause| self.failure(cause))?;
-        let Self { recording, index, frames, last_frame, .. } = *self;
-        let saved = Saved {
-            run: recording.run,
-            replica: index,
-            done,
-            frames,
-            last_frame,
-            seconds: recording.seconds(),
-            state,
-        };
-        let path = recording.folder.checkpoint(index);
-        checkpoint::write(&path, &saved).map_err(Error::writing(&path))
+        let path = &self.trajectory_path;
+        if let Some(trajectory) = &mut self.trajectory {
+            return trajectory.append(frame).map_err(Error::writing(path));
+        }
+        let suspension = self.scenario.suspension();
+        let created = TrajectoryWriter::create(
+            path,
+            &suspension.body_types(),
+            suspension.domain.size(),
+            self.scenario.seed(),
+            frame,
+        );
+        self.trajectory = Some(created.map_err(Error::writing(path))?);
+        Ok(())
     }
 
-    fn path(&self) -> std::path::PathBuf {
-        self.recording.folder.trajectory(self.index, self.recording.schedule.replicas)
+    /// Writes a checkpoint of `state`, after `done` steps and sweeps and this many `seconds` of the run.
+    pub fn save(
+        &mut self,
+        done: u64,
+        seconds: f64,
+        state: impl checkpoint::State,
+    ) -> Result<(), Error> {
+        if !self.is_writer() {
+            return Ok(());
+        }
+        if let Some(trajectory) = &mut self.trajectory {
+            trajectory.flush().map_err(Error::writing(&self.trajectory_path))?;
+        }
+        let Self { run, replica, frames, last_frame, .. } = *self;
+        let saved = checkpoint::Replica { run, replica, done, frames, last_frame, seconds, state };
+        checkpoint::write(&self.checkpoint_path, &saved)
+            .map_err(Error::writing(&self.checkpoint_path))
     }
 
-    fn failure(&self, cause: std::io::Error) -> Error {
-        Error::writing(&self.path())(cause)
+    fn is_writer(&self) -> bool {
+        self.scenario.ranks().rank() == 0
     }
 }

@@ -1,20 +1,26 @@
 //! The dynamics, as a replica of a job.
 
-use multiblob_analysis::{Mean, Pool, Series};
-use multiblob_fcm::Grid;
-use multiblob_formats::checkpoint::{self, Dynamics as State};
-use multiblob_formats::{Frame, StepLog, scenario};
-use multiblob_integrators::Health;
+use multiblob_analysis::Pool;
+use multiblob_formats::checkpoint::{self, Kind};
+use multiblob_formats::{Frame, InputError};
+use multiblob_integrators::{Health, SchemeKind};
+use multiblob_model::{Resolved, Schedule, Suspension};
+use multiblob_postprocess::{viscosity, viscosity_warning};
 
-use super::plan::Kind;
 use super::replica::Replica;
-use crate::preparation::{self, Preparation};
-use crate::simulation::check_dynamics;
+use super::tally::Tally;
+use crate::preparation::{self, Lengths, Preparation};
+use crate::simulation::step_warnings;
 use crate::stored::{self, Stored};
-use crate::{Error, Scenario, Simulation, Summary, Viscosity, advice};
+use crate::{Error, Scenario, Simulation, Summary, Viscosity};
 
+/// The independent samples that show an equilibration to have forgotten its start.
+const MIN_EQUILIBRATION_SAMPLES: f64 = 5.0;
+
+/// One replica of a run, from its starting poses to its last step.
 pub struct Dynamics {
     scenario: Scenario,
+    scheme: SchemeKind,
     stage: Stage,
     tally: Tally,
 }
@@ -24,95 +30,46 @@ enum Stage {
     Stepping(Box<Simulation>),
 }
 
-/// What the frames and the summary need of the steps so far.
-#[derive(Clone, Default)]
-pub struct Tally {
-    health: Health,
-    products: u64,
-    /// The independent samples that the untuned half of any equilibration was worth.
-    equilibration: Option<f64>,
-    /// The flow amplitudes, in blob radii per unit of the scenario's time.
-    amplitudes: Series,
-    health_at_frame: Health,
-    iterations_since_frame: u64,
-    amplitudes_since_frame: Mean,
-}
-
-impl Stored for Tally {
-    type Form = checkpoint::Tally;
-
-    fn to_stored(&self) -> Self::Form {
-        let Self {
-            health,
-            products,
-            equilibration,
-            amplitudes,
-            health_at_frame,
-            iterations_since_frame,
-            amplitudes_since_frame,
-        } = self;
-        checkpoint::Tally {
-            health: health.to_stored(),
-            products: *products,
-            equilibration: *equilibration,
-            amplitudes: amplitudes.to_stored(),
-            health_at_frame: health_at_frame.to_stored(),
-            iterations_since_frame: *iterations_since_frame,
-            amplitudes_since_frame: amplitudes_since_frame.to_stored(),
-        }
-    }
-
-    fn from_stored(stored: &Self::Form) -> Self {
-        Self {
-            health: Health::from_stored(&stored.health),
-            products: stored.products,
-            equilibration: stored.equilibration,
-            amplitudes: Series::from_stored(&stored.amplitudes),
-            health_at_frame: Health::from_stored(&stored.health_at_frame),
-            iterations_since_frame: stored.iterations_since_frame,
-            amplitudes_since_frame: Mean::from_stored(&stored.amplitudes_since_frame),
-        }
-    }
-}
-
 impl Dynamics {
+    fn new(scenario: &Scenario, stage: Stage, tally: Tally) -> Result<Self, Error> {
+        let scheme = scenario.model().run_settings()?.scheme;
+        let mut dynamics = Self { scenario: scenario.clone(), scheme, stage, tally };
+        dynamics.begin_if_prepared()?;
+        Ok(dynamics)
+    }
+
+    /// Goes over from a preparation that is done to the steps.
     fn begin_if_prepared(&mut self) -> Result<(), Error> {
         if let Stage::Preparing(preparation) = &self.stage
             && preparation.is_done()
         {
             self.tally.equilibration = preparation.effective_samples();
-            self.stage = Stage::Stepping(Box::new(preparation.simulation()?));
+            self.stage = Stage::Stepping(Box::new(Simulation::after(&self.scenario, preparation)?));
         }
         Ok(())
-    }
-
-    fn preparing(scenario: &Scenario, preparation: Preparation) -> Result<Self, Error> {
-        let mut dynamics = Self {
-            scenario: scenario.clone(),
-            stage: Stage::Preparing(Box::new(preparation)),
-            tally: Tally::default(),
-        };
-        dynamics.begin_if_prepared().map(|()| dynamics)
     }
 }
 
 impl Replica for Dynamics {
     const KIND: Kind = Kind::Run;
-    type State = State;
+    const LENGTH_KEY: &str = "run.steps";
+    type State = checkpoint::Dynamics;
     type Totals = checkpoint::Tally;
 
-    fn resolve(scenario: &Scenario) -> Result<scenario::Scenario, Error> {
-        let model = scenario.model();
-        let (replicas, hydrodynamics) = (model.run_settings()?.replicas, check_dynamics(model)?);
-        let at_once = if model.ranks.count() > 1 { 1 } else { rayon::current_num_threads() };
-        hydrodynamics.check_memory(model, replicas.min(at_once as u64))?;
-        let mut resolved = model.file.clone();
-        hydrodynamics.record(&mut resolved);
-        Ok(resolved)
+    fn schedule(scenario: &Scenario) -> Result<Schedule, InputError> {
+        Ok(scenario.model().run_settings()?.schedule)
+    }
+
+    fn resolve(scenario: &Scenario) -> Result<Resolved, Error> {
+        let replicas = Self::schedule(scenario)?.replicas;
+        let hydrodynamics = scenario.check_dynamics()?;
+        let at_once = if scenario.ranks().count() > 1 { 1 } else { rayon::current_num_threads() };
+        hydrodynamics.check_memory(replicas.min(at_once as u64))?;
+        Ok(scenario.model().resolved_for_run(&hydrodynamics))
     }
 
     fn is_divisible(scenario: &Scenario) -> bool {
-        !check_dynamics(scenario.model()).is_ok_and(|chosen| chosen.dense)
+        !scenario.check_dynamics().is_ok_and(|hydrodynamics| hydrodynamics.is_dense())
     }
 
     fn warnings(scenario: &Scenario) -> Vec<String> {
@@ -120,143 +77,121 @@ impl Replica for Dynamics {
     }
 
     fn start(scenario: &Scenario, replica: u64) -> Result<Self, Error> {
-        Self::preparing(scenario, Preparation::new(scenario, replica)?)
+        let preparation = Preparation::new(scenario, replica)?;
+        Self::new(scenario, Stage::Preparing(Box::new(preparation)), Tally::default())
     }
 
-    fn fits(scenario: &Scenario, state: &State, done: u64) -> bool {
-        let model = scenario.model();
+    fn fits(scenario: &Scenario, state: &Self::State, done: u64) -> bool {
         match state {
-            State::Preparing(state) => preparation::fits(state, model, done),
-            State::Stepping { poses, tally } => {
-                stored::centroids_fit(poses, &model.bodies)
-                    && super::plan::schedule(Kind::Run, model).is_ok_and(|schedule| {
-                        done.checked_sub(schedule.preparation) == Some(tally.health.steps)
-                    })
+            checkpoint::Dynamics::Preparing(stored) => preparation::fits(stored, scenario, done),
+            checkpoint::Dynamics::Stepping { poses, tally } => {
+                stored::centroids_fit(poses, &scenario.suspension().bodies)
+                    && done.checked_sub(Lengths::of(scenario).total()) == Some(tally.health.steps)
             }
         }
     }
 
-    fn resume(scenario: &Scenario, replica: u64, state: State) -> Result<Self, Error> {
+    fn resume(scenario: &Scenario, replica: u64, state: &Self::State) -> Result<Self, Error> {
         match state {
-            State::Preparing(state) => {
-                Self::preparing(scenario, Preparation::resumed(scenario, replica, state)?)
+            checkpoint::Dynamics::Preparing(stored) => {
+                let preparation = Preparation::resumed(scenario, replica, stored)?;
+                Self::new(scenario, Stage::Preparing(Box::new(preparation)), Tally::default())
             }
-            State::Stepping { poses, tally } => {
-                let tally = Tally::from_stored(&tally);
-                let simulation = Simulation::at(
-                    scenario,
-                    replica,
-                    stored::configuration(&poses, &scenario.model().bodies),
-                    tally.health,
-                )?;
-                Ok(Self {
-                    scenario: scenario.clone(),
-                    stage: Stage::Stepping(Box::new(simulation)),
-                    tally,
-                })
+            checkpoint::Dynamics::Stepping { poses, tally } => {
+                let tally = Tally::from_stored(tally);
+                let x = stored::configuration(poses, &scenario.suspension().bodies);
+                let simulation = Simulation::at(scenario, replica, x, tally.health)?;
+                Self::new(scenario, Stage::Stepping(Box::new(simulation)), tally)
             }
         }
     }
 
     fn advance(&mut self) -> Result<(), Error> {
-        let simulation = match &mut self.stage {
+        match &mut self.stage {
             Stage::Preparing(preparation) => {
-                return preparation.advance().and_then(|()| self.begin_if_prepared());
+                preparation.advance()?;
+                self.begin_if_prepared()
             }
-            Stage::Stepping(simulation) => simulation,
-        };
-        let (model, tally, before) =
-            (self.scenario.model(), &mut self.tally, simulation.stepper.cost());
-        simulation.step()?;
-        let cost = simulation.stepper.cost();
-        tally.health = simulation.stepper.health();
-        tally.products += cost.products - before.products;
-        tally.iterations_since_frame += cost.iterations - before.iterations;
-        if model.flow.wave().is_some() {
-            let amplitude = simulation.stepper.flow_amplitude() / model.units.time;
-            tally.amplitudes_since_frame.push(amplitude);
-            tally.amplitudes.push(amplitude);
+            Stage::Stepping(simulation) => {
+                let before = simulation.stepper().cost();
+                simulation.step()?;
+                self.tally.add_step(simulation.stepper(), before, self.scenario.suspension());
+                Ok(())
+            }
         }
-        Ok(())
     }
 
     fn frame(&mut self) -> Frame {
-        let (model, tally) = (self.scenario.model(), &mut self.tally);
         let Stage::Stepping(simulation) = &self.stage else {
             unreachable!("frames follow the preparation")
-        };
-        let health =
-            tally.health.since(std::mem::replace(&mut tally.health_at_frame, tally.health));
-        let amplitude = std::mem::take(&mut tally.amplitudes_since_frame).estimate().value;
-        let log = StepLog {
-            halved_steps: health.halved_steps(),
-            iterations_per_step: std::mem::take(&mut tally.iterations_since_frame) as f64
-                / health.steps().max(1) as f64,
-            nu_sd: model
-                .file
-                .run
-                .as_ref()
-                .filter(|_| model.scheme.has_nu())
-                .map(|_| health.nu_rms()),
-            flow_amplitude: model.flow.wave().map(|_| amplitude * model.units.length),
         };
         Frame {
             step: simulation.steps(),
             time: simulation.time(),
             poses: simulation.poses(),
-            log: Some(log),
+            log: Some(self.tally.end_frame(self.scheme, self.scenario.suspension())),
         }
     }
 
-    fn state(&self) -> State {
+    fn state(&self) -> Self::State {
         match &self.stage {
-            Stage::Preparing(preparation) => State::Preparing(preparation.state()),
-            Stage::Stepping(simulation) => State::Stepping {
-                poses: stored::centroids(simulation.stepper.configuration()),
+            Stage::Preparing(preparation) => {
+                checkpoint::Dynamics::Preparing(preparation.to_stored())
+            }
+            Stage::Stepping(simulation) => checkpoint::Dynamics::Stepping {
+                poses: stored::centroids(simulation.stepper().configuration()),
                 tally: self.tally.to_stored(),
             },
         }
     }
 
-    fn totals(_: &Scenario, state: &State) -> checkpoint::Tally {
+    fn totals(state: &Self::State) -> Self::Totals {
         match state {
-            State::Preparing(_) => checkpoint::Tally::default(),
-            State::Stepping { tally, .. } => tally.clone(),
+            checkpoint::Dynamics::Preparing(_) => checkpoint::Tally::default(),
+            checkpoint::Dynamics::Stepping { tally, .. } => tally.clone(),
         }
     }
 
     fn summarise(
         scenario: &Scenario,
-        totals: &[checkpoint::Tally],
+        totals: &[Self::Totals],
         summary: &mut Summary,
     ) -> Result<(), Error> {
-        let totals: Vec<_> = totals.iter().map(Tally::from_stored).collect();
-        let model = scenario.model();
-        let (settings, hydrodynamics) = (model.run_settings()?, check_dynamics(model)?);
-        let health =
-            totals.iter().fold(Health::default(), |sum, replica| sum.merged(replica.health));
-        let mut amplitudes = Pool::default();
-        for replica in totals.iter().filter(|replica| replica.health.steps() > 0) {
-            amplitudes.push(replica.amplitudes.estimate(), replica.health.steps() as f64);
-        }
+        let settings = scenario.model().run_settings()?;
+        let hydrodynamics = scenario.check_dynamics()?;
+        let tallies: Vec<_> = totals.iter().map(Tally::from_stored).collect();
+        let health = tallies.iter().fold(Health::default(), |sum, tally| sum.merged(tally.health));
+        let products: u64 = tallies.iter().map(|tally| tally.products).sum();
+
         summary.time = summary.steps as f64 * settings.dt;
-        summary.scheme = model.scheme.name();
-        summary.halved_steps = health.halved_steps();
-        summary.products_per_step = totals.iter().map(|replica| replica.products).sum::<u64>()
-            as f64
-            / health.steps().max(1) as f64;
-        summary.nu_sd = model.scheme.has_nu().then(|| health.nu_sd());
-        summary.viscosity =
-            amplitudes.estimate().zip(model.flow.wave()).map(|(mean, (free, wave_number))| {
-                Viscosity::new(mean, free / model.units.time, wave_number, model.kt() > 0.0)
-            });
+        summary.scheme = settings.scheme.name();
+        summary.halved_steps = health.halved_steps;
+        summary.products_per_step = products as f64 / health.steps.max(1) as f64;
+        summary.nu_sd = settings.scheme.has_nu().then(|| health.nu_sd());
+        summary.viscosity = pooled_viscosity(&tallies, scenario.suspension());
         summary.method = Some(hydrodynamics.method_name());
         summary.precision = Some(hydrodynamics.precision_name());
-        summary.grid = hydrodynamics.grid.map(Grid::nodes);
-        summary.simd = Some(hydrodynamics.path.name());
-        let equilibration =
-            totals.iter().filter_map(|replica| replica.equilibration).reduce(f64::min);
-        summary.warnings.extend(advice::after_run(health, equilibration, summary.viscosity));
+        summary.grid = hydrodynamics.grid_nodes();
+        summary.simd = Some(hydrodynamics.path_name());
+
+        let mut equilibrations = tallies.iter().filter_map(|tally| tally.equilibration);
+        if equilibrations.any(|samples| samples < MIN_EQUILIBRATION_SAMPLES) {
+            let warning = "Monte Carlo was still drifting when the dynamics began; raise run.equilibrate_sweeps";
+            summary.warnings.push(warning.to_owned());
+        }
+        summary.warnings.extend(step_warnings(health));
+        summary.warnings.extend(summary.viscosity.and_then(viscosity_warning));
         Ok(())
     }
+}
+
+/// The viscosity under a sinusoidal force, from the flow amplitudes of all replicas weighted by their steps.
+fn pooled_viscosity(tallies: &[Tally], suspension: &Suspension) -> Option<Viscosity> {
+    let (free_amplitude, wave_number) = suspension.flow.wave()?;
+    let mut amplitudes = Pool::default();
+    for tally in tallies.iter().filter(|tally| tally.health.steps > 0) {
+        amplitudes.push(tally.amplitudes.estimate(), tally.health.steps as f64);
+    }
+    let free_amplitude = free_amplitude / suspension.units.time;
+    Some(viscosity(amplitudes.estimate()?, free_amplitude, wave_number, suspension.is_thermal()))
 }

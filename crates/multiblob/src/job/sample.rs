@@ -1,24 +1,37 @@
 //! Monte Carlo, as a replica of a job.
 
-use multiblob_formats::{Frame, checkpoint, scenario};
+use multiblob_formats::checkpoint::{self, Kind};
+use multiblob_formats::{Frame, InputError};
 use multiblob_mcmc::Acceptance;
+use multiblob_model::{Resolved, Schedule};
+use serde::{Deserialize, Serialize};
 
-use super::plan::Kind;
 use super::replica::Replica;
-use crate::sampler::{self, check_sampling};
-use crate::{Error, Sampler, Scenario, Summary, advice};
+use crate::{Error, Sampler, Scenario, Summary, sampler};
+
+/// The independent samples that an error bar needs.
+const MIN_SAMPLES: f64 = 50.0;
+
+/// What a summary needs of one chain.
+#[derive(Serialize, Deserialize)]
+pub struct ChainTotals {
+    moves: checkpoint::Acceptance,
+    effective_samples: f64,
+}
 
 impl Replica for Sampler {
     const KIND: Kind = Kind::Sample;
+    const LENGTH_KEY: &str = "sample.sweeps";
     type State = checkpoint::Chain;
-    /// Its moves, and its effective samples.
-    type Totals = (checkpoint::Acceptance, f64);
+    type Totals = ChainTotals;
 
-    fn resolve(scenario: &Scenario) -> Result<scenario::Scenario, Error> {
-        check_sampling(scenario.model())?;
-        let mut resolved = scenario.model().file.clone();
-        resolved.sample.iter_mut().for_each(|sample| sample.burn_in = Some(sample.burn_in()));
-        Ok(resolved)
+    fn schedule(scenario: &Scenario) -> Result<Schedule, InputError> {
+        scenario.model().sample_schedule()
+    }
+
+    fn resolve(scenario: &Scenario) -> Result<Resolved, Error> {
+        scenario.check_sampling()?;
+        Ok(scenario.model().resolved_for_sample())
     }
 
     fn is_divisible(_: &Scenario) -> bool {
@@ -30,16 +43,15 @@ impl Replica for Sampler {
     }
 
     fn start(scenario: &Scenario, replica: u64) -> Result<Self, Error> {
-        let model = scenario.model();
-        Ok(Self::at(scenario, replica, model.start(replica)?, model.sample_settings()?.burn_in()))
+        Self::before_burn_in(scenario, replica)
     }
 
     fn fits(scenario: &Scenario, state: &Self::State, done: u64) -> bool {
-        sampler::fits(state, scenario.model(), done)
+        sampler::fits(state, &scenario.suspension().bodies, done)
     }
 
-    fn resume(scenario: &Scenario, replica: u64, state: Self::State) -> Result<Self, Error> {
-        Self::resumed(scenario, replica, state, scenario.model().sample_settings()?.burn_in())
+    fn resume(scenario: &Scenario, replica: u64, state: &Self::State) -> Result<Self, Error> {
+        Self::resumed(scenario, replica, state, Self::schedule(scenario)?.preparation)
     }
 
     fn advance(&mut self) -> Result<(), Error> {
@@ -52,37 +64,35 @@ impl Replica for Sampler {
     }
 
     fn state(&self) -> Self::State {
-        self.saved()
+        self.to_stored()
     }
 
-    fn totals(_: &Scenario, state: &Self::State) -> Self::Totals {
-        (state.acceptance, sampler::effective_samples(state))
+    fn totals(state: &Self::State) -> ChainTotals {
+        ChainTotals {
+            moves: state.acceptance,
+            effective_samples: sampler::effective_samples(state),
+        }
     }
 
-    fn summarise(
-        _: &Scenario,
-        totals: &[Self::Totals],
-        summary: &mut Summary,
-    ) -> Result<(), Error> {
-        let sum = |count: fn(&checkpoint::Acceptance) -> u64| {
-            totals.iter().map(|(moves, _)| count(moves)).sum()
+    fn summarise(_: &Scenario, totals: &[ChainTotals], summary: &mut Summary) -> Result<(), Error> {
+        let moves = Acceptance {
+            offered: totals.iter().map(|chain| chain.moves.offered).sum(),
+            accepted: totals.iter().map(|chain| chain.moves.accepted).sum(),
         };
-        let samples = || totals.iter().map(|&(_, samples)| samples);
-        (summary.time, summary.scheme) = (summary.steps as f64, "monte-carlo");
-        summary.acceptance = Some(
-            Acceptance {
-                offered: sum(|moves| moves.offered),
-                accepted: sum(|moves| moves.accepted),
-            }
-            .share(),
-        );
-        summary.effective_samples = Some(samples().sum());
-        summary.warnings.extend(
-            samples()
-                .reduce(f64::min)
-                .filter(|_| summary.finished)
-                .and_then(advice::after_sampling),
-        );
+        let samples = totals.iter().map(|chain| chain.effective_samples);
+        summary.time = summary.steps as f64;
+        summary.scheme = "monte-carlo";
+        summary.acceptance = Some(moves.share());
+        summary.effective_samples = Some(samples.clone().sum());
+        if let Some(fewest) = samples.reduce(f64::min)
+            && fewest < MIN_SAMPLES
+            && summary.finished
+        {
+            summary.warnings.push(format!(
+                "a chain is worth only {fewest:.0} independent samples, so it may not have found the equilibrium; \
+                 raise sample.sweeps and sample.burn_in"
+            ));
+        }
         Ok(())
     }
 }

@@ -1,0 +1,179 @@
+//! A job from its checks to its summary.
+
+use std::hash::{BuildHasher, RandomState};
+use std::time::Instant;
+
+use multiblob_formats::checkpoint::Plan;
+use multiblob_formats::{InputError, Place};
+use multiblob_model::Schedule;
+use serde::{Deserialize, Serialize};
+
+use super::continuation::Continuation;
+use super::folder::{Folder, read_plan};
+use super::recording::Recording;
+use super::replica::Replica;
+use super::run::Dynamics;
+use super::{Existing, Job};
+use crate::agreement::{agree, collect};
+use crate::{Error, Sampler, Scenario, Summary};
+
+/// A job that has passed its checks, and has not touched its folder.
+struct Checked {
+    /// The scenario, which keeps its ranks only if they share the work of each replica.
+    scenario: Scenario,
+    /// The run that the job goes on with, if it resumes one.
+    earlier: Option<Continuation>,
+    schedule: Schedule,
+    /// The plan that a new run would have.
+    plan: Plan,
+}
+
+/// What the run in a folder had done before this job.
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+struct History {
+    /// The identity of the run, as in its plan.
+    run: u64,
+    /// The steps and sweeps of all replicas.
+    done: u64,
+    /// The wall time, in seconds.
+    seconds: f64,
+}
+
+impl Job<'_> {
+    /// Runs the dynamics. A job that stops early, as it was asked to, gives a summary that is not `finished`.
+    ///
+    /// # Errors
+    ///
+    /// - Before the folder is touched: if the scenario has no `[run]` or fails [`check`](crate::check), or if it differs
+    ///   from the run that it should resume.
+    /// - If the folder is in use, holds a run that it may not replace, or has damaged checkpoints.
+    /// - If a [step](crate::Simulation::step) fails, or a file cannot be written. The work so far is then kept.
+    pub fn run(&self, scenario: &Scenario) -> Result<Summary, Error> {
+        self.execute::<Dynamics>(scenario)
+    }
+
+    /// Samples the equilibrium by Monte Carlo. Frame 0 is the first sample after the burn-in.
+    ///
+    /// # Errors
+    ///
+    /// Wherever [`Sampler::new`] would fail, and for the same faults of the folder and its files as [`run`](Self::run).
+    pub fn sample(&self, scenario: &Scenario) -> Result<Summary, Error> {
+        self.execute::<Sampler>(scenario)
+    }
+
+    fn execute<R: Replica>(&self, given: &Scenario) -> Result<Summary, Error> {
+        let started = Instant::now();
+        let ranks = given.ranks();
+        // The checks come before the folder is touched, so that bad input cannot cost an earlier run.
+        let checked = agree(ranks, self.check::<R>(given))?;
+
+        // Rank 0 takes the folder, and then the others join it.
+        let opened = (ranks.rank() == 0).then(|| self.open::<R>(&checked)).transpose();
+        let (locked, history) = agree(ranks, opened)?.unzip();
+        let history = collect(ranks, history)[0].unwrap_or_default();
+        let folder = &agree(ranks, locked.map_or_else(|| Ok(self.join(history.run)?), Ok))?;
+
+        let Checked { scenario, earlier, schedule, .. } = checked;
+        let recording = Recording {
+            job: self,
+            scenario: &scenario,
+            folder,
+            earlier,
+            schedule,
+            run: history.run,
+            started,
+            earlier_seconds: history.seconds,
+            done: history.done.into(),
+            halted: false.into(),
+        };
+        let replicas = recording.record_all::<R>(ranks)?;
+
+        let least_done = replicas.iter().map(|reached| reached.done).min().unwrap_or(0);
+        let totals: Vec<_> = replicas.into_iter().filter_map(|reached| reached.totals).collect();
+        let mut summary = Summary {
+            finished: least_done == schedule.length() && totals.len() as u64 == schedule.replicas,
+            steps: least_done.saturating_sub(schedule.preparation),
+            seed: scenario.seed(),
+            replicas: schedule.replicas,
+            wall_seconds: recording.seconds(),
+            warnings: R::warnings(given).into_iter().chain(folder.warning()).collect(),
+            ..Summary::default()
+        };
+        R::summarise(&scenario, &totals, &mut summary)?;
+        if summary.finished && ranks.rank() == 0 {
+            folder.write_summary(&summary)?;
+        }
+        Ok(summary)
+    }
+
+    fn check<R: Replica>(&self, given: &Scenario) -> Result<Checked, Error> {
+        let earlier = match self.existing {
+            Existing::Resume => Continuation::find(&self.folder, R::KIND)?,
+            Existing::Refuse | Existing::Overwrite => None,
+        };
+        let mut scenario = match &earlier {
+            Some(earlier) => given.continuing(&earlier.stored)?,
+            None => given.clone(),
+        };
+        let schedule = R::schedule(&scenario)?;
+        // Replicas of their own keep ranks busy with no exchange, so ranks share a replica only if there are too few.
+        let ranks = given.ranks().count() as u64;
+        if ranks > 1 && (schedule.replicas >= ranks || !R::is_divisible(&scenario)) {
+            scenario = scenario.unshared();
+        }
+
+        let resolved = R::resolve(&scenario)?;
+        let drives = scenario.drives().count() as u64;
+        match &earlier {
+            Some(earlier) => earlier.check(&resolved, drives)?,
+            None => {
+                scenario.starts().check_seed()?;
+                scenario.starts().check_all(schedule.replicas)?;
+            }
+        }
+        let plan = Plan {
+            kind: R::KIND,
+            // The standard library seeds its hashers from the system.
+            id: RandomState::new().hash_one(0),
+            scenario: resolved.to_toml(),
+            replicas: schedule.replicas,
+            drives,
+            overwritten: None,
+        };
+        Ok(Checked { scenario, earlier, schedule, plan })
+    }
+
+    /// Takes the folder, and makes it that of a new run or of the resumed one.
+    fn open<R: Replica>(&self, checked: &Checked) -> Result<(Folder, History), Error> {
+        let Checked { scenario, earlier, schedule, plan } = checked;
+        let folder = Folder::lock(&self.folder)?;
+        let Some(earlier) = earlier else {
+            folder.start(plan, self.existing)?;
+            return Ok((folder, History { run: plan.id, ..History::default() }));
+        };
+        let mut history = History { run: earlier.plan.id, ..History::default() };
+        for replica in 0..schedule.replicas {
+            if let Some(saved) = earlier.checkpoint::<R>(&folder, scenario, *schedule, replica)? {
+                history.done += saved.done;
+                history.seconds = history.seconds.max(saved.seconds);
+            }
+        }
+        // The scenario may have changed in ways that touch no frame, such as the number of steps.
+        folder.adopt(&Plan { scenario: plan.scenario.clone(), ..earlier.plan.clone() })?;
+        Ok((folder, history))
+    }
+
+    /// Finds the folder that rank 0 has taken for this `run`.
+    fn join(&self, run: u64) -> Result<Folder, InputError> {
+        // Listing a folder makes a network file system forget that a name was missing from it.
+        for folder in [self.folder.parent().unwrap_or(&self.folder), &self.folder] {
+            let _ = folder.read_dir();
+        }
+        if read_plan(&self.folder)?.is_some_and(|plan| plan.id == run) {
+            return Ok(Folder::locked_elsewhere(&self.folder));
+        }
+        Err(Place::new(self.folder.display()).error(
+            "this is not the folder that rank 0 writes to; put --out on a file system that all ranks share",
+        ))
+    }
+}
