@@ -2,33 +2,40 @@
 
 use multiblob_lie::Vec3;
 use multiblob_ranks::Ranks;
-use multiblob_simd::{Aligned, Real, VectorPath};
+use multiblob_simd::{Aligned, VectorPath};
 use rayon::prelude::*;
 
-use crate::Grid;
-use crate::crew::{Clock, Crew, Stage, Worker};
-use crate::modes::Modes;
+use crate::clock::{Clock, Stage};
+use crate::fourier::Float;
+use crate::grid::Grid;
+use crate::line_solve::{LineSolver, SolveSheet, Source};
+use crate::modes::{Modes, Receive};
 use crate::plane::Layout;
 use crate::plane_transform::{Forward, Inverse, PlaneTransform};
-use crate::sorting::{BATCH, Sorting};
+use crate::sorting::{BLOBS_PER_TASK, Sorting};
 use crate::stencils::Stencils;
-use crate::stokes::{SolveBundle, Source, Stokes};
-use crate::transfer::{Average, Spread, moved_on};
+use crate::tiles;
+use crate::transfer::{Average, Spread, rotated};
+use crate::workers::{Worker, Workers};
 
-/// It allocates each part when that is first used.
-pub struct Engine<T: Real> {
+/// The plans and the memory of a grid in one precision. Each large part is allocated when it is first used.
+pub struct Engine<T: Float> {
     grid: Grid,
+    /// The instructions that spread and average.
     path: VectorPath,
+    /// The instructions that transpose and multiply the modes.
+    tile_path: VectorPath,
     ranks: Ranks,
     stencils: Stencils<T>,
+    /// Whether `stencils` has the weights of the present positions.
+    has_weights: bool,
     transform: PlaneTransform<T>,
-    stokes: Stokes<T>,
+    solver: LineSolver<T>,
     modes: Modes<T>,
-    pub crew: Crew<T>,
-    pub is_weighed: bool,
+    workers: Workers<T>,
     /// A force or a velocity for each blob, in sorted order.
     sorted: Vec<[T; 3]>,
-    /// By plane, its share of each average that it touches.
+    /// For each plane, its share of the average of each blob that touches it.
     shares: Vec<[T; 3]>,
 }
 
@@ -36,202 +43,205 @@ pub struct Engine<T: Real> {
 #[derive(Clone, Copy)]
 pub struct Blobs<'a> {
     pub sorting: &'a Sorting,
+    /// The centres, in blob radii.
     pub positions: &'a [Vec3],
 }
 
-impl<T: Real> Engine<T> {
+impl<T: Float> Engine<T> {
     pub fn new(grid: Grid, path: VectorPath, ranks: Ranks) -> Self {
-        let (lanes, (crew, sorted, shares)) = (path.lanes::<T>(), Default::default());
-        let transform = PlaneTransform::new(grid, lanes);
-        let (stokes, modes) =
-            (Stokes::new(grid, &transform.along_y), Modes::new(grid, lanes, ranks.clone()));
+        let tile_path = tiles::path_for::<T>(grid, path);
         Self {
             grid,
             path,
+            tile_path,
+            stencils: Stencils::new(grid, path.lanes::<T>()),
+            has_weights: false,
+            transform: PlaneTransform::new(grid, path, tile_path.complex_lanes::<T>()),
+            solver: LineSolver::new(grid, path),
+            modes: Modes::new(grid, ranks.clone()),
             ranks,
-            stencils: Stencils::new(grid, lanes),
-            transform,
-            stokes,
-            modes,
-            crew,
-            is_weighed: false,
-            sorted,
-            shares,
+            workers: Workers::default(),
+            sorted: Vec::new(),
+            shares: Vec::new(),
         }
     }
 
+    /// The wall-clock time of all passes so far.
+    pub fn clock(&self) -> &Clock {
+        &self.workers.clock
+    }
+
+    /// Notes that the blobs have moved, so that the next pass finds their weights again.
+    pub fn forget_weights(&mut self) {
+        self.has_weights = false;
+    }
+
+    /// Overwrites `velocities` with M `forces`.
     pub fn apply(&mut self, blobs: Blobs, forces: &[Vec3], velocities: &mut [Vec3]) {
         self.spread_and_transform(blobs, forces);
         self.solve(Source::Forces);
         self.invert_and_average(blobs, velocities);
     }
 
-    fn hire(&mut self) {
+    fn allocate_workers(&mut self) {
         let threads = if self.grid.is_threaded() { rayon::current_num_threads() } else { 1 };
-        self.crew.resize(threads, || Worker {
+        self.workers.resize(threads, || Worker {
             plane: Aligned::zeros(Layout::of(self.grid).len()),
             for_planes: self.transform.workspace(),
-            for_lines: self.stokes.workspace(),
-            clock: Clock::default(),
+            for_lines: self.solver.workspace(),
         });
     }
 
-    fn weigh(&mut self, Blobs { sorting, positions }: Blobs) {
-        if !std::mem::replace(&mut self.is_weighed, true) {
-            self.hire();
-            self.crew
-                .clock
-                .time(Stage::Spreading, || self.stencils.weigh(self.path, sorting, positions));
-            self.sorted.resize(sorting.order.len(), Default::default());
-            self.shares.resize(sorting.share_count(), Default::default());
+    /// Finds the blobs' weights on their nodes, unless they are up to date.
+    fn update_weights(&mut self, Blobs { sorting, positions }: Blobs) {
+        if self.has_weights {
+            return;
         }
+        self.has_weights = true;
+        self.allocate_workers();
+        self.workers.clock.time(Stage::Spreading, || {
+            self.stencils.find_weights(self.path, sorting, positions);
+        });
+        self.sorted.resize(sorting.order.len(), Default::default());
+        self.shares.resize(sorting.share_count(), Default::default());
     }
 
+    /// The first pass: leaves twice the plane transforms of the spread forces in the modes.
     fn spread_and_transform(&mut self, blobs: Blobs, forces: &[Vec3]) {
         assert_eq!(forces.len(), blobs.positions.len(), "one force per blob");
-        self.weigh(blobs);
+        self.update_weights(blobs);
         self.modes.allocate();
-        let Self { path, ref stencils, ref transform, .. } = *self;
+        let Self { path, tile_path, ref stencils, ref transform, .. } = *self;
         let sorting = blobs.sorting;
-        self.crew.clock.time(Stage::Spreading, || {
+        self.workers.clock.time(Stage::Spreading, || {
             fill(&mut self.sorted, |place| {
-                moved_on(
-                    forces[sorting.order[place] as usize].to_array().map(T::of),
-                    stencils.corners()[place].component,
-                )
+                let force = forces[sorting.order[place] as usize].to_array().map(T::of);
+                rotated(force, stencils.corners()[place].component)
             });
         });
         let forces = &self.sorted[..];
-        self.crew.share(
-            self.modes.planes(),
-            |Worker { plane, for_planes: workspace, clock, .. }, (index, modes)| {
-                clock.time(Stage::Spreading, || {
-                    path.run(Spread { sorting, stencils, forces, index, plane })
-                });
-                clock.time(Stage::Transforms, || {
-                    path.run(Forward { transform, workspace, plane, modes })
-                });
-            },
-        );
-        self.crew.clock.time(Stage::Transforms, || self.modes.exchange(false));
+        self.workers.run_pass(self.modes.planes(), |worker, stopwatch, (index, modes)| {
+            let Worker { plane, for_planes: workspace, .. } = worker;
+            stopwatch.time(Stage::Spreading, || {
+                path.run(Spread { sorting, stencils, forces, index, plane });
+            });
+            stopwatch.time(Stage::Transforms, || {
+                tile_path.run_complex(Forward { transform, workspace, plane, modes });
+            });
+        });
+        self.exchange(Receive::Sheets);
     }
 
-    /// Leaves the plane transforms of a flow in the modes.
+    /// The second pass: leaves the plane transforms of a flow in the modes.
     pub fn solve(&mut self, source: Source) {
-        self.hire();
+        self.allocate_workers();
         self.modes.allocate();
-        let Self { path, ref stokes, .. } = *self;
-        self.crew.share(
-            self.modes.bundles(),
-            |Worker { for_lines: workspace, clock, .. }, (first_line, bundle)| {
-                clock.time(Stage::Transforms, || {
-                    path.run(SolveBundle { stokes, workspace, source, first_line, bundle })
-                });
-            },
-        );
-        self.crew.clock.time(Stage::Transforms, || self.modes.exchange(true));
+        let Self { tile_path, ref solver, .. } = *self;
+        self.workers.run_pass(self.modes.sheets(), |worker, stopwatch, (z_mode, sheet)| {
+            let workspace = &mut worker.for_lines;
+            stopwatch.time(Stage::Transforms, || {
+                tile_path.run_complex(SolveSheet { solver, workspace, source, z_mode, sheet });
+            });
+        });
+        self.exchange(Receive::Planes);
     }
 
+    fn exchange(&mut self, receive: Receive) {
+        if self.ranks.count() > 1 {
+            self.workers.clock.time(Stage::Transforms, || self.modes.exchange(receive));
+        }
+    }
+
+    /// The third pass: overwrites `velocities` with each blob's average of the flow in the modes.
     pub fn invert_and_average(&mut self, blobs: Blobs, velocities: &mut [Vec3]) {
-        self.weigh(blobs);
-        let Self { path, ref stencils, ref transform, .. } = *self;
+        self.update_weights(blobs);
+        let Self { path, tile_path, ref stencils, ref transform, .. } = *self;
         let sorting = blobs.sorting;
-        let mut shares = &mut self.shares[..];
-        let pieces = self.modes.planes().map(|(index, modes)| {
-            (
-                index,
-                modes,
-                shares.split_off_mut(..sorting.shares_of(index).len()).unwrap_or_default(),
-            )
-        });
-        self.crew.share(
-            pieces,
-            |Worker { plane, for_planes: workspace, clock, .. }, (index, modes, shares)| {
-                clock.time(Stage::Transforms, || {
-                    path.run(Inverse { transform, workspace, modes, plane })
-                });
-                clock.time(Stage::Averaging, || {
-                    path.run(Average { sorting, stencils, index, plane, shares })
-                });
-            },
-        );
-        self.sum_shares(sorting, velocities);
-    }
-
-    /// Writes every plane of this rank's slab of the flow.
-    pub fn invert_into(&mut self, flow: &mut [f64]) {
-        let Self { grid, path, ref transform, .. } = *self;
-        let pieces = self.modes.planes().zip(flow.chunks_exact_mut(Layout::of(grid).len()));
-        self.crew.share(
-            pieces,
-            |Worker { plane, for_planes: workspace, clock, .. }, ((_, modes), kept)| {
-                clock.time(Stage::Transforms, || {
-                    path.run(Inverse { transform, workspace, modes, plane });
-                    kept.iter_mut()
-                        .zip(plane.iter())
-                        .for_each(|(kept, node)| *kept = node.widened());
-                });
-            },
-        );
-    }
-
-    /// Averages such a flow.
-    pub fn average(&mut self, blobs: Blobs, flow: &[T], velocities: &mut [Vec3]) {
-        self.weigh(blobs);
-        let Self { grid, path, ref stencils, .. } = *self;
-        let (sorting, mut shares) = (blobs.sorting, &mut self.shares[..]);
-        let planes =
-            self.ranks.own_part(grid.nodes[0]).zip(flow.chunks_exact(Layout::of(grid).len()));
-        let pieces = planes.map(|(index, plane)| {
-            (
-                index,
-                plane,
-                shares.split_off_mut(..sorting.shares_of(index).len()).unwrap_or_default(),
-            )
-        });
-        self.crew.share(pieces, |Worker { clock, .. }, (index, plane, shares)| {
-            clock.time(Stage::Averaging, || {
-                path.run(Average { sorting, stencils, index, plane, shares })
+        let pieces = self.modes.planes().zip(sorting.split_shares(&mut self.shares));
+        self.workers.run_pass(pieces, |worker, stopwatch, ((index, modes), shares)| {
+            let Worker { plane, for_planes: workspace, .. } = worker;
+            stopwatch.time(Stage::Transforms, || {
+                tile_path.run_complex(Inverse { transform, workspace, modes, plane });
+            });
+            stopwatch.time(Stage::Averaging, || {
+                path.run(Average { sorting, stencils, index, plane, shares });
             });
         });
         self.sum_shares(sorting, velocities);
     }
 
-    fn sum_shares(&mut self, sorting: &Sorting, velocities: &mut [Vec3]) {
-        let (shares, mut sums) = (&self.shares, &mut self.sorted[..]);
-        let pieces = (0..self.grid.nodes[0]).map(|first| {
-            (first, sums.split_off_mut(..sorting.starting_at(first).len()).unwrap_or_default())
-        });
-        self.crew.share(pieces, |Worker { clock, .. }, (first, sums)| {
-            clock.time(Stage::Averaging, || {
-                sums.fill(Default::default());
-                for start in sorting.shares_from(first) {
-                    sums.as_flattened_mut()
-                        .iter_mut()
-                        .zip(shares[start..].as_flattened())
-                        .for_each(|(sum, &share)| *sum += share);
+    /// Overwrites `flow` with this rank's planes of the flow in the modes.
+    pub fn invert_into(&mut self, flow: &mut [f64]) {
+        let Self { grid, tile_path, ref transform, .. } = *self;
+        let pieces = self.modes.planes().zip(flow.chunks_exact_mut(Layout::of(grid).len()));
+        self.workers.run_pass(pieces, |worker, stopwatch, ((_, modes), kept)| {
+            let Worker { plane, for_planes: workspace, .. } = worker;
+            stopwatch.time(Stage::Transforms, || {
+                tile_path.run_complex(Inverse { transform, workspace, modes, plane });
+                for (kept, node) in kept.iter_mut().zip(plane.iter()) {
+                    *kept = node.widened();
                 }
             });
         });
-        self.crew.clock.time(Stage::Averaging, || {
-            let unsorted = |place: usize| {
-                moved_on(self.sorted[place], 3 - self.stencils.corners()[place].component)
-                    .map(T::widened)
-                    .into()
+    }
+
+    /// Overwrites `velocities` with each blob's average of a flow that [`invert_into`](Self::invert_into) wrote.
+    pub fn average(&mut self, blobs: Blobs, flow: &[T], velocities: &mut [Vec3]) {
+        self.update_weights(blobs);
+        let Self { grid, path, ref stencils, .. } = *self;
+        let sorting = blobs.sorting;
+        let slab = self.ranks.own_part(grid.nodes[0]);
+        let planes = slab.zip(flow.chunks_exact(Layout::of(grid).len()));
+        let pieces = planes.zip(sorting.split_shares(&mut self.shares));
+        self.workers.run_pass(pieces, |_, stopwatch, ((index, plane), shares)| {
+            stopwatch.time(Stage::Averaging, || {
+                path.run(Average { sorting, stencils, index, plane, shares });
+            });
+        });
+        self.sum_shares(sorting, velocities);
+    }
+
+    /// Overwrites `velocities` with the sum of each blob's shares, over the planes and then over the ranks.
+    fn sum_shares(&mut self, sorting: &Sorting, velocities: &mut [Vec3]) {
+        let shares = &self.shares;
+        let mut remaining = &mut self.sorted[..];
+        let pieces = (0..self.grid.nodes[0]).map(|first_plane| {
+            let count = sorting.starting_at(first_plane).len();
+            (first_plane, remaining.split_off_mut(..count).unwrap_or_default())
+        });
+        let pieces = pieces.filter(|(_, sums)| !sums.is_empty());
+        self.workers.run_pass(pieces, |_, stopwatch, (first_plane, sums)| {
+            stopwatch.time(Stage::Averaging, || {
+                let sums = sums.as_flattened_mut();
+                sums.fill(T::default());
+                for start in sorting.shares_from(first_plane) {
+                    for (sum, &share) in sums.iter_mut().zip(shares[start..].as_flattened()) {
+                        *sum += share;
+                    }
+                }
+            });
+        });
+        self.workers.clock.time(Stage::Averaging, || {
+            let velocity_at = |place: usize| {
+                let component = self.stencils.corners()[place].component;
+                rotated(self.sorted[place], 3 - component).map(T::widened).into()
             };
-            fill(velocities, |blob| sorting.place(blob).map_or(Vec3::ZERO, unsorted));
+            fill(velocities, |blob| sorting.place(blob).map_or(Vec3::ZERO, velocity_at));
             self.ranks.sum(bytemuck::cast_slice_mut(velocities));
         });
     }
 }
 
+/// Sets every entry from its index, on all threads if there are many entries.
 fn fill<T: Send>(entries: &mut [T], entry_at: impl Fn(usize) -> T + Sync) {
-    let fill = |(batch, entries): (usize, &mut [T])| {
-        (BATCH * batch..).zip(entries).for_each(|(place, entry)| *entry = entry_at(place))
+    let fill_task = |(task, entries): (usize, &mut [T])| {
+        for (index, entry) in (BLOBS_PER_TASK * task..).zip(entries) {
+            *entry = entry_at(index);
+        }
     };
-    if entries.len() <= 4 * BATCH {
-        fill((0, entries))
+    if entries.len() <= 4 * BLOBS_PER_TASK {
+        fill_task((0, entries));
     } else {
-        entries.par_chunks_mut(BATCH).enumerate().for_each(fill)
+        entries.par_chunks_mut(BLOBS_PER_TASK).enumerate().for_each(fill_task);
     }
 }

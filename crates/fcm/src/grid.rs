@@ -1,28 +1,39 @@
+//! The grid of a box: its nodes and its stencil, given or chosen for a tolerance.
+
 use multiblob_geometry::{Axis, Boundaries, Boundary, WallKind};
 
-use crate::SIGMA;
+use crate::envelope::SIGMA;
 use crate::resolution::{axis_error, is_fast, stencil_for};
 use crate::window::Window;
 
-/// On a coarser grid, or with a shorter stencil, a blob's mobility is off by a tenth.
+/// The widest spacing of nodes, in blob radii. On a coarser grid, a blob's mobility is off by a tenth.
 const MAX_SPACING: f64 = 2.0 * SIGMA;
-const MIN_STENCIL: usize = 4;
 
+/// The fewest nodes of a stencil along an axis. With fewer, a blob's mobility is off by a tenth.
+const MIN_STENCIL: usize = 4;
 pub(crate) const MAX_STENCIL: usize = 32;
+
+/// The range of the number of nodes along an axis.
 const MIN_NODES: usize = 3;
 const MAX_NODES: usize = 1 << 16;
+
+/// A grid of up to this many nodes in all is faster on one thread than on several.
 const UNTHREADED_NODES: usize = 20_000;
 
 /// The nodes of a box, which lie at the centres of its cells, and how many of them a blob touches.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Grid {
+    /// The box's sides, in blob radii.
     pub(crate) size: [f64; 3],
-    pub(crate) channel: bool,
+    /// Whether slip walls bound y. Every other axis is periodic.
+    pub(crate) is_channel: bool,
+    /// The number of nodes along each axis.
     pub(crate) nodes: [usize; 3],
+    /// The number of nodes that a blob touches along each axis.
     pub(crate) stencil: usize,
 }
 
-/// Why there is no grid. Axes count from 0, and lengths are in blob radii.
+/// The reason that there is no grid. Axes count from 0, and lengths are in blob radii.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message explains its fields")]
@@ -47,7 +58,12 @@ pub enum GridError {
 }
 
 impl Grid {
-    /// The grid on which M is within `tolerance`, but with any `nodes` and `stencil` that are given.
+    /// The coarsest fast grid whose [`error`](Self::error) is within `tolerance`. Any `nodes` and `stencil` that
+    /// are given replace the automatic choice. The lengths of `boundaries` are in blob radii.
+    ///
+    /// # Errors
+    ///
+    /// If the boundaries are not a periodic box or a slip channel, or if the nodes or the stencil are out of range.
     pub fn new(
         boundaries: Boundaries,
         tolerance: f64,
@@ -65,9 +81,10 @@ impl Grid {
                 | Boundary::Open => return Err(GridError::NoBox),
             };
         }
-        let channel = boundaries.has_walls();
-        let usual = stencil_for(tolerance).clamp(MIN_STENCIL, MAX_STENCIL);
-        let mut grid = Self { size, channel, nodes: [0; 3], stencil: stencil.unwrap_or(usual) };
+        let is_channel = boundaries.has_walls();
+        let automatic_stencil = stencil_for(tolerance).clamp(MIN_STENCIL, MAX_STENCIL);
+        let mut grid =
+            Self { size, is_channel, nodes: [0; 3], stencil: stencil.unwrap_or(automatic_stencil) };
         if !(MIN_STENCIL..=MAX_STENCIL).contains(&grid.stencil) {
             return Err(GridError::Stencil(grid.stencil));
         }
@@ -85,7 +102,8 @@ impl Grid {
                     .filter(|&nodes| is_fast(nodes))
                     // No grid makes up for a short stencil.
                     .find(|&nodes| {
-                        3.0 * grid.axis_error(axis, nodes, usual.max(grid.stencil)) <= tolerance
+                        3.0 * grid.axis_error(axis, nodes, automatic_stencil.max(grid.stencil))
+                            <= tolerance
                     })
                     .ok_or(too_large(least.max(MAX_NODES)))?,
             };
@@ -93,12 +111,12 @@ impl Grid {
         Ok(grid)
     }
 
-    /// The nodes along each axis. A channel's are those between its walls.
+    /// The number of nodes along each axis. Across a channel, it counts the nodes between the walls.
     pub fn nodes(self) -> [usize; 3] {
         self.nodes
     }
 
-    /// The nodes that a blob touches along each axis.
+    /// The number of nodes that a blob touches along each axis.
     pub fn stencil(self) -> usize {
         self.stencil
     }
@@ -113,24 +131,28 @@ impl Grid {
         self.nodes.iter().product::<usize>() > UNTHREADED_NODES
     }
 
-    /// The length after which the flow repeats. A channel's does so after its mirror image.
+    /// The length after which the flow repeats along an axis, in blob radii. Across a channel it is twice the
+    /// width, since the flow continues as its mirror image.
     pub(crate) fn period(self, axis: usize) -> f64 {
         self.size[axis] * self.copies(axis) as f64
     }
 
+    /// The window with which blobs are spread along an axis.
     pub(crate) fn window(self, axis: usize) -> Window {
         Window::new(self.size[axis] / self.nodes[axis] as f64, self.stencil)
     }
 
-    /// The modes along z that a real field needs, without an even grid's last.
+    /// The number of modes with k_z ≥ 0, which are all that a real field needs. An even grid's last mode is left out.
     pub(crate) fn z_modes(self) -> usize {
         self.nodes[2].div_ceil(2)
     }
 
+    /// The copies of the box in one period: 2 across a channel, and otherwise 1.
     fn copies(self, axis: usize) -> usize {
-        if self.channel && axis == 1 { 2 } else { 1 }
+        if self.is_channel && axis == 1 { 2 } else { 1 }
     }
 
+    /// One axis's share of [`error`](Self::error), if it had these nodes and this stencil.
     fn axis_error(self, axis: usize, nodes: usize, stencil: usize) -> f64 {
         axis_error(self.period(axis), nodes * self.copies(axis), stencil)
     }

@@ -7,75 +7,102 @@
 //! ```text
 //! F(m) = wᵐ V(m) + s w⁻ᵐ V(n − m)          2 V(m) = w⁻ᵐ [F(m) − i s F(n − m)]
 //! ```
+//!
+//! Every slice here holds three lines along y, one for each component.
 
 use std::f64::consts::FRAC_PI_2;
 
-use multiblob_simd::{Isa, Real};
+use multiblob_simd::{Aligned, Complex, ComplexLanes, Real};
 
-use crate::complex::{Complex, Stored, phase};
-use crate::fourier::Fourier;
+use crate::tiles::tile_starts;
 
+/// The sign s of each component's mirror image.
+const IMAGE_SIGNS: [f64; 3] = [1.0, -1.0, 1.0];
+
+/// The phases wᵐ = cos θ + i sin θ, stored so that wᵐ z = `cosines` z + `sines` swap(z), where the products
+/// are part by part, and swap exchanges the real and the imaginary part.
 pub struct Mirror<T> {
-    /// wᵐ.
-    phases: Vec<[T; 2]>,
+    /// [cos θ, cos θ] for each m.
+    cosines: Aligned<Complex<T>>,
+    /// [−sin θ, sin θ] for each m.
+    sines: Aligned<Complex<T>>,
+}
+
+/// The place of one of `count` nodes, or of its image, among the even nodes of the doubled period.
+pub fn place_among_even(node: usize, count: usize) -> usize {
+    if node.is_multiple_of(2) { node / 2 } else { count - 1 - node / 2 }
 }
 
 impl<T: Real> Mirror<T> {
     pub fn new(nodes: usize) -> Self {
-        Self { phases: (0..nodes).map(|m| phase(-FRAC_PI_2 * m as f64 / nodes as f64)).collect() }
+        let mut cosines = Aligned::zeros(nodes);
+        let mut sines = Aligned::zeros(nodes);
+        for m in 0..nodes {
+            let angle = -FRAC_PI_2 * m as f64 / nodes as f64;
+            cosines[m] = [T::of(angle.cos()); 2];
+            sines[m] = [-angle.sin(), angle.sin()].map(T::of);
+        }
+        Self { cosines, sines }
     }
 
-    /// The place of a node, or of its image, among the even ones.
-    pub fn place(&self, node: usize) -> usize {
-        if node.is_multiple_of(2) { node / 2 } else { self.phases.len() - 1 - node / 2 }
-    }
-
-    /// Gives the images among the even nodes their sign, in the three components' lines.
+    /// Multiplies the images, which are the later half of the even nodes, by their sign s.
     #[inline(always)]
-    pub fn reflect<S: Isa>(&self, isa: S, lines: &mut [Stored<S, T>]) {
-        let count = self.phases.len();
-        for entry in &mut lines[count + count.div_ceil(2)..2 * count] {
-            *entry = Complex::<S, T>::load(isa, *entry).scaled(-1.0).stored();
+    pub fn sign_images(&self, lines: &mut [Complex<T>]) {
+        let count = self.cosines.len();
+        for part in lines[count + count.div_ceil(2)..2 * count].as_flattened_mut() {
+            *part = -*part;
         }
     }
 
-    /// Turns the three components' lines from V into F, or with `INVERSE` from F into 2V.
+    /// Overwrites `modes` with F, from the transform V of the even nodes.
     #[inline(always)]
-    pub fn convert<S: Isa, const INVERSE: bool>(
+    pub fn modes_from_even<L: ComplexLanes<T>>(
         &self,
-        isa: S,
-        order: &Fourier<T>,
-        lines: &mut [Stored<S, T>],
+        isa: L::Isa,
+        even: &[Complex<T>],
+        modes: &mut [Complex<T>],
     ) {
-        let count = self.phases.len();
-        for (line, s) in lines.chunks_exact_mut(count).zip([1.0, -1.0, 1.0]) {
-            line[0] = Complex::<S, T>::load(isa, line[0])
-                .scaled(if INVERSE { 0.5 * (1.0 + s) } else { 1.0 + s })
-                .stored();
-            for m in 1..=count / 2 {
-                let places = [order.place(m), order.place(count - m)];
-                let (low, high) =
-                    (Complex::load(isa, line[places[0]]), Complex::load(isa, line[places[1]]));
-                line[places[0]] = rule::<S, T, INVERSE>(isa, self.phases[m], low, high.scaled(s));
-                line[places[1]] =
-                    rule::<S, T, INVERSE>(isa, self.phases[count - m], high, low.scaled(s));
+        let count = self.cosines.len();
+        let cosines = &self.cosines[..count];
+        let sines = &self.sines[..count];
+        for (component, sign) in IMAGE_SIGNS.into_iter().enumerate() {
+            let even = &even[component * count..][..count];
+            let modes = &mut modes[component * count..][..count];
+            for m in tile_starts(count, L::COUNT).map(|m| m.max(1)) {
+                let own = L::load(isa, even, m);
+                let other = L::load(isa, even, count + 1 - L::COUNT - m).reversed();
+                let sum = other.mul_add(L::factor(isa, sign), own);
+                let difference = other.mul_add(L::factor(isa, -sign), own);
+                let turned = difference.parts_swapped() * L::load(isa, sines, m);
+                sum.mul_add(L::load(isa, cosines, m), turned).store(modes, m);
             }
+            modes[0] = even[0].map(|part| part * T::of(1.0 + sign));
         }
     }
-}
 
-/// Entry m, from wᵐ, entry m and s times entry n − m.
-#[inline(always)]
-fn rule<S: Isa, T: Real, const INVERSE: bool>(
-    isa: S,
-    [cos, sin]: [T; 2],
-    own: Complex<S, T>,
-    other: Complex<S, T>,
-) -> Stored<S, T> {
-    if INVERSE {
-        own.plus_minus_i(other)[1].turned(isa, [cos, -sin])
-    } else {
-        own.turned(isa, [cos, sin]) + other.turned(isa, [cos, -sin])
+    /// Overwrites `even` with 2V, from the modes F.
+    #[inline(always)]
+    pub fn even_from_modes<L: ComplexLanes<T>>(
+        &self,
+        isa: L::Isa,
+        modes: &[Complex<T>],
+        even: &mut [Complex<T>],
+    ) {
+        let count = self.cosines.len();
+        let cosines = &self.cosines[..count];
+        let sines = &self.sines[..count];
+        for (component, sign) in IMAGE_SIGNS.into_iter().enumerate() {
+            let modes = &modes[component * count..][..count];
+            let even = &mut even[component * count..][..count];
+            let signed_conjugate = L::splat(isa, [sign, -sign].map(T::of));
+            for m in tile_starts(count, L::COUNT).map(|m| m.max(1)) {
+                let other = L::load(isa, modes, count + 1 - L::COUNT - m).reversed();
+                let bracket =
+                    other.parts_swapped().mul_add(signed_conjugate, L::load(isa, modes, m));
+                let turned = bracket.parts_swapped() * L::load(isa, sines, m);
+                (bracket * L::load(isa, cosines, m) - turned).store(even, m);
+            }
+            even[0] = modes[0].map(|part| part * T::of(0.5 * (1.0 + sign)));
+        }
     }
-    .stored()
 }

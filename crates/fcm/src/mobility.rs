@@ -1,3 +1,5 @@
+//! The force-coupling method as a [`Mobility`]: its plan, its memory, its products and its noise.
+
 use multiblob_lie::Vec3;
 use multiblob_mobility::{
     ApproximateRoot, BoundMobility, Draw, GridSeconds, Mobility, Precision, SolverError,
@@ -6,94 +8,119 @@ use multiblob_ranks::Ranks;
 use multiblob_simd::{Aligned, Real, VectorPath};
 use ndarray::ArrayViewMut2;
 
-use crate::crew::Stage;
+use crate::clock::{Clock, Stage};
 use crate::engine::{Blobs, Engine};
+use crate::fourier::Float;
+use crate::free_space;
+use crate::grid::Grid;
+use crate::line_solve::Source;
 use crate::modes::Modes;
 use crate::plane::Layout;
 use crate::sorting::Sorting;
 use crate::stencils::Sizes;
-use crate::stokes::Source;
-use crate::{Grid, free_space};
+
+/// The bytes that a blob takes in any precision: its position, its first nodes, and two indices for sorting.
+const BYTES_PER_BLOB: f64 = 56.0;
 
 /// The mobility on a grid. In a channel, blob centres must lie between the walls.
 pub struct Fcm(Bound);
 
-/// How an [`Fcm`] computes.
+/// The choices from which an [`Fcm`] is built.
 #[derive(Clone, Debug)]
 pub struct FcmPlan {
-    /// Its nodes.
+    /// The box, its nodes, and the size of a stencil.
     pub grid: Grid,
-    /// Its instructions.
+    /// The vector instructions.
     pub path: VectorPath,
-    /// That of rounded products, and of the thermal flow.
+    /// The precision of rounded products, and of the thermal flow.
     pub precision: Precision,
-    /// Those that share the grid.
+    /// The processes that share the grid.
     pub ranks: Ranks,
 }
 
-/// What the memory of an [`Fcm`] depends on, beside its plan.
+/// The uses of an [`Fcm`] that its memory depends on, beside its plan.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Usage {
-    /// Whether there are products that may not be rounded.
+    /// Whether any product must be in double precision.
     pub exact_products: bool,
-    /// Whether a thermal flow is asked for again.
+    /// Whether a thermal flow is stored, to be averaged again at other positions.
     pub kept_flow: bool,
 }
 
+/// The state of an [`Fcm`] at the positions that were last bound.
 struct Bound {
     sorting: Sorting,
+    /// The time spent in sorting blobs.
+    sorting_clock: Clock,
+    /// The blob centres, in blob radii.
     positions: Vec<Vec3>,
     exact: Engine<f64>,
+    /// In mixed precision, the engine of rounded products and of the thermal flow.
     rounded: Option<Engine<f32>>,
     /// This rank's planes of the last fresh thermal flow. It is empty until one is drawn.
     thermal_flow: Aligned<f64>,
+    /// The length of `thermal_flow` once it is drawn.
     flow_length: usize,
 }
 
 impl FcmPlan {
-    /// In double precision, in one process.
+    /// The plan for double precision, in one process.
     pub fn new(grid: Grid, path: VectorPath) -> Self {
         Self { grid, path, precision: Precision::Double, ranks: Ranks::default() }
     }
 
-    /// Plans the transforms.
+    /// Plans the transforms. The grid's memory is allocated by the first product.
     pub fn build(self) -> Fcm {
-        let (flow_length, Self { grid, path, precision, ranks }) = (self.flow_length(), self);
+        let flow_length = self.flow_length();
+        let Self { grid, path, precision, ranks } = self;
         Fcm(Bound {
             sorting: Sorting::new(grid, ranks.own_part(grid.nodes[0])),
+            sorting_clock: Clock::default(),
             positions: Vec::new(),
-            rounded: (precision == Precision::Mixed)
-                .then(|| Engine::new(grid, path, ranks.clone())),
+            rounded: match precision {
+                Precision::Double => None,
+                Precision::Mixed => Some(Engine::new(grid, path, ranks.clone())),
+            },
             exact: Engine::new(grid, path, ranks),
             thermal_flow: Aligned::default(),
             flow_length,
         })
     }
 
-    /// This rank's memory for this many blobs.
+    /// The bytes of memory that this rank needs for this many blobs.
     pub fn bytes(&self, blobs: usize, usage: Usage) -> f64 {
-        let is_mixed = self.precision == Precision::Mixed;
-        let rounded = if is_mixed { self.engine_bytes::<f32>(blobs, true) } else { 0.0 };
-        let flow = if usage.kept_flow { 8.0 * self.flow_length() as f64 } else { 0.0 };
-        rounded
-            + self.engine_bytes::<f64>(blobs, usage.exact_products || !is_mixed)
-            + flow
-            + 56.0 * blobs as f64
+        let (rounded, has_exact_modes) = match self.precision {
+            Precision::Double => (0.0, true),
+            Precision::Mixed => (
+                self.mode_bytes::<f32>() + self.workspace_bytes::<f32>(blobs),
+                usage.exact_products,
+            ),
+        };
+        let exact_modes = if has_exact_modes { self.mode_bytes::<f64>() } else { 0.0 };
+        let exact = exact_modes + self.workspace_bytes::<f64>(blobs);
+        let flow_length = if usage.kept_flow { self.flow_length() } else { 0 };
+        let flow = size_of::<f64>() as f64 * flow_length as f64;
+        rounded + exact + flow + BYTES_PER_BLOB * blobs as f64
     }
 
-    fn engine_bytes<T: Real>(&self, blobs: usize, has_modes: bool) -> f64 {
-        let (grid, lanes) = (self.grid, self.path.lanes::<T>());
-        let modes =
-            if has_modes { Modes::<T>::new(grid, lanes, self.ranks.clone()).bytes() } else { 0.0 };
-        let touched =
-            (self.ranks.own_part(grid.nodes[0]).len() + grid.stencil) as f64 / grid.nodes[0] as f64;
-        let per_blob = Sizes::new(grid, lanes).stride + 3 * grid.stencil + 7;
-        let numbers = 2 * rayon::current_num_threads() * Layout::of(grid).len();
-        modes
-            + size_of::<T>() as f64
-                * (numbers as f64 + touched.min(1.0) * (blobs * per_blob) as f64)
+    /// The bytes of the modes of one engine.
+    fn mode_bytes<T: Real>(&self) -> f64 {
+        Modes::<T>::new(self.grid, self.ranks.clone()).bytes()
     }
 
+    /// The bytes that one engine needs for its threads, and for the blobs that touch this rank's planes.
+    fn workspace_bytes<T: Real>(&self, blobs: usize) -> f64 {
+        let grid = self.grid;
+        // Each thread has a plane and its spectrum.
+        let for_threads = 2 * rayon::current_num_threads() * Layout::of(grid).len();
+        // Each blob has its weights, a share in each of its planes, its sorted vector and its corner.
+        let per_blob = Sizes::new(grid, self.path.lanes::<T>()).stride + 3 * grid.stencil + 7;
+        let touching_planes = self.ranks.own_part(grid.nodes[0]).len() + grid.stencil;
+        let touching_fraction = (touching_planes as f64 / grid.nodes[0] as f64).min(1.0);
+        size_of::<T>() as f64 * (for_threads as f64 + touching_fraction * (blobs * per_blob) as f64)
+    }
+
+    /// The numbers in this rank's planes of a flow.
     fn flow_length(&self) -> usize {
         self.ranks.own_part(self.grid.nodes[0]).len() * Layout::of(self.grid).len()
     }
@@ -101,7 +128,7 @@ impl FcmPlan {
 
 impl Mobility for Fcm {
     fn at(&mut self, positions: &[Vec3]) -> &mut dyn BoundMobility {
-        self.0.exact.crew.clock.time(Stage::Spreading, || self.0.sorting.choose_nodes(positions));
+        self.0.sorting_clock.time(Stage::Spreading, || self.0.sorting.choose_nodes(positions));
         self.near(positions)
     }
 
@@ -112,8 +139,10 @@ impl Mobility for Fcm {
             "the same blobs as when nodes were chosen"
         );
         positions.clone_into(&mut self.0.positions);
-        self.0.exact.is_weighed = false;
-        self.0.rounded.iter_mut().for_each(|rounded| rounded.is_weighed = false);
+        self.0.exact.forget_weights();
+        if let Some(rounded) = &mut self.0.rounded {
+            rounded.forget_weights();
+        }
         &mut self.0
     }
 
@@ -126,31 +155,29 @@ impl Mobility for Fcm {
     }
 
     fn grid_seconds(&self) -> Option<GridSeconds> {
-        let rounded =
-            self.0.rounded.as_ref().map_or([0.0; 3], |rounded| rounded.crew.clock.seconds());
-        let [spreading, transforms, averaging] =
-            [0, 1, 2].map(|stage| self.0.exact.crew.clock.seconds()[stage] + rounded[stage]);
-        Some(GridSeconds { spreading, transforms, averaging })
+        let Bound { sorting_clock, exact, rounded, .. } = &self.0;
+        let clocks =
+            [Some(sorting_clock), Some(exact.clock()), rounded.as_ref().map(Engine::clock)];
+        let seconds = |stage| clocks.iter().flatten().map(|clock| clock.seconds(stage)).sum();
+        Some(GridSeconds {
+            spreading: seconds(Stage::Spreading),
+            transforms: seconds(Stage::Transforms),
+            averaging: seconds(Stage::Averaging),
+        })
     }
 }
 
 impl BoundMobility for Bound {
     fn apply(&mut self, forces: &[Vec3], velocities: &mut [Vec3]) {
-        self.exact.apply(
-            Blobs { sorting: &self.sorting, positions: &self.positions },
-            forces,
-            velocities,
-        );
+        let blobs = Blobs { sorting: &self.sorting, positions: &self.positions };
+        self.exact.apply(blobs, forces, velocities);
     }
 
     fn apply_rounded(&mut self, forces: &[Vec3], velocities: &mut [Vec3]) {
+        let blobs = Blobs { sorting: &self.sorting, positions: &self.positions };
         match &mut self.rounded {
-            Some(rounded) => rounded.apply(
-                Blobs { sorting: &self.sorting, positions: &self.positions },
-                forces,
-                velocities,
-            ),
-            None => self.apply(forces, velocities),
+            Some(rounded) => rounded.apply(blobs, forces, velocities),
+            None => self.exact.apply(blobs, forces, velocities),
         }
     }
 
@@ -161,24 +188,29 @@ impl BoundMobility for Bound {
         velocities: &mut [Vec3],
     ) -> Result<usize, SolverError> {
         let blobs = Blobs { sorting: &self.sorting, positions: &self.positions };
-        let is_kept = !matches!(draw, Draw::Once(_));
+        let is_kept = match draw {
+            Draw::Once(_) => false,
+            Draw::Fresh(_) | Draw::Again => true,
+        };
         if is_kept {
             self.thermal_flow.ensure_length(self.flow_length);
         }
+        let flow = &mut self.thermal_flow;
         match &mut self.rounded {
-            Some(rounded) => agitate(rounded, draw, blobs, &mut self.thermal_flow, velocities),
-            None => agitate(&mut self.exact, draw, blobs, &mut self.thermal_flow, velocities),
+            Some(rounded) => draw_thermal_flow(rounded, draw, blobs, flow, velocities),
+            None => draw_thermal_flow(&mut self.exact, draw, blobs, flow, velocities),
         }
         // A rounded flow is as smooth as any, but its averages must be exact for their differences.
         if is_kept {
-            self.exact.average(blobs, &self.thermal_flow, velocities);
+            self.exact.average(blobs, flow, velocities);
         }
         Ok(0)
     }
 }
 
-/// Draws any new thermal flow, and keeps it in `flow`, or if it serves once averages it.
-fn agitate<T: Real>(
+/// Draws the new thermal flow that `draw` asks for, if any. A flow that serves once is averaged into
+/// `velocities`, and one that will serve again is stored in `flow`.
+fn draw_thermal_flow<T: Float>(
     engine: &mut Engine<T>,
     draw: Draw,
     blobs: Blobs,

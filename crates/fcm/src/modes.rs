@@ -1,158 +1,181 @@
 //! The plane transforms of a field, and their exchange among ranks. The field itself exists only a plane at a time.
 //!
-//! A cell holds three components of one k_y and of a register's worth of k_z. A line is the same cell in every
-//! plane. A rank transforms a slab of the planes, and then solves a share of the lines.
+//! A plane's modes are a row for each k_z ≥ 0, and a row holds three lines along y, one for each component.
+//! A sheet is the row of one k_z in every plane. A rank transforms a slab of the planes, and then solves a
+//! share of the sheets.
 
 use std::ops::Range;
 
 use multiblob_ranks::Ranks;
-use multiblob_simd::{Aligned, Real};
+use multiblob_simd::{Aligned, Complex, Real};
 use ndarray::{ArrayViewMut2, Axis};
 
-use crate::Grid;
+use crate::grid::Grid;
+use crate::tiles::padded_stride;
 
-/// The lines that a thread takes at a time.
-const BUNDLE: usize = 16;
-
+/// The modes that one rank holds.
 pub struct Modes<T> {
-    ranks: Ranks,
-    planes: usize,
-    lines: usize,
-    /// The numbers in a cell.
-    cell: usize,
-    /// By rank, plane and line: this rank's lines in every plane, and each other's in this rank's planes.
-    stores: Vec<Aligned<T>>,
+    partition: Partition,
+    /// A store for each rank, ordered by plane and then by k_z. This rank's own store has its k_z in every
+    /// plane. Another rank's store has that rank's k_z in this rank's planes.
+    stores: Vec<Aligned<Complex<T>>>,
 }
 
-/// One plane's cells, in a run for each rank.
+/// The division of the planes and of the k_z among ranks.
+struct Partition {
+    ranks: Ranks,
+    planes: usize,
+    z_modes: usize,
+    /// The complex numbers in a row.
+    row_length: usize,
+}
+
+/// The part of the modes that each rank receives in an exchange.
+#[derive(Clone, Copy)]
+pub enum Receive {
+    /// Its sheets, to solve them.
+    Sheets,
+    /// Its planes, to transform them back.
+    Planes,
+}
+
+/// One plane's rows, in a run for each rank.
 pub struct PlaneModes<'a, T> {
-    own: &'a mut [T],
-    /// Those of the ranks before this one, and after it.
-    others: [Vec<&'a mut [T]>; 2],
+    earlier_ranks: Vec<&'a mut [Complex<T>]>,
+    own: &'a mut [Complex<T>],
+    later_ranks: Vec<&'a mut [Complex<T>]>,
 }
 
 impl<T> PlaneModes<'_, T> {
+    /// The runs of rows, in the order of k_z.
     #[inline(always)]
-    pub fn runs(&mut self) -> impl Iterator<Item = &mut [T]> {
-        let [before, after] = &mut self.others;
-        before.iter_mut().chain([&mut self.own]).chain(after).map(|run| &mut **run)
+    pub fn runs(&mut self) -> impl Iterator<Item = &mut [Complex<T>]> {
+        let runs =
+            self.earlier_ranks.iter_mut().chain([&mut self.own]).chain(&mut self.later_ranks);
+        runs.map(|run| &mut **run)
     }
 }
 
 impl<T: Real> Modes<T> {
-    pub fn new(grid: Grid, lanes: usize, ranks: Ranks) -> Self {
-        let (planes, lines) = (grid.nodes[0], grid.z_modes().div_ceil(lanes) * grid.nodes[1]);
+    /// Plans the stores, and allocates none of them.
+    pub fn new(grid: Grid, ranks: Ranks) -> Self {
         Self {
             stores: (0..ranks.count()).map(|_| Aligned::default()).collect(),
-            ranks,
-            planes,
-            lines,
-            cell: 6 * lanes,
+            partition: Partition {
+                ranks,
+                planes: grid.nodes[0],
+                z_modes: grid.z_modes(),
+                row_length: 3 * grid.nodes[1],
+            },
         }
     }
 
     /// The memory that [`allocate`](Self::allocate) takes.
     pub fn bytes(&self) -> f64 {
-        (0..self.ranks.count()).map(|rank| self.length(rank) as f64 * size_of::<T>() as f64).sum()
+        let lengths = (0..self.stores.len()).map(|rank| self.partition.store_length::<T>(rank));
+        lengths.map(|length| length as f64 * size_of::<Complex<T>>() as f64).sum()
     }
 
+    /// Allocates the stores, unless that is already done.
     pub fn allocate(&mut self) {
-        for rank in 0..self.ranks.count() {
-            let length = self.length(rank);
-            self.stores[rank].ensure_length(length);
+        for (rank, store) in self.stores.iter_mut().enumerate() {
+            store.ensure_length(self.partition.store_length::<T>(rank));
         }
     }
 
-    /// This rank's planes.
+    /// This rank's planes, each with its index along x.
     pub fn planes(&mut self) -> impl Iterator<Item = (usize, PlaneModes<'_, T>)> + Send {
-        let (slab, own) = (self.slab(self.ranks.rank()), self.ranks.rank());
-        let (sizes, first) =
-            (Sizes { ranks: &self.ranks, lines: self.lines, cell: self.cell }, slab.start);
-        let (before, rest) = self.stores.split_at_mut(own);
-        let (mine, after) = rest.split_at_mut(1);
-        let mut mine = sizes.rows(own, &mut mine[0]).skip(first);
-        let mut others = [(0, before), (own + 1, after)].map(|(first, stores)| {
-            (first..).zip(stores).map(|(rank, store)| sizes.rows(rank, store)).collect::<Vec<_>>()
-        });
+        let partition = &self.partition;
+        let own_rank = partition.ranks.rank();
+        let slab = partition.slab(own_rank);
+        let mut stores =
+            self.stores.iter_mut().enumerate().map(|(rank, store)| partition.runs(rank, store));
+        let mut earlier: Vec<_> = stores.by_ref().take(own_rank).collect();
+        let mut own = stores.next().expect("every rank has a store").skip(slab.start);
+        let mut later: Vec<_> = stores.collect();
         slab.map_while(move |plane| {
-            let others = others
-                .each_mut()
-                .map(|stores| stores.iter_mut().flat_map(Iterator::next).collect());
-            Some((plane, PlaneModes { own: mine.next()?, others }))
+            let modes = PlaneModes {
+                earlier_ranks: earlier.iter_mut().filter_map(Iterator::next).collect(),
+                own: own.next()?,
+                later_ranks: later.iter_mut().filter_map(Iterator::next).collect(),
+            };
+            Some((plane, modes))
         })
     }
 
-    /// This rank's lines in bundles, each with its first line's number, and with a row for each plane.
-    pub fn bundles(&mut self) -> impl Iterator<Item = (usize, ArrayViewMut2<'_, T>)> + Send {
-        let (own, cell) = (self.ranks.own_part(self.lines), self.cell);
-        let shape = (self.planes, self.sizes().stride(self.ranks.rank()));
-        let whole = ArrayViewMut2::from_shape(shape, &mut self.stores[self.ranks.rank()])
-            .expect("it is allocated");
-        let mut rest = Some(whole.split_at(Axis(1), cell * own.len()).0);
-        own.step_by(BUNDLE).map_while(move |first| {
-            let left = rest.take()?;
-            let width = left.ncols().min(BUNDLE * cell);
-            let (bundle, later) = left.split_at(Axis(1), width);
-            rest = Some(later);
-            Some((first, bundle))
+    /// This rank's sheets, each with the index of its k_z.
+    pub fn sheets(
+        &mut self,
+    ) -> impl Iterator<Item = (usize, ArrayViewMut2<'_, Complex<T>>)> + Send {
+        let Partition { ref ranks, planes, z_modes, row_length } = self.partition;
+        let shape = (planes, self.partition.stride::<T>(ranks.rank()));
+        let whole = ArrayViewMut2::from_shape(shape, &mut self.stores[ranks.rank()]);
+        let mut remaining = Some(whole.expect("the store is allocated"));
+        ranks.own_part(z_modes).map_while(move |z_mode| {
+            let (sheet, later) = remaining.take()?.split_at(Axis(1), row_length);
+            remaining = Some(later);
+            Some((z_mode, sheet))
         })
     }
 
-    /// Hands each rank its lines, or with `back` its planes.
-    pub fn exchange(&mut self, back: bool) {
-        let (own, ranks) = (self.ranks.rank(), self.ranks.clone());
+    /// Hands every rank the modes that it needs for the next pass.
+    pub fn exchange(&mut self, receive: Receive) {
+        let partition = &self.partition;
+        let ranks = &partition.ranks;
         if ranks.count() == 1 {
             return;
         }
-        let (mut mine, stride) = (std::mem::take(&mut self.stores[own]), self.sizes().stride(own));
-        let mut rest = &mut mine[..];
+        // With this rank's own store taken out, it sends nothing to itself.
+        let mut own = std::mem::take(&mut self.stores[ranks.rank()]);
+        let stride = partition.stride::<T>(ranks.rank());
+        let mut remaining = &mut own[..];
         let slabs: Vec<_> = (0..ranks.count())
-            .map(|rank| rest.split_off_mut(..stride * self.slab(rank).len()).unwrap_or_default())
+            .map(|rank| stride * partition.slab(rank).len())
+            .map(|length| remaining.split_off_mut(..length).unwrap_or_default())
             .collect();
-        if back {
-            ranks.exchange(
+        match receive {
+            Receive::Sheets => {
+                ranks.exchange(self.stores.iter().map(|store| &store[..]), slabs.into_iter());
+            }
+            Receive::Planes => ranks.exchange(
                 slabs.iter().map(|slab| &**slab),
                 self.stores.iter_mut().map(|store| &mut store[..]),
-            );
-        } else {
-            ranks.exchange(self.stores.iter().map(|store| &store[..]), slabs.into_iter());
+            ),
         }
-        self.stores[own] = mine;
+        self.stores[ranks.rank()] = own;
     }
+}
 
+impl Partition {
+    /// The planes that a rank transforms.
     fn slab(&self, rank: usize) -> Range<usize> {
         self.ranks.part(rank, self.planes)
     }
 
-    fn sizes(&self) -> Sizes<'_> {
-        Sizes { ranks: &self.ranks, lines: self.lines, cell: self.cell }
+    /// The complex numbers of one plane in the sheets that a rank solves.
+    fn run_length(&self, rank: usize) -> usize {
+        self.row_length * self.ranks.part(rank, self.z_modes).len()
     }
 
-    fn length(&self, rank: usize) -> usize {
-        let own = self.ranks.rank();
-        self.sizes().stride(rank) * if rank == own { self.planes } else { self.slab(own).len() }
-    }
-}
-
-#[derive(Clone, Copy)]
-struct Sizes<'a> {
-    ranks: &'a Ranks,
-    lines: usize,
-    cell: usize,
-}
-
-impl Sizes<'_> {
-    /// An odd number of cells, so that those of a line do not evict each other from a cache.
-    fn stride(self, rank: usize) -> usize {
-        self.cell * (self.ranks.part(rank, self.lines).len() | 1)
+    /// The complex numbers from one plane to the next in the store for a rank.
+    fn stride<T: Real>(&self, rank: usize) -> usize {
+        padded_stride::<T>(self.run_length(rank))
     }
 
-    fn rows<'a, T>(
-        self,
+    /// The complex numbers in the store for a rank.
+    fn store_length<T: Real>(&self, rank: usize) -> usize {
+        let own_rank = self.ranks.rank();
+        let planes = if rank == own_rank { self.planes } else { self.slab(own_rank).len() };
+        self.stride::<T>(rank) * planes
+    }
+
+    /// Each plane's run of rows in the store for a rank.
+    fn runs<'a, T: Real>(
+        &self,
         rank: usize,
-        store: &'a mut [T],
-    ) -> impl Iterator<Item = &'a mut [T]> + use<'a, T> {
-        let used = self.cell * self.ranks.part(rank, self.lines).len();
-        store.chunks_exact_mut(self.stride(rank)).map(move |row| &mut row[..used])
+        store: &'a mut [Complex<T>],
+    ) -> impl Iterator<Item = &'a mut [Complex<T>]> + use<'a, T> {
+        let length = self.run_length(rank);
+        store.chunks_exact_mut(self.stride::<T>(rank)).map(move |padded| &mut padded[..length])
     }
 }

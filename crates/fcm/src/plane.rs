@@ -4,43 +4,65 @@
 
 use multiblob_simd::{MAX_LANES, Real};
 
-use crate::Grid;
+use crate::grid::Grid;
 
+/// The places of a plane's numbers in memory.
 #[derive(Clone, Copy)]
 pub struct Layout {
-    channel: bool,
+    is_channel: bool,
     y_nodes: usize,
     z_nodes: usize,
-    rows: usize,
-    /// The nodes of the margin before a row's first, and after its last.
-    margins: [usize; 2],
-    /// The numbers in a row before its first node, and in all of it. Both are whole registers.
+    stencil: usize,
+    /// The nodes of the margin before a row's first node.
+    margin_before: usize,
+    /// The nodes of the margin after a row's last node.
+    margin_after: usize,
+    /// The numbers in a row before its first node. They fill whole registers.
     pub lead: usize,
+    /// The numbers from one row to the next. They fill whole registers.
     pub width: usize,
+}
+
+/// A node of a row's margin.
+struct MarginNode<T> {
+    /// The place of its first component in the row.
+    start: usize,
+    /// The place of the node that it stands for.
+    home: usize,
+    /// The factor of the y component: −1 for a mirror image, and otherwise 1.
+    y_sign: T,
 }
 
 impl Layout {
     pub fn of(grid: Grid) -> Self {
         let [_, y_nodes, z_nodes] = grid.nodes;
-        let margins = if grid.channel { [grid.stencil / 2 + 1; 2] } else { [0, grid.stencil - 1] };
-        let lead = (3 * margins[0]).next_multiple_of(MAX_LANES);
-        let rest = (3 * (y_nodes + margins[1])).max((3 * y_nodes).next_multiple_of(2 * MAX_LANES));
-        // An odd number of them, so that the rows of a stencil do not evict each other from a cache.
-        let width = MAX_LANES * ((lead + rest).div_ceil(MAX_LANES) | 1);
+        let margin_before = if grid.is_channel { grid.stencil / 2 + 1 } else { 0 };
+        let margin_after = if grid.is_channel { margin_before } else { grid.stencil - 1 };
+        let lead = (3 * margin_before).next_multiple_of(MAX_LANES);
+        let registers = (lead + 3 * (y_nodes + margin_after)).div_ceil(MAX_LANES);
         Self {
-            channel: grid.channel,
+            is_channel: grid.is_channel,
             y_nodes,
             z_nodes,
-            rows: z_nodes + grid.stencil - 1,
-            margins,
+            stencil: grid.stencil,
+            margin_before,
+            margin_after,
             lead,
-            width,
+            // An odd number of registers, so that the rows of a stencil do not evict each other from a cache.
+            width: MAX_LANES * (registers | 1),
         }
     }
 
-    /// A stencil's registers reach past its last node, with weights of zero.
+    /// The numbers in a plane. There are spare ones at the end, since a stencil's registers extend past its last
+    /// node, with weights of zero.
     pub fn len(self) -> usize {
-        self.rows * self.width + 2 * MAX_LANES
+        self.rows() * self.width + 2 * MAX_LANES
+    }
+
+    /// The rows of the nodes and of the margin after them.
+    #[inline(always)]
+    fn rows(self) -> usize {
+        self.z_nodes + self.stencil - 1
     }
 
     /// The row at which a stencil starts, from its first node along z.
@@ -48,11 +70,15 @@ impl Layout {
         node.rem_euclid(self.z_nodes as i64) as usize
     }
 
-    /// The place in that row at which it starts, from its first node along y.
+    /// The place in a row at which a stencil starts, from its first node along y.
     pub fn first_column(self, node: i64) -> usize {
-        let (count, before) = (self.y_nodes as i64, self.margins[0] as i64);
-        let last = count + self.margins[1] as i64 - (self.rows + 1 - self.z_nodes) as i64;
-        let node = if self.channel { node.clamp(-before, last) } else { node.rem_euclid(count) };
+        let count = self.y_nodes as i64;
+        let node = if self.is_channel {
+            let last = count + self.margin_after as i64 - self.stencil as i64;
+            node.clamp(-(self.margin_before as i64), last)
+        } else {
+            node.rem_euclid(count)
+        };
         (self.lead as i64 + 3 * node) as usize
     }
 
@@ -60,13 +86,16 @@ impl Layout {
     #[inline(always)]
     pub fn fold<T: Real>(self, plane: &mut [T]) {
         let (inner, margin) =
-            plane[..self.rows * self.width].split_at_mut(self.z_nodes * self.width);
-        for lap in margin.chunks(inner.len()) {
-            inner.iter_mut().zip(lap).for_each(|(home, &margin)| *home += margin);
+            plane[..self.rows() * self.width].split_at_mut(self.z_nodes * self.width);
+        // A stencil may be longer than the box, so the margin may wrap round it more than once.
+        for period in margin.chunks(inner.len()) {
+            for (home, &image) in inner.iter_mut().zip(period) {
+                *home += image;
+            }
         }
-        for (start, home, sign) in self.margin_nodes::<T>() {
+        for MarginNode { start, home, y_sign } in self.margin_nodes::<T>() {
             for row in inner.chunks_exact_mut(self.width) {
-                let [x, y, z] = [row[start], sign * row[start + 1], row[start + 2]];
+                let [x, y, z] = [row[start], y_sign * row[start + 1], row[start + 2]];
                 row[home] += x;
                 row[home + 1] += y;
                 row[home + 2] += z;
@@ -78,28 +107,34 @@ impl Layout {
     #[inline(always)]
     pub fn unfold<T: Real>(self, plane: &mut [T]) {
         let (inner, margin) =
-            plane[..self.rows * self.width].split_at_mut(self.z_nodes * self.width);
-        for (start, home, sign) in self.margin_nodes::<T>() {
+            plane[..self.rows() * self.width].split_at_mut(self.z_nodes * self.width);
+        for MarginNode { start, home, y_sign } in self.margin_nodes::<T>() {
             for row in inner.chunks_exact_mut(self.width) {
                 [row[start], row[start + 1], row[start + 2]] =
-                    [row[home], sign * row[home + 1], row[home + 2]];
+                    [row[home], y_sign * row[home + 1], row[home + 2]];
             }
         }
-        for lap in margin.chunks_mut(inner.len()) {
-            lap.copy_from_slice(&inner[..lap.len()]);
+        for period in margin.chunks_mut(inner.len()) {
+            period.copy_from_slice(&inner[..period.len()]);
         }
     }
 
-    /// For each node of a row's margin: its start, that of its home, and the sign that a mirror gives y.
+    /// The nodes of a row's margin.
     #[inline(always)]
-    fn margin_nodes<T: Real>(self) -> impl Iterator<Item = (usize, usize, T)> {
-        let ([before, after], count) =
-            (self.margins.map(|nodes| nodes as i64), self.y_nodes as i64);
-        (-before..0).chain(count..count + after).map(move |node| {
-            let wrapped = node.rem_euclid(if self.channel { 2 * count } else { count });
-            let (home, sign) =
-                if wrapped < count { (wrapped, 1.0) } else { (2 * count - 1 - wrapped, -1.0) };
-            ((self.lead as i64 + 3 * node) as usize, self.lead + 3 * home as usize, T::of(sign))
+    fn margin_nodes<T: Real>(self) -> impl Iterator<Item = MarginNode<T>> {
+        let count = self.y_nodes as i64;
+        let period = if self.is_channel { 2 * count } else { count };
+        let before = -(self.margin_before as i64)..0;
+        let after = count..count + self.margin_after as i64;
+        before.chain(after).map(move |node| {
+            let wrapped = node.rem_euclid(period);
+            let is_mirrored = wrapped >= count;
+            let home = if is_mirrored { period - 1 - wrapped } else { wrapped };
+            MarginNode {
+                start: (self.lead as i64 + 3 * node) as usize,
+                home: self.lead + 3 * home as usize,
+                y_sign: T::of(if is_mirrored { -1.0 } else { 1.0 }),
+            }
         })
     }
 }

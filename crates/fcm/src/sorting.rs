@@ -3,120 +3,147 @@
 //! Blobs are sorted by the first plane that they touch, and then by the band of rows in which they start. A
 //! plane takes one band at a time, which stays in the first-level cache. A rank sorts only the blobs that
 //! touch its planes.
+//!
+//! A blob's average of a flow is a sum over its planes. Each plane's term is called a share.
 
 use std::ops::Range;
 
 use multiblob_lie::Vec3;
 use rayon::prelude::*;
 
-use crate::Grid;
+use crate::grid::Grid;
 use crate::plane::Layout;
 use crate::weights::Weights;
 
+/// The rows of a plane in a band.
 const BAND: usize = 8;
 
-/// The blobs that are worth a thread.
-pub const BATCH: usize = 1024;
+/// The number of blobs that is worth handing to another thread.
+pub const BLOBS_PER_TASK: usize = 1024;
 
-/// The place of a blob that is not sorted in.
+/// The bin and the place of a blob that touches none of this rank's planes.
 const ELSEWHERE: u32 = u32::MAX;
 
+/// The blobs in the order of their bins. A bin is a first plane and a band.
 pub struct Sorting {
     grid: Grid,
+    /// The polynomials of the weights along each axis.
     pub axes: [Weights; 3],
+    /// This rank's planes.
     slab: Range<usize>,
+    /// The number of bands in a plane.
     bands: usize,
     /// Each blob's first node along each axis, not wrapped into the box.
     pub first_nodes: Vec<[i64; 3]>,
-    /// Each blob's place among the sorted ones, and the blob at each of those places.
+    /// Each blob's place in the sorted order. During the sort, it is the blob's bin.
     places: Vec<u32>,
+    /// The blob at each place of the sorted order.
     pub order: Vec<u32>,
-    /// The start of the sorted blobs of each first plane and band, and then their number.
+    /// The place of each bin's first blob, and at the end the number of sorted blobs.
     starts: Vec<u32>,
-    /// For each plane of the slab and each depth of it in a stencil, where those blobs' shares start.
+    /// For each plane of the slab and each depth, the start of the shares of the blobs that have the plane at
+    /// that depth. At the end is the number of shares.
     share_starts: Vec<usize>,
 }
 
-/// Sorted blobs that have a plane at one depth of their stencils.
+/// The blobs of one bin, as a plane that they touch sees them.
 pub struct Run {
+    /// The plane's index within these blobs' stencils.
     pub depth: usize,
+    /// The blobs' places in the sorted order.
     pub blobs: Range<usize>,
-    /// The place of the first among the plane's shares.
+    /// The place of the first blob's share among the plane's shares.
     pub share: usize,
 }
 
 impl Sorting {
+    /// An empty sorting, for a rank that has the planes in `slab`.
     pub fn new(grid: Grid, slab: Range<usize>) -> Self {
-        let (first_nodes, places, order, starts, share_starts) = Default::default();
-        let axes = [0, 1, 2].map(|axis| Weights::new(grid.window(axis)));
         Self {
             grid,
-            axes,
+            axes: [0, 1, 2].map(|axis| Weights::new(grid.window(axis))),
             slab,
             bands: grid.nodes[2].div_ceil(BAND),
-            first_nodes,
-            places,
-            order,
-            starts,
-            share_starts,
+            first_nodes: Vec::new(),
+            places: Vec::new(),
+            order: Vec::new(),
+            starts: Vec::new(),
+            share_starts: Vec::new(),
         }
     }
 
-    /// Gives each blob its nearest nodes.
+    /// Gives each blob its nearest nodes, and sorts the blobs by those.
     pub fn choose_nodes(&mut self, positions: &[Vec3]) {
+        self.find_bins(positions);
+        self.sort_by_bin();
+        self.place_shares();
+    }
+
+    /// Writes each blob's first nodes, and its bin in `places`.
+    fn find_bins(&mut self, positions: &[Vec3]) {
         let Self { grid, ref axes, ref slab, bands, .. } = *self;
-        let (layout, planes) = (Layout::of(grid), grid.nodes[0]);
+        let layout = Layout::of(grid);
+        let planes = grid.nodes[0];
         self.first_nodes.resize(positions.len(), [0; 3]);
         self.places.resize(positions.len(), 0);
         let locate = |((nodes, bin), position): ((&mut [i64; 3], &mut u32), &Vec3)| {
             *nodes = [0, 1, 2].map(|axis| axes[axis].first_node(position.to_array()[axis]));
             let first = nodes[0].rem_euclid(planes as i64) as usize;
-            let touches =
+            let touches_slab =
                 slab.contains(&first) || (slab.start + planes - first) % planes < grid.stencil;
-            *bin = if touches {
+            *bin = if touches_slab {
                 (first * bands + layout.first_row(nodes[2]) / BAND) as u32
             } else {
                 ELSEWHERE
             };
         };
-        if positions.len() <= BATCH {
-            self.first_nodes.iter_mut().zip(&mut self.places).zip(positions).for_each(locate);
+        if positions.len() <= BLOBS_PER_TASK {
+            for blob in self.first_nodes.iter_mut().zip(&mut self.places).zip(positions) {
+                locate(blob);
+            }
         } else {
-            self.first_nodes
-                .par_iter_mut()
-                .zip(&mut self.places)
-                .zip(positions)
-                .with_min_len(BATCH)
-                .for_each(locate);
+            let blobs = self.first_nodes.par_iter_mut().zip(&mut self.places).zip(positions);
+            blobs.with_min_len(BLOBS_PER_TASK).for_each(locate);
         }
+    }
 
-        // A counting sort, which moves each bin's end back to its start.
+    /// A counting sort, which turns the bins in `places` into places. It finds where each bin ends, and then
+    /// fills each bin from its end back to its start.
+    fn sort_by_bin(&mut self) {
         self.starts.clear();
-        self.starts.resize(planes * bands + 1, 0);
-        self.places
-            .iter()
-            .filter(|&&bin| bin != ELSEWHERE)
-            .for_each(|&bin| self.starts[bin as usize] += 1);
-        let sorted = self.starts.iter_mut().fold(0, |before, count| {
-            *count += before;
-            *count
-        });
-        self.order.resize(sorted as usize, 0);
-        for (blob, place) in
-            self.places.iter_mut().enumerate().rev().filter(|(_, bin)| **bin != ELSEWHERE)
-        {
-            let end = &mut self.starts[*place as usize];
-            *end -= 1;
-            (*place, self.order[*end as usize]) = (*end, blob as u32);
+        self.starts.resize(self.grid.nodes[0] * self.bands + 1, 0);
+        for &bin in &self.places {
+            if bin != ELSEWHERE {
+                self.starts[bin as usize] += 1;
+            }
         }
+        let mut total = 0;
+        for count in &mut self.starts {
+            total += *count;
+            *count = total;
+        }
+        self.order.resize(total as usize, 0);
+        for (blob, place) in self.places.iter_mut().enumerate().rev() {
+            if *place != ELSEWHERE {
+                let end = &mut self.starts[*place as usize];
+                *end -= 1;
+                *place = *end;
+                self.order[*end as usize] = blob as u32;
+            }
+        }
+    }
 
-        let mut share_starts = std::mem::take(&mut self.share_starts);
-        share_starts.clear();
-        share_starts.push(0);
-        for first in self.slab.clone().flat_map(|plane| self.first_planes(plane)) {
-            share_starts.push(share_starts[share_starts.len() - 1] + self.starting_at(first).len());
+    /// Writes `share_starts`.
+    fn place_shares(&mut self) {
+        self.share_starts.clear();
+        self.share_starts.push(0);
+        let mut total = 0;
+        for plane in self.slab.clone() {
+            for first in self.first_planes(plane) {
+                total += self.starting_at(first).len();
+                self.share_starts.push(total);
+            }
         }
-        self.share_starts = share_starts;
     }
 
     /// A blob's place among the sorted ones, if it touches this rank's planes.
@@ -130,7 +157,7 @@ impl Sorting {
         self.starts[plane * self.bands] as usize..self.starts[(plane + 1) * self.bands] as usize
     }
 
-    /// Calls `visit` with every blob that touches a plane of the slab.
+    /// Calls `visit` with every run of blobs that touch `plane`, which must be in the slab.
     #[inline(always)]
     pub fn for_each_run(&self, plane: usize, mut visit: impl FnMut(Run)) {
         let shares = &self.share_starts[(plane - self.slab.start) * self.grid.stencil..];
@@ -143,17 +170,26 @@ impl Sorting {
         }
     }
 
-    /// The places of a plane's shares, one for each blob that it touches, among those of the slab.
-    pub fn shares_of(&self, plane: usize) -> Range<usize> {
-        let start = (plane - self.slab.start) * self.grid.stencil;
-        self.share_starts[start]..self.share_starts[start + self.grid.stencil]
+    /// Divides the slab's shares among its planes. A plane has one share for each blob that touches it.
+    pub fn split_shares<'a, T>(
+        &self,
+        mut shares: &'a mut [T],
+    ) -> impl Iterator<Item = &'a mut [T]> {
+        let stencil = self.grid.stencil;
+        (0..self.slab.len()).map(move |plane| {
+            let count =
+                self.share_starts[(plane + 1) * stencil] - self.share_starts[plane * stencil];
+            shares.split_off_mut(..count).unwrap_or_default()
+        })
     }
 
+    /// The number of shares in all planes of the slab.
     pub fn share_count(&self) -> usize {
         self.share_starts[self.share_starts.len() - 1]
     }
 
-    /// For each plane of the slab that they touch, where the shares start of the blobs that start at `first`.
+    /// For the blobs whose stencils start at the plane `first`: the start of their shares in each plane of the
+    /// slab that they touch.
     pub fn shares_from(&self, first: usize) -> impl Iterator<Item = usize> {
         let planes =
             (0..self.grid.stencil).map(move |depth| (depth, (first + depth) % self.grid.nodes[0]));
@@ -162,6 +198,7 @@ impl Sorting {
         })
     }
 
+    /// For each depth, the plane at which a stencil starts if it has `plane` at that depth.
     #[inline(always)]
     fn first_planes(&self, plane: usize) -> impl Iterator<Item = usize> + use<> {
         let last = self.grid.nodes[0] - 1;

@@ -1,45 +1,53 @@
 //! The sorted blobs' weights on their nodes, laid out so that a row of a stencil is whole, aligned registers.
 
 use multiblob_lie::Vec3;
-use multiblob_simd::{Aligned, Isa, Job, Real, VectorPath};
+use multiblob_simd::{Aligned, Isa, Job, Lanes, Real, VectorPath};
 use rayon::prelude::*;
 
-use crate::Grid;
+use crate::grid::Grid;
 use crate::grid::MAX_STENCIL;
 use crate::plane::Layout;
-use crate::sorting::{BATCH, Sorting};
+use crate::sorting::{BLOBS_PER_TASK, Sorting};
 
+/// The stencils of the sorted blobs.
 pub struct Stencils<T> {
     pub sizes: Sizes,
     corners: Vec<Corner>,
-    /// For each blob, the weights of a row's registers, and then those along x and z.
+    /// For each blob: its weights along y, laid out like the registers of a row, then its weights along x, and
+    /// then its weights along z.
     weights: Aligned<T>,
 }
 
+/// The sizes of one blob's weights.
 #[derive(Clone, Copy)]
 pub struct Sizes {
     pub layout: Layout,
+    /// The nodes of a stencil along each axis.
     pub stencil: usize,
     /// The numbers in the registers that cover a row of any stencil.
     pub row: usize,
-    /// Those of a blob.
+    /// The numbers from one blob's weights to the next blob's.
     pub stride: usize,
 }
 
 /// The first register of a stencil.
 #[derive(Clone, Copy, Default)]
 pub struct Corner {
-    /// Its place in a plane.
+    /// The place of the register's first number in a plane.
     pub start: usize,
-    /// The component in its first lane.
+    /// The component in the register's first lane: 0, 1 or 2 for x, y or z.
     pub component: usize,
 }
 
-/// A blob's stencil in one plane.
+/// A blob's stencil in one plane. A node's weight is the product of its weights along x, y and z.
 pub struct Footprint<'a, T> {
+    /// The place of the stencil's first register in the plane.
     pub start: usize,
+    /// The plane's weight along x.
     pub x_weight: T,
+    /// The weight along y of each number in a row's registers. It is zero outside the stencil.
     pub row_weights: &'a [T],
+    /// The weight along z of each row.
     pub z_weights: &'a [T],
 }
 
@@ -61,39 +69,43 @@ impl<T: Real> Stencils<T> {
     }
 
     /// Finds the weights on the nodes that were last chosen.
-    pub fn weigh(&mut self, path: VectorPath, sorting: &Sorting, positions: &[Vec3]) {
-        let (sizes, order) = (self.sizes, &sorting.order);
+    pub fn find_weights(&mut self, path: VectorPath, sorting: &Sorting, positions: &[Vec3]) {
+        let sizes = self.sizes;
+        let order = &sorting.order;
         self.corners.resize(order.len(), Corner::default());
         if self.weights.len() < sizes.stride * order.len() {
-            // A rank's blobs change in number.
+            // The blobs that touch a rank's planes change in number, so leave room for an eighth more.
             self.weights
                 .ensure_length(sizes.stride * positions.len().min(order.len() + order.len() / 8));
         }
         let fill = |((weights, corners), blobs)| {
-            path.run(Weigh { sizes, sorting, positions, blobs, corners, weights })
+            path.run(FindWeights { sizes, sorting, positions, blobs, corners, weights })
         };
-        if order.len() <= BATCH {
+        if order.len() <= BLOBS_PER_TASK {
             fill(((&mut self.weights, &mut self.corners), order));
         } else {
             self.weights
-                .par_chunks_mut(sizes.stride * BATCH)
-                .zip(self.corners.par_chunks_mut(BATCH))
-                .zip(order.par_chunks(BATCH))
+                .par_chunks_mut(sizes.stride * BLOBS_PER_TASK)
+                .zip(self.corners.par_chunks_mut(BLOBS_PER_TASK))
+                .zip(order.par_chunks(BLOBS_PER_TASK))
                 .for_each(fill);
         }
     }
 
+    /// The corner of each sorted blob.
     pub fn corners(&self) -> &[Corner] {
         &self.corners
     }
 
+    /// The stencils of some sorted blobs, in the plane that each has at this depth.
     #[inline(always)]
     pub fn footprints(
         &self,
         depth: usize,
         blobs: std::ops::Range<usize>,
     ) -> impl Iterator<Item = Footprint<'_, T>> {
-        let (Sizes { stencil, row, stride, .. }, weights) = (self.sizes, &self.weights[..]);
+        let Sizes { stencil, row, stride, .. } = self.sizes;
+        let weights = &self.weights[..];
         self.corners[blobs.clone()].iter().zip(blobs).map(
             #[inline(always)]
             move |(corner, blob)| {
@@ -110,8 +122,8 @@ impl<T: Real> Stencils<T> {
     }
 }
 
-/// Writes the corners and weights of some sorted blobs.
-struct Weigh<'a, T> {
+/// The job that writes the corners and weights of some sorted blobs.
+struct FindWeights<'a, T> {
     sizes: Sizes,
     sorting: &'a Sorting,
     positions: &'a [Vec3],
@@ -120,18 +132,18 @@ struct Weigh<'a, T> {
     weights: &'a mut [T],
 }
 
-impl<T: Real> Job for Weigh<'_, T> {
+impl<T: Real> Job for FindWeights<'_, T> {
     #[inline(always)]
     fn run<S: Isa>(self, isa: S) {
-        let (Sizes { layout, stencil, row, stride }, lanes) =
-            (self.sizes, multiblob_simd::Lanes::<S, T>::COUNT);
+        let Sizes { layout, stencil, row, stride } = self.sizes;
+        let lanes = Lanes::<S, T>::COUNT;
         let mut along = [[0.0; MAX_STENCIL]; 3];
         self.weights.fill(T::default());
         for ((&blob, corner), weights) in
             self.blobs.iter().zip(self.corners).zip(self.weights.chunks_exact_mut(stride))
         {
-            let (position, first) =
-                (self.positions[blob as usize].to_array(), self.sorting.first_nodes[blob as usize]);
+            let position = self.positions[blob as usize].to_array();
+            let first = self.sorting.first_nodes[blob as usize];
             for (axis, along) in along.iter_mut().enumerate() {
                 self.sorting.axes[axis].write(isa, position[axis], first[axis], along);
             }
@@ -149,7 +161,9 @@ impl<T: Real> Job for Weigh<'_, T> {
                 *node = [T::of(weight); 3];
             }
             for (target, along) in rest.chunks_exact_mut(stencil).zip([&along[0], &along[2]]) {
-                target.iter_mut().zip(along).for_each(|(target, &weight)| *target = T::of(weight));
+                for (target, &weight) in target.iter_mut().zip(along) {
+                    *target = T::of(weight);
+                }
             }
         }
     }

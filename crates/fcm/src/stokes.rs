@@ -1,240 +1,243 @@
-//! The Stokes solve and the thermal flow, on lines of modes along x:
+//! The Stokes solve and the thermal flow, on one line of modes along x. For a force f and a viscosity of 1,
 //!
 //! ```text
 //! u(k) = c² (I − k̂k̂ᵀ) f(k) / (V k²)          ŭ(k) = c (W₁ e₁ + W₂ e₂) / √(V k²)
 //! ```
 //!
-//! c turns the window into the envelope. W₁ and W₂ are complex normal numbers, and e₁ and e₂ span the
-//! plane across k. The mean flow is zero. So is the last mode along an even axis,
-//! whose wave vector has no sign to project along.
+//! V is the volume over which the flow repeats. c(k) is the correction that turns the window into the
+//! envelope, and is a product of one factor for each axis. W₁ and W₂ are complex normal numbers, and e₁ and e₂
+//! span the plane across k. The mean flow is zero. So is the last mode along an even axis, whose wave vector
+//! has no sign to project along.
 
 use std::f64::consts::TAU;
 
-use bytemuck::{cast_slice, cast_slice_mut};
 use multiblob_mobility::{Key, NoiseSource, Purpose};
-use multiblob_simd::{Aligned, Isa, Job, Lanes, Real};
-use ndarray::ArrayViewMut2;
+use multiblob_simd::{Aligned, Complex, ComplexLanes, Real};
 
-use crate::Grid;
-use crate::complex::{Complex, Stored};
-use crate::fourier::Fourier;
+use crate::grid::Grid;
+use crate::tiles::tile_starts;
 
-/// Any k² below this is that of the mean flow.
-const NO_WAVE: f64 = 1e-30;
-
+/// The wave numbers and corrections of a grid's modes.
 pub struct Stokes<T> {
     grid: Grid,
-    along_x: Fourier<T>,
-    /// For each place along x and along y: its mode, k, and its factor of c.
-    waves: [Vec<Wave>; 2],
-    /// Those of z, with zeros to fill a register.
-    z_numbers: Vec<T>,
-    z_corrections: Vec<T>,
-    /// The volume over which the flow repeats.
+    /// k_x of each mode along x, in both parts, in inverse blob radii.
+    x_numbers: Aligned<Complex<T>>,
+    /// The factor of c of each mode along x, in both parts.
+    x_corrections: Aligned<Complex<T>>,
+    y_waves: Vec<Wave>,
+    z_waves: Vec<Wave>,
+    /// V, in cubic blob radii.
     volume: f64,
 }
 
-#[derive(Clone, Copy, Default)]
+/// A mode along one axis.
+#[derive(Clone, Copy)]
 struct Wave {
-    mode: usize,
+    /// The wave number, in inverse blob radii.
     number: f64,
-    /// It is zero for a mode that is left out.
+    /// This axis's factor of c. It is zero for a mode that is left out.
     correction: f64,
 }
 
-/// One thread's workspace.
-pub struct LineWorkspace<T> {
-    /// The three components of a line, one after another.
-    lines: Aligned<T>,
-    scratch: Aligned<T>,
-    normal: Vec<f64>,
+/// The three components of the modes that share a k_y and a k_z.
+pub struct Line<'a, T> {
+    pub y_mode: usize,
+    pub z_mode: usize,
+    pub components: [&'a mut [Complex<T>]; 3],
 }
 
-/// What drives a flow.
-#[derive(Clone, Copy)]
-pub enum Source {
-    /// The forces whose doubled plane transforms are in the bundle.
-    Forces,
-    Thermal(Key),
+/// One thread's room for the random numbers of a line: W₁ for every k_x, and then W₂.
+pub struct Normals<T> {
+    drawn: Vec<f64>,
+    rounded: Aligned<Complex<T>>,
 }
 
-/// Replaces a bundle by the plane transforms of the flow.
-pub struct SolveBundle<'a, 'b, T> {
-    pub stokes: &'a Stokes<T>,
-    pub workspace: &'a mut LineWorkspace<T>,
-    pub source: Source,
-    pub first_line: usize,
-    /// A row of cells for each plane.
-    pub bundle: ArrayViewMut2<'b, T>,
-}
+impl<T: Real> Normals<T> {
+    pub fn new(grid: Grid) -> Self {
+        Self { drawn: vec![0.0; 4 * grid.nodes[0]], rounded: Aligned::zeros(2 * grid.nodes[0]) }
+    }
 
-impl<T: Real> Job for SolveBundle<'_, '_, T> {
+    /// Draws W₁ and W₂ from one of the key's streams.
     #[inline(always)]
-    fn run<S: Isa>(mut self, isa: S) {
-        let (stokes, LineWorkspace { lines, scratch, normal }) = (self.stokes, self.workspace);
-        let (planes, cell) = (stokes.grid.nodes[0], 6 * Lanes::<S, T>::COUNT);
-        let (lines, scratch) =
-            (&mut cast_slice_mut::<T, Stored<S, T>>(lines)[..3 * planes], cast_slice_mut(scratch));
-        for (line, start) in (self.first_line..).zip((0..self.bundle.ncols()).step_by(cell)) {
-            let across = stokes.across(isa, line);
-            match self.source {
-                Source::Forces => {
-                    for ([x, y, z], row) in components(lines).zip(self.bundle.rows()) {
-                        let row = &row.to_slice().expect("cells are adjacent")[start..];
-                        isa.prefetch(row.get(cell..2 * cell).unwrap_or_default());
-                        [*x, *y, *z] = cast_slice(&row[..cell]).as_chunks().0[0];
-                    }
-                    stokes.along_x.forward(isa, lines, scratch);
-                    stokes.solve(isa, across, lines);
-                }
-                Source::Thermal(key) => {
-                    stokes.draw(key, line, Lanes::<S, T>::COUNT, normal, cast_slice_mut(lines));
-                    stokes.agitate(isa, across, lines);
-                }
-            }
-            stokes.along_x.inverse(isa, lines, scratch);
-            for ([x, y, z], row) in components(lines).zip(self.bundle.rows_mut()) {
-                let row = &mut row.into_slice().expect("cells are adjacent")[start..];
-                cast_slice_mut(&mut row[..cell]).as_chunks_mut().0[0] = [*x, *y, *z];
+    fn draw(&mut self, key: Key, stream: usize) -> (&[Complex<T>], &[Complex<T>]) {
+        key.fill_normal_from(Purpose::Thermal(NoiseSource::Grid), stream as u32, &mut self.drawn);
+        for (rounded, &drawn) in self.rounded.as_flattened_mut().iter_mut().zip(&self.drawn) {
+            *rounded = T::of(drawn);
+        }
+        self.rounded.split_at(self.rounded.len() / 2)
+    }
+}
+
+impl<T: Real> Line<'_, T> {
+    #[inline(always)]
+    fn load<L: ComplexLanes<T>>(&self, isa: L::Isa, start: usize) -> [L; 3] {
+        let [x, y, z] = &self.components;
+        [L::load(isa, x, start), L::load(isa, y, start), L::load(isa, z, start)]
+    }
+
+    #[inline(always)]
+    fn store<L: ComplexLanes<T>>(&mut self, [x, y, z]: [L; 3], start: usize) {
+        x.store(self.components[0], start);
+        y.store(self.components[1], start);
+        z.store(self.components[2], start);
+    }
+
+    /// Overwrites the mode k = 0, where the formulas divided by zero, if this line has it.
+    #[inline(always)]
+    fn remove_mean_flow(&mut self) {
+        if self.y_mode == 0 && self.z_mode == 0 {
+            for component in &mut self.components {
+                component[0] = [T::default(); 2];
             }
         }
     }
 }
 
-/// k_y and k_z of a line, and their factor of c.
-type Across<S, T> = (f64, Lanes<S, T>, Lanes<S, T>);
+/// The factors of u(k) that are the same along a line.
+#[derive(Clone, Copy)]
+struct LineFactors<L> {
+    ky: L,
+    kz: L,
+    /// k_y² + k_z².
+    transverse_square: L,
+    /// (c_y c_z)² / 2V. The half undoes the doubling by the plane transform.
+    scale: L,
+}
 
 impl<T: Real> Stokes<T> {
-    pub fn new(grid: Grid, along_y: &Fourier<T>) -> Self {
-        let along_x = Fourier::new(grid.nodes[0]);
-        let waves = [(0, &along_x), (1, along_y)].map(|(axis, order)| {
-            let mut placed = vec![Wave::default(); grid.nodes[axis]];
-            waves(grid, axis).for_each(|wave| placed[order.place(wave.mode)] = wave);
-            placed
-        });
-        let padded = self::waves(grid, 2)
-            .take(grid.z_modes())
-            .chain([Wave::default(); multiblob_simd::MAX_LANES]);
-        let (z_numbers, z_corrections) =
-            padded.map(|wave| (T::of(wave.number), T::of(wave.correction))).unzip();
+    pub fn new(grid: Grid) -> Self {
+        let mut x_numbers = Aligned::zeros(grid.nodes[0]);
+        let mut x_corrections = Aligned::zeros(grid.nodes[0]);
+        for (mode, wave) in waves(grid, 0).enumerate() {
+            x_numbers[mode] = [T::of(wave.number); 2];
+            x_corrections[mode] = [T::of(wave.correction); 2];
+        }
         Self {
             grid,
-            along_x,
-            waves,
-            z_numbers,
-            z_corrections,
+            x_numbers,
+            x_corrections,
+            y_waves: waves(grid, 1).collect(),
+            z_waves: waves(grid, 2).take(grid.z_modes()).collect(),
             volume: (0..3).map(|axis| grid.period(axis)).product(),
         }
     }
 
-    pub fn workspace(&self) -> LineWorkspace<T> {
-        let planes = self.grid.nodes[0];
-        let [lines, scratch] =
-            [3 * planes, planes].map(|entries| Aligned::zeros(2 * T::LINE * entries));
-        LineWorkspace { lines, scratch, normal: vec![0.0; 4 * planes] }
-    }
-
+    /// Replaces twice the force f(k) on a line by the flow u(k).
     #[inline(always)]
-    fn across<S: Isa>(&self, isa: S, line: usize) -> Across<S, T> {
-        let (y, block) = (self.waves[1][line % self.grid.nodes[1]], line / self.grid.nodes[1]);
-        (
-            y.number,
-            Lanes::load(isa, &self.z_numbers, block),
-            Lanes::load(isa, &self.z_corrections, block) * y.correction,
-        )
-    }
-
-    #[inline(always)]
-    fn solve<S: Isa>(&self, isa: S, (ky, kz, c): Across<S, T>, lines: &mut [Stored<S, T>]) {
-        let (scale, across) = (c * c * (0.5 / self.volume), kz.mul_add(kz, ky * ky));
-        for ([x, y, z], &Wave { number: kx, correction: cx, .. }) in
-            components(lines).zip(&self.waves[0])
-        {
-            let (fx, fy, fz) =
-                (Complex::load(isa, *x), Complex::load(isa, *y), Complex::load(isa, *z));
-            let length = inverse_length(across + kx * kx);
-            let inverse = length * length;
-            let against = fx.scaled(kx).plus(ky, fy).plus(kz, fz).scaled(inverse * -1.0);
-            let factor = scale * (cx * cx) * inverse;
-            *x = fx.plus(kx, against).scaled(factor).stored();
-            *y = fy.plus(ky, against).scaled(factor).stored();
-            *z = fz.plus(kz, against).scaled(factor).stored();
+    pub fn solve<L: ComplexLanes<T>>(&self, isa: L::Isa, mut line: Line<T>) {
+        let y = self.y_waves[line.y_mode];
+        let z = self.z_waves[line.z_mode];
+        let factors = LineFactors {
+            ky: L::factor(isa, y.number),
+            kz: L::factor(isa, z.number),
+            transverse_square: L::factor(isa, y.number.powi(2) + z.number.powi(2)),
+            scale: L::factor(isa, (y.correction * z.correction).powi(2) * (0.5 / self.volume)),
+        };
+        let numbers = &self.x_numbers[..];
+        let corrections = &self.x_corrections[..numbers.len()];
+        // The last register may overlap the one before it, so its forces are read before any is overwritten.
+        let last = numbers.len() - L::COUNT;
+        let last_force = line.load::<L>(isa, last);
+        for start in tile_starts(numbers.len(), L::COUNT) {
+            let force = if start < last { line.load(isa, start) } else { last_force };
+            let kx = L::load(isa, numbers, start);
+            let correction = L::load(isa, corrections, start);
+            line.store(flow_from_force(isa, factors, kx, correction, force), start);
         }
+        line.remove_mean_flow();
     }
 
-    /// Writes W₁ and W₂ in place of the first two components. Each k_y and k_z has a stream of its own, so
-    /// the noise is the same for any number of lanes.
-    fn draw(&self, key: Key, line: usize, lanes: usize, normal: &mut [f64], lines: &mut [T]) {
-        let [planes, y_nodes, _] = self.grid.nodes;
-        lines.fill(T::default());
-        for (lane, z_mode) in (line / y_nodes * lanes..self.grid.z_modes()).take(lanes).enumerate()
-        {
-            let stream = z_mode * y_nodes + self.waves[1][line % y_nodes].mode;
-            key.fill_normal_from(Purpose::Thermal(NoiseSource::Grid), stream as u32, normal);
-            for (entries, normal) in
-                lines.chunks_exact_mut(2 * lanes * planes).zip(normal.chunks_exact(2 * planes))
-            {
-                for (entry, wave) in entries.chunks_exact_mut(2 * lanes).zip(&self.waves[0]) {
-                    (entry[lane], entry[lanes + lane]) =
-                        (T::of(normal[2 * wave.mode]), T::of(normal[2 * wave.mode + 1]));
-                }
+    /// Overwrites a line with the thermal flow ŭ(k). Each line has a random stream of its own, so the flow is
+    /// the same for any threads, ranks and instructions.
+    #[inline(always)]
+    pub fn draw_thermal_flow<L: ComplexLanes<T>>(
+        &self,
+        isa: L::Isa,
+        key: Key,
+        normals: &mut Normals<T>,
+        mut line: Line<T>,
+    ) {
+        let y = self.y_waves[line.y_mode];
+        let z = self.z_waves[line.z_mode];
+        if y.correction == 0.0 {
+            for component in line.components {
+                component.fill([T::default(); 2]);
             }
+            return;
         }
+        let (first_normals, second_normals) =
+            normals.draw(key, line.z_mode * self.grid.nodes[1] + line.y_mode);
+        let deviation = (self.variance_of_parts(&line) / self.volume).sqrt();
+        let scale = L::factor(isa, y.correction * z.correction * deviation);
+
+        // With (k_y, k_z) = q (n_y, n_z) for a unit vector n, e₁ = (0, n_z, −n_y) and e₂ = (−q, k_x n_y, k_x n_z)/k.
+        let q_square = y.number.powi(2) + z.number.powi(2);
+        let q = q_square.sqrt();
+        let [ny, nz] = if q > 0.0 { [y.number / q, z.number / q] } else { [0.0, 1.0] };
+        let ny = L::factor(isa, ny);
+        let nz = L::factor(isa, nz);
+        let numbers = &self.x_numbers[..];
+        let corrections = &self.x_corrections[..];
+        for start in tile_starts(numbers.len(), L::COUNT) {
+            let kx = L::load(isa, numbers, start);
+            let inverse_k = L::factor(isa, 1.0) / kx.mul_add(kx, L::factor(isa, q_square)).sqrt();
+            let amplitude = scale * L::load(isa, corrections, start) * inverse_k;
+            let first = L::load(isa, first_normals, start) * amplitude;
+            let second = L::load(isa, second_normals, start) * (amplitude * inverse_k);
+            let second_kx = second * kx;
+            let flow = [
+                second * L::factor(isa, -q),
+                second_kx.mul_add(ny, first * nz),
+                second_kx * nz - first * ny,
+            ];
+            line.store(flow, start);
+        }
+        line.remove_mean_flow();
     }
 
+    /// The variance of the real part of W₁ or W₂ on a line, and of the imaginary part.
+    ///
+    /// The two parts share a variance of 1. Where k_z = 0, modes are drawn without their conjugate symmetry, and
+    /// taking the real part of the flow halves their variance, so it starts doubled. Where k_y = 0 in a channel,
+    /// a mode is its own mirror image, which needs twice the variance too.
     #[inline(always)]
-    fn agitate<S: Isa>(&self, isa: S, (ky, kz, c): Across<S, T>, lines: &mut [Stored<S, T>]) {
-        // A real and an imaginary part share a mode's variance. Where k_z = 0, modes are drawn without
-        // their conjugate symmetry, and taking the real part of the flow halves it. Where k_y = 0 in a
-        // channel, a mode is its own mirror image, which doubles it.
-        let variance = if ky == 0.0 && self.grid.channel { 1.0 } else { 0.5 } / self.volume;
-        let scale = c * (kz * kz).choose(NO_WAVE, (2.0 * variance).sqrt(), variance.sqrt());
-        let square = kz.mul_add(kz, ky * ky);
-        let inverse = inverse_length(square);
-        let (across, ny, nz) =
-            (square * inverse, inverse * ky, square.choose(NO_WAVE, 1.0, kz * inverse));
-        for ([x, y, z], &Wave { number: kx, correction: cx, .. }) in
-            components(lines).zip(&self.waves[0])
-        {
-            // e₁ = (0, n_z, −n_y), and e₂ = (−across, k_x n_y, k_x n_z)/k.
-            let inverse = inverse_length(square + kx * kx);
-            let factor = scale * cx * inverse;
-            let (first, second) = (
-                Complex::load(isa, *x).scaled(factor),
-                Complex::load(isa, *y).scaled(factor * inverse),
-            );
-            *x = second.scaled(across * -1.0).stored();
-            *y = first.scaled(nz).plus(ny * kx, second).stored();
-            *z = first.scaled(ny * -1.0).plus(nz * kx, second).stored();
-        }
+    fn variance_of_parts(&self, line: &Line<T>) -> f64 {
+        let for_real_part = if line.z_mode == 0 { 2.0 } else { 1.0 };
+        let for_own_image = if line.y_mode == 0 && self.grid.is_channel { 2.0 } else { 1.0 };
+        0.5 * for_real_part * for_own_image
     }
 }
 
-/// The modes along one axis.
+/// u = c² (f − k (k·f)/k²) / (V k²), for a register of modes with these k_x and factors of c along x.
+#[inline(always)]
+fn flow_from_force<T: Real, L: ComplexLanes<T>>(
+    isa: L::Isa,
+    LineFactors { ky, kz, transverse_square, scale }: LineFactors<L>,
+    kx: L,
+    correction: L,
+    [fx, fy, fz]: [L; 3],
+) -> [L; 3] {
+    let minus_inverse_square = L::factor(isa, -1.0) / kx.mul_add(kx, transverse_square);
+    let pressure = fz.mul_add(kz, fy.mul_add(ky, fx * kx)) * minus_inverse_square;
+    let factor = (scale * L::factor(isa, -1.0)) * (correction * correction) * minus_inverse_square;
+    [
+        pressure.mul_add(kx, fx) * factor,
+        pressure.mul_add(ky, fy) * factor,
+        pressure.mul_add(kz, fz) * factor,
+    ]
+}
+
+/// The modes along one axis, in the order of its transform.
 fn waves(grid: Grid, axis: usize) -> impl Iterator<Item = Wave> {
-    let (count, window) = (grid.nodes[axis], grid.window(axis));
-    let all_positive = grid.channel && axis == 1;
+    let count = grid.nodes[axis];
+    let window = grid.window(axis);
+    // Cosine and sine transforms have no negative wave numbers.
+    let all_positive = grid.is_channel && axis == 1;
     (0..count).map(move |mode| {
-        let wraps = 2 * mode >= count && !all_positive;
-        let number =
-            TAU * (mode as f64 - if wraps { count as f64 } else { 0.0 }) / grid.period(axis);
-        Wave {
-            mode,
-            number,
-            correction: if wraps && 2 * mode == count { 0.0 } else { window.correction(number) },
-        }
+        let is_negative = 2 * mode >= count && !all_positive;
+        let signed_mode = mode as f64 - if is_negative { count as f64 } else { 0.0 };
+        let number = TAU * signed_mode / grid.period(axis);
+        let is_left_out = is_negative && 2 * mode == count;
+        Wave { number, correction: if is_left_out { 0.0 } else { window.correction(number) } }
     })
-}
-
-/// 1/k, or zero for the mean flow.
-#[inline(always)]
-fn inverse_length<S: Isa, T: Real>(square: Lanes<S, T>) -> Lanes<S, T> {
-    square.choose(NO_WAVE, 0.0, square.inverse_sqrt())
-}
-
-#[inline(always)]
-fn components<T>(lines: &mut [T]) -> impl Iterator<Item = [&mut T; 3]> {
-    let (x, rest) = lines.split_at_mut(lines.len() / 3);
-    let (y, z) = rest.split_at_mut(x.len());
-    x.iter_mut().zip(y).zip(z).map(|((x, y), z)| [x, y, z])
 }

@@ -1,7 +1,13 @@
 //! Spreading forces onto a plane, and its adjoint, averaging a plane's flow over the blobs.
 //!
-//! The components take turns along a register. So a blob's vector is kept in the order of its first register's
-//! lanes, and moves on by a register's length for each later one.
+//! With wᵢ(n) the weight of blob i on node n,
+//!
+//! ```text
+//! spreading: f(n) = Σᵢ wᵢ(n) Fᵢ          averaging: Uᵢ = Σₙ wᵢ(n) u(n)
+//! ```
+//!
+//! The x, y and z components take turns along a register. So a blob's vector is kept in the order of its first
+//! register's lanes, and is [`rotated`] for each later register.
 
 use bytemuck::{cast_slice, cast_slice_mut};
 use multiblob_simd::{Isa, Job, Lanes, MAX_LANES, Real};
@@ -9,65 +15,73 @@ use multiblob_simd::{Isa, Job, Lanes, MAX_LANES, Real};
 use crate::sorting::{Run, Sorting};
 use crate::stencils::{Footprint, Stencils};
 
-/// Overwrites a plane with the force on each of its nodes.
+/// The job that overwrites a plane with the force on each of its nodes.
 pub struct Spread<'a, T> {
     pub sorting: &'a Sorting,
     pub stencils: &'a Stencils<T>,
-    /// In sorted order.
+    /// The force on each sorted blob, in the order of its first register's lanes.
     pub forces: &'a [[T; 3]],
+    /// The plane's index along x.
     pub index: usize,
     pub plane: &'a mut [T],
+}
+
+/// The job that writes a plane's share of the average for each blob that touches it.
+pub struct Average<'a, T> {
+    pub sorting: &'a Sorting,
+    pub stencils: &'a Stencils<T>,
+    /// The plane's index along x.
+    pub index: usize,
+    /// The flow on the plane, with its margin filled.
+    pub plane: &'a [T],
+    /// Each blob's share, in the order of its first register's lanes.
+    pub shares: &'a mut [[T; 3]],
+}
+
+/// A register for each of the three components, in the order in which they take turns.
+type Triple<S, T> = [Lanes<S, T>; 3];
+
+/// The part of a blob's stencil in one plane that is still to be visited. It is taken in strips, each up to three
+/// registers wide, so that a strip's weights and sums stay in registers.
+struct Strips<'a, S: Isa, T: Real> {
+    isa: S,
+    /// Ones in every third lane, from the first, the second and the third lane on.
+    masks: &'a Triple<S, T>,
+    /// The registers from one row of the plane to the next.
+    width: usize,
+    /// The next strip's first register in the plane.
+    corner: usize,
+    /// The weights along y, from the next strip on.
+    row_weights: &'a [T::Register<S>],
+    z_weights: &'a [T],
 }
 
 impl<T: Real> Job for Spread<'_, T> {
     #[inline(always)]
     fn run<S: Isa>(self, isa: S) {
-        let (layout, lanes, masks) = (self.stencils.sizes.layout, Lanes::<S, T>::COUNT, masks(isa));
+        let layout = self.stencils.sizes.layout;
+        let masks = masks(isa);
         self.plane.fill(T::default());
-        let registers = cast_slice_mut::<T, T::Register<S>>(self.plane);
+        let plane = cast_slice_mut::<T, T::Register<S>>(self.plane);
         self.sorting.for_each_run(
             self.index,
             #[inline(always)]
             |Run { depth, blobs, .. }| {
-                for (footprint, &[a, b, c]) in
-                    self.stencils.footprints(depth, blobs.clone()).zip(&self.forces[blobs])
-                {
-                    let Footprint { start, x_weight, row_weights, z_weights } = footprint;
+                let footprints = self.stencils.footprints(depth, blobs.clone());
+                for (footprint, &[a, b, c]) in footprints.zip(&self.forces[blobs]) {
                     let mut force = [
-                        Lanes::splat(isa, a * x_weight),
-                        Lanes::splat(isa, b * x_weight),
-                        Lanes::splat(isa, c * x_weight),
+                        Lanes::splat(isa, a * footprint.x_weight),
+                        Lanes::splat(isa, b * footprint.x_weight),
+                        Lanes::splat(isa, c * footprint.x_weight),
                     ];
-                    let (mut corner, mut rest) =
-                        (start / lanes, cast_slice::<T, T::Register<S>>(row_weights));
-                    while !rest.is_empty() {
-                        let taken = match rest.len() {
-                            1 => spread::<S, T, 1>(
-                                isa,
-                                (&masks, &mut force),
-                                rest,
-                                z_weights,
-                                &mut registers[corner..],
-                                layout.width / lanes,
-                            ),
-                            2 | 4 => spread::<S, T, 2>(
-                                isa,
-                                (&masks, &mut force),
-                                rest,
-                                z_weights,
-                                &mut registers[corner..],
-                                layout.width / lanes,
-                            ),
-                            _ => spread::<S, T, 3>(
-                                isa,
-                                (&masks, &mut force),
-                                rest,
-                                z_weights,
-                                &mut registers[corner..],
-                                layout.width / lanes,
-                            ),
-                        };
-                        (corner, rest) = (corner + taken, &rest[taken..]);
+                    let mut strips = Strips::new(isa, &masks, layout.width, &footprint);
+                    loop {
+                        match strips.row_weights.len() {
+                            0 => break,
+                            1 => strips.spread::<1>(&mut force, plane),
+                            2 | 4 => strips.spread::<2>(&mut force, plane),
+                            _ => strips.spread::<3>(&mut force, plane),
+                        }
                     }
                 }
             },
@@ -76,137 +90,116 @@ impl<T: Real> Job for Spread<'_, T> {
     }
 }
 
-type Triple<S, T> = [Lanes<S, T>; 3];
-
-/// Adds to `PARTS` registers of every row of a stencil, and returns that number.
-#[inline(always)]
-fn spread<S: Isa, T: Real, const PARTS: usize>(
-    isa: S,
-    (masks, force): (&Triple<S, T>, &mut Triple<S, T>),
-    row_weights: &[T::Register<S>],
-    z_weights: &[T],
-    registers: &mut [T::Register<S>],
-    width: usize,
-) -> usize {
-    let mut profiles = [masks[0]; PARTS];
-    for (profile, &weights) in profiles.iter_mut().zip(&row_weights[..PARTS]) {
-        *profile = masks[0].mul_add(force[0], masks[1].mul_add(force[1], masks[2] * force[2]))
-            * Lanes::new(isa, weights);
-        *force = moved_on(*force, Lanes::<S, T>::COUNT);
-    }
-    for (row, &weight) in z_weights.iter().enumerate() {
-        for (nodes, profile) in registers[row * width..row * width + PARTS].iter_mut().zip(profiles)
-        {
-            *nodes = profile.mul_add(Lanes::splat(isa, weight), Lanes::new(isa, *nodes)).register();
-        }
-    }
-    PARTS
-}
-
-/// Writes a plane's share of the average for each blob that it touches.
-pub struct Average<'a, T> {
-    pub sorting: &'a Sorting,
-    pub stencils: &'a Stencils<T>,
-    pub index: usize,
-    /// With its margin filled.
-    pub plane: &'a [T],
-    pub shares: &'a mut [[T; 3]],
-}
-
 impl<T: Real> Job for Average<'_, T> {
     #[inline(always)]
     fn run<S: Isa>(self, isa: S) {
-        let (lanes, masks) = (Lanes::<S, T>::COUNT, masks(isa));
-        let (width, registers) =
-            (self.stencils.sizes.layout.width / lanes, cast_slice::<T, T::Register<S>>(self.plane));
-        let turns_back = 2 * self.stencils.sizes.row % 3;
+        let width = self.stencils.sizes.layout.width;
+        let masks = masks(isa);
+        let plane = cast_slice::<T, T::Register<S>>(self.plane);
+        // The strips rotate the totals by a row's numbers. Twice as many more make a multiple of 3.
+        let rotation_back = 2 * self.stencils.sizes.row % 3;
         self.sorting.for_each_run(
             self.index,
             #[inline(always)]
             |Run { depth, blobs, share }| {
-                for (footprint, share) in
-                    self.stencils.footprints(depth, blobs).zip(&mut self.shares[share..])
-                {
-                    let Footprint { start, x_weight, row_weights, z_weights } = footprint;
+                let footprints = self.stencils.footprints(depth, blobs);
+                for (footprint, share) in footprints.zip(&mut self.shares[share..]) {
                     let mut totals = [Lanes::splat(isa, T::default()); 3];
-                    let (mut corner, mut rest) =
-                        (start / lanes, cast_slice::<T, T::Register<S>>(row_weights));
-                    while !rest.is_empty() {
-                        let taken = match rest.len() {
-                            1 => average::<S, T, 1>(
-                                isa,
-                                (&masks, &mut totals),
-                                rest,
-                                z_weights,
-                                &registers[corner..],
-                                width,
-                            ),
-                            2 | 4 => average::<S, T, 2>(
-                                isa,
-                                (&masks, &mut totals),
-                                rest,
-                                z_weights,
-                                &registers[corner..],
-                                width,
-                            ),
-                            _ => average::<S, T, 3>(
-                                isa,
-                                (&masks, &mut totals),
-                                rest,
-                                z_weights,
-                                &registers[corner..],
-                                width,
-                            ),
-                        };
-                        (corner, rest) = (corner + taken, &rest[taken..]);
+                    let mut strips = Strips::new(isa, &masks, width, &footprint);
+                    loop {
+                        match strips.row_weights.len() {
+                            0 => break,
+                            1 => strips.average::<1>(&mut totals, plane),
+                            2 | 4 => strips.average::<2>(&mut totals, plane),
+                            _ => strips.average::<3>(&mut totals, plane),
+                        }
                     }
-                    *share = moved_on(
-                        [
-                            x_weight * totals[0].sum(),
-                            x_weight * totals[1].sum(),
-                            x_weight * totals[2].sum(),
-                        ],
-                        turns_back,
-                    );
+                    let sums = [
+                        footprint.x_weight * totals[0].sum(),
+                        footprint.x_weight * totals[1].sum(),
+                        footprint.x_weight * totals[2].sum(),
+                    ];
+                    *share = rotated(sums, rotation_back);
                 }
             },
         );
     }
 }
 
-/// Adds up `PARTS` registers of every row of a stencil, and returns that number.
-#[inline(always)]
-fn average<S: Isa, T: Real, const PARTS: usize>(
-    isa: S,
-    (masks, totals): (&Triple<S, T>, &mut Triple<S, T>),
-    row_weights: &[T::Register<S>],
-    z_weights: &[T],
-    registers: &[T::Register<S>],
-    width: usize,
-) -> usize {
-    let mut sums = [Lanes::splat(isa, T::default()); PARTS];
-    for (row, &weight) in z_weights.iter().enumerate() {
-        for (sum, &nodes) in sums.iter_mut().zip(&registers[row * width..row * width + PARTS]) {
-            *sum = Lanes::new(isa, nodes).mul_add(Lanes::splat(isa, weight), *sum);
+impl<'a, S: Isa, T: Real> Strips<'a, S, T> {
+    /// All of a stencil, in a plane whose rows are `width` numbers apart.
+    #[inline(always)]
+    fn new(isa: S, masks: &'a Triple<S, T>, width: usize, footprint: &Footprint<'a, T>) -> Self {
+        Self {
+            isa,
+            masks,
+            width: width / Lanes::<S, T>::COUNT,
+            corner: footprint.start / Lanes::<S, T>::COUNT,
+            row_weights: cast_slice(footprint.row_weights),
+            z_weights: footprint.z_weights,
         }
     }
-    for (sum, &weights) in sums.into_iter().zip(&row_weights[..PARTS]) {
-        let ([a, b, c], weighted) = (*totals, sum * Lanes::new(isa, weights));
-        *totals = moved_on(
-            [
-                weighted.mul_add(masks[0], a),
-                weighted.mul_add(masks[1], b),
-                weighted.mul_add(masks[2], c),
-            ],
-            Lanes::<S, T>::COUNT,
-        );
+
+    /// Adds the weighted force to the next `WIDE` registers of every row, and rotates `force` past them.
+    #[inline(always)]
+    fn spread<const WIDE: usize>(
+        &mut self,
+        force: &mut Triple<S, T>,
+        plane: &mut [T::Register<S>],
+    ) {
+        let Self { isa, masks, width, .. } = *self;
+        let strip = &mut plane[self.corner..];
+        let mut profiles = [masks[0]; WIDE];
+        for (profile, &weights) in profiles.iter_mut().zip(&self.row_weights[..WIDE]) {
+            let interleaved =
+                masks[0].mul_add(force[0], masks[1].mul_add(force[1], masks[2] * force[2]));
+            *profile = interleaved * Lanes::new(isa, weights);
+            *force = rotated(*force, Lanes::<S, T>::COUNT);
+        }
+        for (row, &weight) in self.z_weights.iter().enumerate() {
+            let weight = Lanes::splat(isa, weight);
+            for (nodes, profile) in strip[row * width..row * width + WIDE].iter_mut().zip(profiles)
+            {
+                *nodes = profile.mul_add(weight, Lanes::new(isa, *nodes)).register();
+            }
+        }
+        self.advance(WIDE);
     }
-    PARTS
+
+    /// Adds the weighted flow in the next `WIDE` registers of every row to `totals`, and rotates `totals` past them.
+    #[inline(always)]
+    fn average<const WIDE: usize>(&mut self, totals: &mut Triple<S, T>, plane: &[T::Register<S>]) {
+        let Self { isa, masks, width, .. } = *self;
+        let strip = &plane[self.corner..];
+        let mut sums = [Lanes::splat(isa, T::default()); WIDE];
+        for (row, &weight) in self.z_weights.iter().enumerate() {
+            let weight = Lanes::splat(isa, weight);
+            for (sum, &nodes) in sums.iter_mut().zip(&strip[row * width..row * width + WIDE]) {
+                *sum = Lanes::new(isa, nodes).mul_add(weight, *sum);
+            }
+        }
+        for (sum, &weights) in sums.into_iter().zip(&self.row_weights[..WIDE]) {
+            let weighted = sum * Lanes::new(isa, weights);
+            let added = [
+                weighted.mul_add(masks[0], totals[0]),
+                weighted.mul_add(masks[1], totals[1]),
+                weighted.mul_add(masks[2], totals[2]),
+            ];
+            *totals = rotated(added, Lanes::<S, T>::COUNT);
+        }
+        self.advance(WIDE);
+    }
+
+    #[inline(always)]
+    fn advance(&mut self, registers: usize) {
+        self.corner += registers;
+        self.row_weights = &self.row_weights[registers..];
+    }
 }
 
-/// A vector in the order of a register that starts this many numbers later.
+/// A vector's components, in the order in which they take turns from a place this many numbers later in a row.
 #[inline(always)]
-pub fn moved_on<T>([a, b, c]: [T; 3], numbers: usize) -> [T; 3] {
+pub fn rotated<T>([a, b, c]: [T; 3], numbers: usize) -> [T; 3] {
     match numbers % 3 {
         0 => [a, b, c],
         1 => [b, c, a],
@@ -214,7 +207,7 @@ pub fn moved_on<T>([a, b, c]: [T; 3], numbers: usize) -> [T; 3] {
     }
 }
 
-/// Ones in every third lane, from the first, the second and the third.
+/// Registers with ones in every third lane, from the first, the second and the third lane on.
 #[inline(always)]
 fn masks<S: Isa, T: Real>(isa: S) -> Triple<S, T> {
     let ones: [T; MAX_LANES + 2] = std::array::from_fn(|place| T::of(f64::from(place % 3 == 2)));

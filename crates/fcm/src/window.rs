@@ -10,18 +10,23 @@
 
 use std::f64::consts::PI;
 
-use crate::SIGMA;
+use crate::envelope::SIGMA;
 
-/// β over the stencil's nodes. It balances the window's aliases against the jump at its ends.
+/// β divided by the number of the stencil's nodes. It balances the window's aliases against the jump at its ends.
 const SHARPNESS: f64 = 1.9;
 
-/// The correction amplifies rounding, so a window that would need a larger one is made narrower.
+/// The largest correction of any mode. The correction amplifies rounding, so
+/// a window that would need a larger one is made narrower.
 const MAX_CORRECTION: f64 = 30.0;
 
+/// A Kaiser-Bessel window, of half width H = `spacing` × `stencil` / 2.
 #[derive(Clone, Copy)]
 pub struct Window {
+    /// The distance between nodes, in blob radii.
     pub spacing: f64,
+    /// The number of nodes that the window covers.
     pub stencil: usize,
+    /// The shape parameter β, without unit. A larger one gives a narrower peak.
     beta: f64,
 }
 
@@ -38,7 +43,10 @@ impl Window {
     pub fn weight(self, cells: f64) -> f64 {
         let quarter_square =
             0.25 * self.beta.powi(2) * (1.0 - (2.0 * cells / self.stencil as f64).powi(2));
-        let (mut bessel, mut term, mut order) = (0.0, 1.0_f64, 0.0);
+        // The power series I₀(z) = Σ (z²/4)ⁿ / (n!)².
+        let mut bessel = 0.0;
+        let mut term = 1.0_f64;
+        let mut order = 0.0;
         while term.abs() > f64::EPSILON * bessel {
             bessel += term;
             order += 1.0;
@@ -47,14 +55,14 @@ impl Window {
         bessel * self.beta / (self.stencil as f64 * self.beta.sinh())
     }
 
-    /// The size of the window's transform, which is 1 at k = 0.
+    /// |ŵ(k)|, the size of the window's transform, for k in inverse blob radii. It is 1 at k = 0.
     pub fn transform(self, k: f64) -> f64 {
         let squared = self.beta.powi(2) - (0.5 * k * self.spacing * self.stencil as f64).powi(2);
         let z = squared.abs().sqrt().max(f64::MIN_POSITIVE);
         (if squared > 0.0 { z.sinh() } else { z.sin().abs() }) / z * self.beta / self.beta.sinh()
     }
 
-    /// The envelope's transform over the window's.
+    /// c(k) = exp(−σ²k²/2) / |ŵ(k)|, the envelope's transform divided by the window's.
     pub fn correction(self, k: f64) -> f64 {
         (-0.5 * (SIGMA * k).powi(2)).exp() / self.transform(k)
     }

@@ -1,3 +1,5 @@
+//! Memory that is aligned for the widest register.
+
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 
@@ -15,7 +17,7 @@ pub struct Aligned<T> {
 }
 
 impl<T: Pod> Aligned<T> {
-    /// This many zeros. The size of `T` must divide 64.
+    /// A slice of `length` zeros. The size of `T` must divide 64.
     pub fn zeros(length: usize) -> Self {
         let lines = vec![CacheLine::zeroed(); (length * size_of::<T>()).div_ceil(64)];
         Self { lines, length, entries: PhantomData }

@@ -4,7 +4,8 @@ use std::ops::{Add, Mul, Sub};
 
 use bytemuck::{cast_slice, cast_slice_mut, pod_read_unaligned};
 
-use crate::{Isa, Real};
+use crate::isa::Isa;
+use crate::real::Real;
 
 /// The most lanes in any register.
 pub const MAX_LANES: usize = 16;
@@ -18,7 +19,7 @@ pub struct Lanes<S: Isa, T: Real = f64> {
 
 /// Lanes, or a constant that stands for the same value in each.
 pub trait Operand<S: Isa, T: Real>: Copy {
-    /// The register.
+    /// The operand as a register.
     fn values(self, isa: S) -> T::Register<S>;
 }
 
@@ -40,13 +41,13 @@ impl<S: Isa, T: Real> Lanes<S, T> {
     /// The number of lanes.
     pub const COUNT: usize = size_of::<T::Register<S>>() / size_of::<T>();
 
-    /// The lanes of a register.
+    /// Wraps a bare register.
     #[inline(always)]
     pub fn new(isa: S, values: T::Register<S>) -> Self {
         Self { isa, values }
     }
 
-    /// The register.
+    /// The bare register, as it is stored in memory.
     #[inline(always)]
     pub fn register(self) -> T::Register<S> {
         self.values
@@ -130,19 +131,7 @@ impl<S: Isa, T: Real> Lanes<S, T> {
         T::sum(self.isa, self.values)
     }
 
-    /// Exchanges rows and lanes in the square that the first [`COUNT`](Self::COUNT) rows make.
-    #[inline(always)]
-    pub fn transposed(mut rows: [Self; MAX_LANES]) -> [Self; MAX_LANES] {
-        for _ in 0..Self::COUNT.ilog2() {
-            let before = rows;
-            for i in 0..Self::COUNT / 2 {
-                [rows[2 * i].values, rows[2 * i + 1].values] =
-                    T::zip(before[i].isa, before[i].values, before[i + Self::COUNT / 2].values);
-            }
-        }
-        rows
-    }
-
+    /// Other values, for the same instruction set.
     #[inline(always)]
     fn with(self, values: T::Register<S>) -> Self {
         Self { isa: self.isa, values }
@@ -157,15 +146,16 @@ impl<S: Isa> Lanes<S> {
         if Self::COUNT == 1 {
             return self.choose(LOWEST, 0.0, self.sum().exp());
         }
-        // x = n ln 2 + r. Adding this rounds to a whole number, and leaves the exponent of 2ⁿ in the last bits.
+        // x = n ln 2 + r. Adding ROUNDER rounds to a whole number, and leaves the exponent of 2ⁿ in the last bits.
         const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64 + 1023.0;
+        // The part of ln 2 that the nearest `f64` misses.
         const LN_2_REST: f64 = 2.319_046_813_846_299_6e-17;
         let x = self.choose(LOWEST, LOWEST, self);
         let rounded = x.mul_add(std::f64::consts::LOG2_E, ROUNDER);
         let n = rounded - ROUNDER;
         let r = n.neg_mul_add(LN_2_REST, n.neg_mul_add(std::f64::consts::LN_2, x));
 
-        // Even and odd terms of the series apart, which halves the chain of dependent operations.
+        // The series of eʳ sums its even and odd terms apart, which halves the chain of dependent operations.
         const FACTORIALS: [[f64; 2]; 6] = [
             [3_628_800.0, 39_916_800.0],
             [40_320.0, 362_880.0],
@@ -174,11 +164,14 @@ impl<S: Isa> Lanes<S> {
             [2.0, 6.0],
             [1.0, 1.0],
         ];
-        let (square, mut even, mut odd) =
-            (r * r, self.constant(1.0 / 479_001_600.0), self.constant(1.0 / 6_227_020_800.0));
+        let square = r * r;
+        let mut even = self.constant(1.0 / 479_001_600.0);
+        let mut odd = self.constant(1.0 / 6_227_020_800.0);
         for [of_even, of_odd] in FACTORIALS {
-            (even, odd) = (even.mul_add(square, 1.0 / of_even), odd.mul_add(square, 1.0 / of_odd));
+            even = even.mul_add(square, 1.0 / of_even);
+            odd = odd.mul_add(square, 1.0 / of_odd);
         }
+        // 2ⁿ, from shifting those last bits into the exponent's field.
         let mut power = [rounded.values];
         for bits in cast_slice_mut::<_, u64>(&mut power) {
             *bits <<= 52;

@@ -1,10 +1,12 @@
 //! The operations that are our own, on every path of this processor.
 
-use multiblob_simd::{Isa, Job, Lanes, MAX_LANES, Real, VectorPath};
+use multiblob_simd::{
+    Complex, ComplexJob, ComplexLanes, Isa, Job, Lanes, MAX_LANES, Real, VectorPath,
+};
 
-struct Check(VectorPath);
+struct CheckReal(VectorPath);
 
-impl Job for Check {
+impl Job for CheckReal {
     #[inline(always)]
     fn run<S: Isa>(self, isa: S) {
         for x in (-2990..100).map(|tenths| 0.1003 * f64::from(tenths)) {
@@ -12,37 +14,63 @@ impl Job for Check {
             assert!((found / x.exp() - 1.0).abs() < 1e-15, "{:?} {x}", self.0);
         }
         assert_eq!(Lanes::splat(isa, -1e300).exp().sum(), 0.0);
-        in_precision::<S, f64>(isa, self.0, 1e-15);
-        in_precision::<S, f32>(isa, self.0, 5e-7);
+        check_roots::<S, f64>(isa, self.0, 1e-15);
+        check_roots::<S, f32>(isa, self.0, 5e-7);
     }
 }
 
 #[inline(always)]
-fn in_precision<S: Isa, T: Real>(isa: S, path: VectorPath, rounding: f64) {
+fn check_roots<S: Isa, T: Real>(isa: S, path: VectorPath, rounding: f64) {
     let count = path.lanes::<T>();
     assert_eq!(count, Lanes::<S, T>::COUNT);
     let numbers: Vec<T> = (1..=MAX_LANES * count).map(|number| T::of(number as f64)).collect();
-    let rows: [_; MAX_LANES] = std::array::from_fn(|row| Lanes::load(isa, &numbers, row));
-    let (mut columns, mut roots) = (numbers.clone(), numbers.clone());
-    for (row, column) in Lanes::transposed(rows).into_iter().enumerate() {
-        column.store(&mut columns, row);
-        rows[row].inverse_sqrt().store(&mut roots, row);
+    let mut roots = numbers.clone();
+    for part in 0..MAX_LANES {
+        Lanes::load(isa, &numbers, part).inverse_sqrt().store(&mut roots, part);
     }
-    for entry in 0..count * count {
-        assert_eq!(
-            columns[entry].widened(),
-            numbers[entry % count * count + entry / count].widened()
-        );
+    for (root, x) in roots.iter().zip(&numbers) {
+        assert!((root.widened() * x.widened().sqrt() - 1.0).abs() < rounding);
     }
-    assert!(
-        roots
-            .iter()
-            .zip(&numbers)
-            .all(|(root, x)| (root.widened() * x.widened().sqrt() - 1.0).abs() < rounding)
-    );
 }
 
 #[test]
-fn exponentials_roots_and_transposes_agree_with_scalar_code() {
-    VectorPath::available().for_each(|path| path.run(Check(path)));
+fn exponentials_and_roots_agree_with_scalar_code() {
+    for path in VectorPath::available() {
+        path.run(CheckReal(path));
+    }
+}
+
+struct CheckShuffles(VectorPath);
+
+impl<T: Real> ComplexJob<T> for CheckShuffles {
+    #[inline(always)]
+    fn run<L: ComplexLanes<T>>(self, isa: L::Isa) {
+        let side = L::COUNT;
+        assert_eq!(side, self.0.complex_lanes::<T>());
+        let entry = |index: usize| [index as f64, -0.5 - index as f64];
+        let square: Vec<Complex<T>> = (0..side * side).map(|i| entry(i).map(T::of)).collect();
+
+        let mut transposed = square.clone();
+        let columns = L::load_columns(isa, |row| (&square, row * side));
+        for (index, column) in columns[..side].iter().enumerate() {
+            column.store(&mut transposed, index * side);
+        }
+        for (index, found) in transposed.iter().enumerate() {
+            assert_eq!(found.map(T::widened), entry(index % side * side + index / side));
+        }
+
+        let mut shuffled = square[..side].to_vec();
+        L::load(isa, &square, 0).reversed().parts_swapped().store(&mut shuffled, 0);
+        for (index, &[first, second]) in shuffled.iter().rev().enumerate() {
+            assert_eq!([second, first].map(T::widened), entry(index));
+        }
+    }
+}
+
+#[test]
+fn transposes_and_shuffles_of_complex_numbers_agree_with_scalar_code() {
+    for path in VectorPath::available() {
+        path.run_complex::<f32>(CheckShuffles(path));
+        path.run_complex::<f64>(CheckShuffles(path));
+    }
 }

@@ -1,0 +1,60 @@
+//! The transforms A and B of two real lines a and b, from one complex transform Z of a + ib:
+//!
+//! ```text
+//! 2 A(k) = Z(k) + Z*(−k)          2i B(k) = Z(k) − Z*(−k)
+//! ```
+//!
+//! A real line has A(−k) = A*(k), so only the modes with k ≥ 0 are kept. Of n entries, these are the first
+//! ⌈n/2⌉, since an even line's last mode is left out. Z(−k) is the entry n − k.
+
+use multiblob_simd::{Complex, ComplexLanes, Real};
+
+use crate::tiles::tile_starts;
+
+/// Writes 2A and then 2B into `halves`, from the first `length` entries of `packed`, which are Z.
+/// `packed` must have one spare entry after those.
+#[inline(always)]
+pub fn separate<T: Real, L: ComplexLanes<T>>(
+    isa: L::Isa,
+    length: usize,
+    packed: &[Complex<T>],
+    halves: &mut [Complex<T>],
+) {
+    let modes = length.div_ceil(2);
+    let (a, b) = halves.split_at_mut(modes);
+    let conjugate = L::splat(isa, [1.0, -1.0].map(T::of));
+    for k in tile_starts(modes, L::COUNT) {
+        let plus = L::load(isa, packed, k);
+        let minus = L::load(isa, packed, length + 1 - L::COUNT - k).reversed();
+        minus.mul_add(conjugate, plus).store(a, k);
+        (minus - plus * conjugate).parts_swapped().store(b, k);
+    }
+    // The loop took the spare entry for Z(−0).
+    let [real, imaginary] = packed[0];
+    a[0] = [real + real, T::default()];
+    b[0] = [imaginary + imaginary, T::default()];
+}
+
+/// Writes Z into the first `length` entries of `packed`, from `halves`, which holds A and then B. It takes only
+/// the real parts of A(0) and B(0), and overwrites one spare entry after Z.
+#[inline(always)]
+pub fn combine<T: Real, L: ComplexLanes<T>>(
+    isa: L::Isa,
+    length: usize,
+    halves: &[Complex<T>],
+    packed: &mut [Complex<T>],
+) {
+    let modes = length.div_ceil(2);
+    let (a, b) = halves.split_at(modes);
+    let conjugate = L::splat(isa, [1.0, -1.0].map(T::of));
+    // An even line's last mode is zero. In an odd line, the loop overwrites this entry.
+    packed[length / 2] = [T::default(); 2];
+    for k in tile_starts(modes, L::COUNT) {
+        let of_a = L::load(isa, a, k);
+        let of_b = L::load(isa, b, k).parts_swapped();
+        // Z(k) = A + iB, and Z(−k) = A* + iB*.
+        (of_a - of_b * conjugate).store(packed, k);
+        of_a.mul_add(conjugate, of_b).reversed().store(packed, length + 1 - L::COUNT - k);
+    }
+    packed[0] = [a[0][0], b[0][0]];
+}
