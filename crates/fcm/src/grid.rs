@@ -35,7 +35,6 @@ pub struct Grid {
 
 /// The reason that there is no grid. Axes count from 0, and lengths are in blob radii.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
-#[non_exhaustive]
 #[allow(missing_docs, reason = "each message explains its fields")]
 pub enum GridError {
     #[error("only a periodic box or a slip channel has a grid")]

@@ -3,7 +3,6 @@
 //! The lines along x cross all planes. They are taken in batches of neighbouring k_y, and transposed into a
 //! workspace that stays in the cache until the flow is written back.
 
-use std::array::from_fn;
 use std::ops::Range;
 
 use multiblob_mobility::Key;
@@ -13,7 +12,7 @@ use ndarray::{ArrayView1, ArrayViewMut1, ArrayViewMut2, Axis};
 use crate::fourier::{Float, Fourier};
 use crate::grid::Grid;
 use crate::stokes::{Line, Normals, Stokes};
-use crate::tiles::{batches, tile_starts};
+use crate::tiles::{batches, for_each_tile, tile_starts};
 
 /// The plan of the middle pass.
 pub struct LineSolver<T> {
@@ -128,24 +127,30 @@ fn gather<T: Float, L: ComplexLanes<T>>(
 ) {
     let planes = sheet.nrows();
     let y_modes = sheet.ncols() / 3;
+    let width = batch.len();
     for x in tile_starts(planes, L::COUNT) {
-        let mut rows: [&[Complex<T>]; MAX_COMPLEX_LANES] = [&[]; MAX_COMPLEX_LANES];
+        let mut rows: [&[Complex<T>]; MAX_COMPLEX_LANES] = Default::default();
         for (index, row) in rows[..L::COUNT].iter_mut().enumerate() {
             *row = &as_slice(sheet.row(x + index))[..3 * y_modes];
         }
         for component in 0..3 {
             let start = component * y_modes + batch.start;
+            let next_batch = start + width;
             for row in &rows[..L::COUNT] {
-                // The next batch starts here.
-                let next = start + batch.len();
-                L::prefetch(isa, row.get(next..next + T::LINE / 2).unwrap_or_default());
+                L::prefetch(isa, row.get(next_batch..next_batch + T::LINE / 2).unwrap_or_default());
             }
-            for y in tile_starts(batch.len(), L::COUNT) {
-                let columns = L::load_columns(isa, |row| (rows[row], start + y));
-                for (index, column) in columns[..L::COUNT].iter().enumerate() {
-                    column.store(lines, (component * batch.len() + y + index) * planes + x);
-                }
-            }
+            let lines = &mut lines[component * width * planes + x..];
+            for_each_tile(
+                width,
+                L::COUNT,
+                #[inline(always)]
+                |y| {
+                    let tile = L::load_columns(isa, |row| (rows[row], start + y));
+                    for (index, column) in tile[..L::COUNT].iter().enumerate() {
+                        column.store(lines, (y + index) * planes);
+                    }
+                },
+            );
         }
     }
 }
@@ -160,23 +165,28 @@ fn scatter<T: Float, L: ComplexLanes<T>>(
 ) {
     let planes = sheet.nrows();
     let y_modes = sheet.ncols() / 3;
+    let width = batch.len();
     for x in tile_starts(planes, L::COUNT) {
         let mut later_rows = sheet.view_mut().split_at(Axis(0), x).1.into_outer_iter_mut();
-        let mut rows: [&mut [Complex<T>]; MAX_COMPLEX_LANES] = from_fn(|_| Default::default());
+        let mut rows: [&mut [Complex<T>]; MAX_COMPLEX_LANES] = Default::default();
         for row in &mut rows[..L::COUNT] {
             let next = later_rows.next().expect("a tile lies within the sheet");
             *row = &mut as_slice_mut(next)[..3 * y_modes];
         }
         for component in 0..3 {
             let start = component * y_modes + batch.start;
-            for y in tile_starts(batch.len(), L::COUNT) {
-                let first_line = component * batch.len() + y;
-                let columns =
-                    L::load_columns(isa, |line| (lines, (first_line + line) * planes + x));
-                for (column, row) in columns[..L::COUNT].iter().zip(&mut rows) {
-                    column.store(row, start + y);
-                }
-            }
+            let lines = &lines[component * width * planes + x..];
+            for_each_tile(
+                width,
+                L::COUNT,
+                #[inline(always)]
+                |y| {
+                    let tile = L::load_columns(isa, |line| (lines, (y + line) * planes));
+                    for (column, row) in tile[..L::COUNT].iter().zip(&mut rows) {
+                        column.store(row, start + y);
+                    }
+                },
+            );
         }
     }
 }

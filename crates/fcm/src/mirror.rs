@@ -8,13 +8,14 @@
 //! F(m) = wᵐ V(m) + s w⁻ᵐ V(n − m)          2 V(m) = w⁻ᵐ [F(m) − i s F(n − m)]
 //! ```
 //!
-//! Every slice here holds three lines along y, one for each component.
+//! Every slice here holds three lines along y, one for each component. The mode m = 0 has no partner n − m, so
+//! it is left out of the tiles: F(0) = (1 + s) V(0).
 
 use std::f64::consts::FRAC_PI_2;
 
 use multiblob_simd::{Aligned, Complex, ComplexLanes, Real};
 
-use crate::tiles::tile_starts;
+use crate::tiles::for_each_tile;
 
 /// The sign s of each component's mirror image.
 const IMAGE_SIGNS: [f64; 3] = [1.0, -1.0, 1.0];
@@ -68,14 +69,20 @@ impl<T: Real> Mirror<T> {
         for (component, sign) in IMAGE_SIGNS.into_iter().enumerate() {
             let even = &even[component * count..][..count];
             let modes = &mut modes[component * count..][..count];
-            for m in tile_starts(count, L::COUNT).map(|m| m.max(1)) {
-                let own = L::load(isa, even, m);
-                let other = L::load(isa, even, count + 1 - L::COUNT - m).reversed();
-                let sum = other.mul_add(L::factor(isa, sign), own);
-                let difference = other.mul_add(L::factor(isa, -sign), own);
-                let turned = difference.parts_swapped() * L::load(isa, sines, m);
-                sum.mul_add(L::load(isa, cosines, m), turned).store(modes, m);
-            }
+            for_each_tile(
+                count - 1,
+                L::COUNT,
+                #[inline(always)]
+                |start| {
+                    let m = start + 1;
+                    let own = L::load(isa, even, m);
+                    let other = L::load(isa, even, count + 1 - L::COUNT - m).reversed();
+                    let sum = other.mul_add(L::factor(isa, sign), own);
+                    let difference = other.mul_add(L::factor(isa, -sign), own);
+                    let turned = difference.parts_swapped() * L::load(isa, sines, m);
+                    sum.mul_add(L::load(isa, cosines, m), turned).store(modes, m);
+                },
+            );
             modes[0] = even[0].map(|part| part * T::of(1.0 + sign));
         }
     }
@@ -95,13 +102,19 @@ impl<T: Real> Mirror<T> {
             let modes = &modes[component * count..][..count];
             let even = &mut even[component * count..][..count];
             let signed_conjugate = L::splat(isa, [sign, -sign].map(T::of));
-            for m in tile_starts(count, L::COUNT).map(|m| m.max(1)) {
-                let other = L::load(isa, modes, count + 1 - L::COUNT - m).reversed();
-                let bracket =
-                    other.parts_swapped().mul_add(signed_conjugate, L::load(isa, modes, m));
-                let turned = bracket.parts_swapped() * L::load(isa, sines, m);
-                (bracket * L::load(isa, cosines, m) - turned).store(even, m);
-            }
+            for_each_tile(
+                count - 1,
+                L::COUNT,
+                #[inline(always)]
+                |start| {
+                    let m = start + 1;
+                    let other = L::load(isa, modes, count + 1 - L::COUNT - m).reversed();
+                    let bracket =
+                        other.parts_swapped().mul_add(signed_conjugate, L::load(isa, modes, m));
+                    let turned = bracket.parts_swapped() * L::load(isa, sines, m);
+                    (bracket * L::load(isa, cosines, m) - turned).store(even, m);
+                },
+            );
             even[0] = modes[0].map(|part| part * T::of(0.5 * (1.0 + sign)));
         }
     }

@@ -9,52 +9,64 @@
 
 use multiblob_simd::{Complex, ComplexLanes, Real};
 
-use crate::tiles::tile_starts;
+use crate::tiles::for_each_tile;
 
-/// Writes 2A and then 2B into `halves`, from the first `length` entries of `packed`, which are Z.
-/// `packed` must have one spare entry after those.
+/// Writes 2A into `a` and 2B into `b`. `packed` holds Z and one spare entry.
 #[inline(always)]
 pub fn separate<T: Real, L: ComplexLanes<T>>(
     isa: L::Isa,
-    length: usize,
     packed: &[Complex<T>],
-    halves: &mut [Complex<T>],
+    a: &mut [Complex<T>],
+    b: &mut [Complex<T>],
 ) {
-    let modes = length.div_ceil(2);
-    let (a, b) = halves.split_at_mut(modes);
+    let length = packed.len() - 1;
+    let modes = a.len();
+    let b = &mut b[..modes];
+    let positive = &packed[..modes];
     let conjugate = L::splat(isa, [1.0, -1.0].map(T::of));
-    for k in tile_starts(modes, L::COUNT) {
-        let plus = L::load(isa, packed, k);
-        let minus = L::load(isa, packed, length + 1 - L::COUNT - k).reversed();
-        minus.mul_add(conjugate, plus).store(a, k);
-        (minus - plus * conjugate).parts_swapped().store(b, k);
-    }
+    for_each_tile(
+        modes,
+        L::COUNT,
+        #[inline(always)]
+        |k| {
+            let plus = L::load(isa, positive, k);
+            let minus = L::load(isa, packed, length + 1 - L::COUNT - k).reversed();
+            minus.mul_add(conjugate, plus).store(a, k);
+            (minus - plus * conjugate).parts_swapped().store(b, k);
+        },
+    );
     // The loop took the spare entry for Z(−0).
     let [real, imaginary] = packed[0];
     a[0] = [real + real, T::default()];
     b[0] = [imaginary + imaginary, T::default()];
 }
 
-/// Writes Z into the first `length` entries of `packed`, from `halves`, which holds A and then B. It takes only
-/// the real parts of A(0) and B(0), and overwrites one spare entry after Z.
+/// Overwrites `packed` with Z and one spare entry, from A in `a` and B in `b`. It takes only the real parts of
+/// A(0) and B(0).
 #[inline(always)]
 pub fn combine<T: Real, L: ComplexLanes<T>>(
     isa: L::Isa,
-    length: usize,
-    halves: &[Complex<T>],
+    a: &[Complex<T>],
+    b: &[Complex<T>],
     packed: &mut [Complex<T>],
 ) {
-    let modes = length.div_ceil(2);
-    let (a, b) = halves.split_at(modes);
+    let length = packed.len() - 1;
+    let modes = a.len();
+    let b = &b[..modes];
     let conjugate = L::splat(isa, [1.0, -1.0].map(T::of));
     // An even line's last mode is zero. In an odd line, the loop overwrites this entry.
     packed[length / 2] = [T::default(); 2];
-    for k in tile_starts(modes, L::COUNT) {
-        let of_a = L::load(isa, a, k);
-        let of_b = L::load(isa, b, k).parts_swapped();
-        // Z(k) = A + iB, and Z(−k) = A* + iB*.
-        (of_a - of_b * conjugate).store(packed, k);
-        of_a.mul_add(conjugate, of_b).reversed().store(packed, length + 1 - L::COUNT - k);
-    }
+    for_each_tile(
+        modes,
+        L::COUNT,
+        #[inline(always)]
+        |k| {
+            let of_a = L::load(isa, a, k);
+            let of_b = L::load(isa, b, k).parts_swapped();
+            // Z(k) = A + iB, and Z(−k) = A* + iB*.
+            (of_a - of_b * conjugate).store(packed, k);
+            of_a.mul_add(conjugate, of_b).reversed().store(packed, length + 1 - L::COUNT - k);
+        },
+    );
     packed[0] = [a[0][0], b[0][0]];
 }

@@ -100,7 +100,7 @@ struct LineFactors<L> {
     kz: L,
     /// k_y² + k_z².
     transverse_square: L,
-    /// (c_y c_z)² / 2V. The half undoes the doubling by the plane transform.
+    /// −(c_y c_z)² / 2V. The half undoes the doubling by the plane transform, and the sign that of −1/k².
     scale: L,
 }
 
@@ -131,19 +131,19 @@ impl<T: Real> Stokes<T> {
             ky: L::factor(isa, y.number),
             kz: L::factor(isa, z.number),
             transverse_square: L::factor(isa, y.number.powi(2) + z.number.powi(2)),
-            scale: L::factor(isa, (y.correction * z.correction).powi(2) * (0.5 / self.volume)),
+            scale: L::factor(isa, (y.correction * z.correction).powi(2) * (-0.5 / self.volume)),
         };
-        let numbers = &self.x_numbers[..];
+        let numbers = &self.x_numbers[..line.components[0].len()];
         let corrections = &self.x_corrections[..numbers.len()];
         // The last register may overlap the one before it, so its forces are read before any is overwritten.
         let last = numbers.len() - L::COUNT;
         let last_force = line.load::<L>(isa, last);
-        for start in tile_starts(numbers.len(), L::COUNT) {
-            let force = if start < last { line.load(isa, start) } else { last_force };
-            let kx = L::load(isa, numbers, start);
-            let correction = L::load(isa, corrections, start);
-            line.store(flow_from_force(isa, factors, kx, correction, force), start);
+        for start in (0..last.div_ceil(L::COUNT)).map(|tile| tile * L::COUNT) {
+            let waves = [L::load(isa, numbers, start), L::load(isa, corrections, start)];
+            line.store(flow_from_force(isa, factors, waves, line.load(isa, start)), start);
         }
+        let waves = [L::load(isa, numbers, last), L::load(isa, corrections, last)];
+        line.store(flow_from_force(isa, factors, waves, last_force), last);
         line.remove_mean_flow();
     }
 
@@ -213,13 +213,13 @@ impl<T: Real> Stokes<T> {
 fn flow_from_force<T: Real, L: ComplexLanes<T>>(
     isa: L::Isa,
     LineFactors { ky, kz, transverse_square, scale }: LineFactors<L>,
-    kx: L,
-    correction: L,
+    [kx, correction]: [L; 2],
     [fx, fy, fz]: [L; 3],
 ) -> [L; 3] {
     let minus_inverse_square = L::factor(isa, -1.0) / kx.mul_add(kx, transverse_square);
+    // The pressure's gradient cancels the part of the force along k.
     let pressure = fz.mul_add(kz, fy.mul_add(ky, fx * kx)) * minus_inverse_square;
-    let factor = (scale * L::factor(isa, -1.0)) * (correction * correction) * minus_inverse_square;
+    let factor = scale * (correction * correction) * minus_inverse_square;
     [
         pressure.mul_add(kx, fx) * factor,
         pressure.mul_add(ky, fy) * factor,

@@ -23,7 +23,21 @@ pub fn path_for<T: Real>(grid: Grid, path: VectorPath) -> VectorPath {
     if path.complex_lanes::<T>() <= shortest { path } else { VectorPath::SCALAR }
 }
 
-/// The first entry of each tile that covers `0..length`. `length` must be at least `side`.
+/// Calls `visit` with the first entry of each tile that covers `0..length`. `length` must be at least `side`.
+///
+/// The overlapping tile stays out of the loop, so that the compiler can step through memory by additions.
+#[inline(always)]
+pub fn for_each_tile(length: usize, side: usize, mut visit: impl FnMut(usize)) {
+    for tile in 0..length / side {
+        visit(tile * side);
+    }
+    if !length.is_multiple_of(side) {
+        visit(length - side);
+    }
+}
+
+/// The first entry of each tile that [`for_each_tile`] visits. It suits outer loops, whose body is then compiled
+/// only once.
 #[inline(always)]
 pub fn tile_starts(length: usize, side: usize) -> impl Iterator<Item = usize> {
     let last = length - side;
@@ -53,18 +67,74 @@ pub fn padded_stride<T: Real>(length: usize) -> usize {
     per_cache_line * (length.div_ceil(per_cache_line) | 1)
 }
 
-/// Copies one tile, transposed. Its row i starts at `source[row_start(i)]`, and its column j is written from
-/// `target[column_start(j)]` on.
-#[inline(always)]
-pub fn transpose_tile<T: Real, L: ComplexLanes<T>>(
-    isa: L::Isa,
-    source: &[Complex<T>],
-    row_start: impl Fn(usize) -> usize,
-    target: &mut [Complex<T>],
-    column_start: impl Fn(usize) -> usize,
-) {
-    let columns = L::load_columns(isa, |row| (source, row_start(row)));
-    for (index, column) in columns[..L::COUNT].iter().enumerate() {
-        column.store(target, column_start(index));
+/// Neighbouring columns of a matrix that is stored by rows, as many as a tile's side.
+#[derive(Clone, Copy)]
+pub struct Columns {
+    /// The index of the first column.
+    pub first: usize,
+    /// The number of rows.
+    pub length: usize,
+    /// The complex numbers from one row to the next.
+    pub stride: usize,
+}
+
+impl Columns {
+    /// Copies these columns of `matrix` to the start of `lines`, back to back.
+    #[inline(always)]
+    pub fn copy_to_lines<T: Real, L: ComplexLanes<T>>(
+        self,
+        isa: L::Isa,
+        matrix: &[Complex<T>],
+        mut lines: &mut [Complex<T>],
+    ) {
+        let Self { first, length, stride } = self;
+        let mut targets: [&mut [Complex<T>]; MAX_COMPLEX_LANES] = Default::default();
+        for target in &mut targets[..L::COUNT] {
+            (*target, lines) = lines.split_at_mut(length);
+        }
+        // Equal lengths let one check of the bounds serve all rows of a tile.
+        let span = (length - L::COUNT) * stride + L::COUNT;
+        let mut sources: [&[Complex<T>]; MAX_COMPLEX_LANES] = Default::default();
+        for (row, source) in sources[..L::COUNT].iter_mut().enumerate() {
+            *source = &matrix[row * stride + first..][..span];
+        }
+        for_each_tile(
+            length,
+            L::COUNT,
+            #[inline(always)]
+            |start| {
+                let tile = L::load_columns(isa, |row| (sources[row], start * stride));
+                for (column, target) in tile[..L::COUNT].iter().zip(&mut targets) {
+                    column.store(target, start);
+                }
+            },
+        );
+    }
+
+    /// Overwrites these columns of `matrix` with the lines that lie back to back at the start of `lines`.
+    #[inline(always)]
+    pub fn copy_from_lines<T: Real, L: ComplexLanes<T>>(
+        self,
+        isa: L::Isa,
+        lines: &[Complex<T>],
+        matrix: &mut [Complex<T>],
+    ) {
+        let Self { first, length, stride } = self;
+        let mut sources: [&[Complex<T>]; MAX_COMPLEX_LANES] = Default::default();
+        for (line, source) in sources[..L::COUNT].iter_mut().enumerate() {
+            *source = &lines[line * length..][..length];
+        }
+        let matrix = &mut matrix[first..];
+        for_each_tile(
+            length,
+            L::COUNT,
+            #[inline(always)]
+            |start| {
+                let tile = L::load_columns(isa, |line| (sources[line], start));
+                for (index, row) in tile[..L::COUNT].iter().enumerate() {
+                    row.store(matrix, (start + index) * stride);
+                }
+            },
+        );
     }
 }

@@ -10,14 +10,14 @@
 
 use std::ops::Range;
 
-use multiblob_simd::{Aligned, Complex, ComplexLanes, MAX_COMPLEX_LANES, VectorPath};
+use multiblob_simd::{Aligned, Complex, ComplexLanes, VectorPath};
 
 use crate::fourier::{Float, Fourier};
 use crate::grid::Grid;
 use crate::mirror::place_among_even;
 use crate::plane::Layout;
 use crate::real_pairs::{combine, separate};
-use crate::tiles::{batches, padded_stride, tile_starts, transpose_tile};
+use crate::tiles::{Columns, batches, padded_stride, tile_starts};
 
 /// The plan of the transform along z.
 pub struct ZTransform<T> {
@@ -33,53 +33,67 @@ pub struct ZTransform<T> {
 struct Batch {
     /// The place of the first column in a row of the plane, in complex numbers.
     start: usize,
-    columns: usize,
-    tiles: Vec<Tile>,
+    /// For each pair of columns, where their modes lie in [`ZWorkspace::halves`]. An odd column out is paired
+    /// with one of the plane's margin.
+    pairs: Vec<[Range<usize>; 2]>,
+    /// Where the modes of that column of the margin lie. It is empty if there is none.
+    margin: Range<usize>,
+    strips: Vec<Strip>,
 }
 
-/// Some columns whose modes are neighbours in a row of the spectrum.
-struct Tile {
-    /// The place of the first column's mode in that row.
-    place: usize,
-    /// Where each column's modes start in [`ZWorkspace::halves`].
-    columns: [usize; MAX_COMPLEX_LANES],
+/// A tile's side of columns, whose modes are neighbours both in [`ZWorkspace::halves`] and in the spectrum.
+struct Strip {
+    /// Where the first column's modes start in [`ZWorkspace::halves`].
+    start: usize,
+    in_spectrum: Columns,
 }
 
 /// One thread's room for a batch.
 pub struct ZWorkspace<T> {
     /// A complex line along z for each pair of columns, and one spare entry.
     lines: Aligned<Complex<T>>,
-    /// The modes with k_z ≥ 0 of each column.
+    /// The modes with k_z ≥ 0 of each column, with the columns in the order that they have in the spectrum.
     halves: Aligned<Complex<T>>,
     scratch: Aligned<Complex<T>>,
 }
 
 impl Batch {
-    fn new(grid: Grid, nodes: Range<usize>, side: usize) -> Self {
+    fn new(grid: Grid, nodes: Range<usize>, side: usize, spectrum_stride: usize) -> Self {
         let y_nodes = grid.nodes[1];
+        let modes = grid.z_modes();
         let place = |node| if grid.is_channel { place_among_even(node, y_nodes) } else { node };
-        let mut by_place: Vec<usize> = nodes.clone().collect();
-        by_place.sort_by_key(|&node| place(node));
+        let mut places: Vec<usize> = nodes.clone().map(place).collect();
+        places.sort_unstable();
+
         // In a channel, a batch's even and odd nodes make two runs of whole tiles. The two runs of the last
         // batch meet in the middle of the line, so no tile spans a gap.
-        let mut tiles = Vec::new();
+        let mut strips = Vec::new();
         for component in 0..3 {
-            for first in tile_starts(nodes.len(), side) {
-                let mut columns = [0; MAX_COMPLEX_LANES];
-                for (start, node) in columns.iter_mut().zip(&by_place[first..first + side]) {
-                    *start = (3 * (node - nodes.start) + component) * grid.z_modes();
-                }
-                tiles.push(Tile { place: component * y_nodes + place(by_place[first]), columns });
+            for index in tile_starts(nodes.len(), side) {
+                let first = component * y_nodes + places[index];
+                strips.push(Strip {
+                    start: (component * nodes.len() + index) * modes,
+                    in_spectrum: Columns { first, length: modes, stride: spectrum_stride },
+                });
             }
         }
-        let start = (Layout::of(grid).lead + 3 * nodes.start) / 2;
-        Self { start, columns: 3 * nodes.len(), tiles }
-    }
 
-    /// The pairs of columns. An odd column out is paired with one of the plane's margin.
-    #[inline(always)]
-    fn pairs(&self) -> usize {
-        self.columns.div_ceil(2)
+        let columns = 3 * nodes.len();
+        let in_halves = |column: usize| {
+            let line = if column < columns {
+                let own_place = place(nodes.start + column / 3);
+                column % 3 * nodes.len() + places.partition_point(|&other| other < own_place)
+            } else {
+                column
+            };
+            line * modes..(line + 1) * modes
+        };
+        Self {
+            start: (Layout::of(grid).lead + 3 * nodes.start) / 2,
+            pairs: (0..columns).step_by(2).map(|a| [in_halves(a), in_halves(a + 1)]).collect(),
+            margin: columns * modes..columns.next_multiple_of(2) * modes,
+            strips,
+        }
     }
 }
 
@@ -87,18 +101,17 @@ impl<T: Float> ZTransform<T> {
     /// Plans transforms on `path`, and tiles of this `side`.
     pub fn new(grid: Grid, path: VectorPath, side: usize) -> Self {
         let [_, y_nodes, z_nodes] = grid.nodes;
-        let batches = batches::<T>(y_nodes, 3 * z_nodes * size_of::<T>());
-        Self {
-            grid,
-            layout: Layout::of(grid),
-            fourier: Fourier::new(z_nodes, path),
-            batches: batches.into_iter().map(|nodes| Batch::new(grid, nodes, side)).collect(),
-            spectrum_stride: padded_stride::<T>(3 * y_nodes),
-        }
+        let spectrum_stride = padded_stride::<T>(3 * y_nodes);
+        let batches = batches::<T>(y_nodes, 3 * z_nodes * size_of::<T>())
+            .into_iter()
+            .map(|nodes| Batch::new(grid, nodes, side, spectrum_stride))
+            .collect();
+        let fourier = Fourier::new(z_nodes, path);
+        Self { grid, layout: Layout::of(grid), fourier, batches, spectrum_stride }
     }
 
     pub fn workspace(&self) -> ZWorkspace<T> {
-        let pairs = self.batches.iter().map(Batch::pairs).max().unwrap_or(0);
+        let pairs = self.batches.iter().map(|batch| batch.pairs.len()).max().unwrap_or(0);
         ZWorkspace {
             lines: Aligned::zeros(pairs * self.grid.nodes[2] + 1),
             halves: Aligned::zeros(2 * pairs * self.grid.z_modes()),
@@ -118,29 +131,20 @@ impl<T: Float> ZTransform<T> {
         let lines = &mut workspace.lines[..];
         let halves = &mut workspace.halves[..];
         let length = self.grid.nodes[2];
-        let modes = self.grid.z_modes();
-        let width = self.layout.width / 2;
-        let stride = self.spectrum_stride;
         for batch in &self.batches {
-            let pairs = batch.pairs();
+            let pairs = batch.pairs.len();
             for pair in tile_starts(pairs, L::COUNT) {
-                for z in tile_starts(length, L::COUNT) {
-                    let in_plane = |row| (z + row) * width + batch.start + pair;
-                    let in_lines = |line| (pair + line) * length + z;
-                    transpose_tile::<T, L>(isa, plane, in_plane, lines, in_lines);
-                }
+                let in_plane = self.in_plane(batch.start + pair);
+                in_plane.copy_to_lines::<T, L>(isa, plane, &mut lines[pair * length..]);
             }
             self.fourier.forward.in_place(&mut lines[..pairs * length], &mut workspace.scratch);
-            for pair in 0..pairs {
-                let halves = &mut halves[2 * pair * modes..][..2 * modes];
-                separate::<T, L>(isa, length, &lines[pair * length..][..=length], halves);
+            for (pair, ranges) in batch.pairs.iter().enumerate() {
+                let [a, b] =
+                    halves.get_disjoint_mut(ranges.clone()).expect("columns do not overlap");
+                separate::<T, L>(isa, &lines[pair * length..][..=length], a, b);
             }
-            for &Tile { place, columns } in &batch.tiles {
-                for k in tile_starts(modes, L::COUNT) {
-                    let in_halves = |column: usize| columns[column] + k;
-                    let in_spectrum = |row| (k + row) * stride + place;
-                    transpose_tile::<T, L>(isa, halves, in_halves, spectrum, in_spectrum);
-                }
+            for Strip { start, in_spectrum } in &batch.strips {
+                in_spectrum.copy_from_lines::<T, L>(isa, &halves[*start..], spectrum);
             }
         }
     }
@@ -158,34 +162,28 @@ impl<T: Float> ZTransform<T> {
         let lines = &mut workspace.lines[..];
         let halves = &mut workspace.halves[..];
         let length = self.grid.nodes[2];
-        let modes = self.grid.z_modes();
-        let width = self.layout.width / 2;
-        let stride = self.spectrum_stride;
         for batch in &self.batches {
-            let pairs = batch.pairs();
-            for &Tile { place, columns } in &batch.tiles {
-                for k in tile_starts(modes, L::COUNT) {
-                    let in_spectrum = |row| (k + row) * stride + place;
-                    let in_halves = |column: usize| columns[column] + k;
-                    transpose_tile::<T, L>(isa, spectrum, in_spectrum, halves, in_halves);
-                }
+            let pairs = batch.pairs.len();
+            for Strip { start, in_spectrum } in &batch.strips {
+                in_spectrum.copy_to_lines::<T, L>(isa, spectrum, &mut halves[*start..]);
             }
-            if batch.columns < 2 * pairs {
-                // Stale numbers in the partner of an odd column out would change that column's rounding.
-                halves[batch.columns * modes..][..modes].fill([T::default(); 2]);
-            }
-            for pair in 0..pairs {
-                let halves = &halves[2 * pair * modes..][..2 * modes];
-                combine::<T, L>(isa, length, halves, &mut lines[pair * length..][..=length]);
+            // Stale numbers in the partner of an odd column out would change that column's rounding.
+            halves[batch.margin.clone()].fill([T::default(); 2]);
+            for (pair, [a, b]) in batch.pairs.iter().enumerate() {
+                let packed = &mut lines[pair * length..][..=length];
+                combine::<T, L>(isa, &halves[a.clone()], &halves[b.clone()], packed);
             }
             self.fourier.inverse.in_place(&mut lines[..pairs * length], &mut workspace.scratch);
             for pair in tile_starts(pairs, L::COUNT) {
-                for z in tile_starts(length, L::COUNT) {
-                    let in_lines = |line| (pair + line) * length + z;
-                    let in_plane = |row| (z + row) * width + batch.start + pair;
-                    transpose_tile::<T, L>(isa, lines, in_lines, plane, in_plane);
-                }
+                let in_plane = self.in_plane(batch.start + pair);
+                in_plane.copy_from_lines::<T, L>(isa, &lines[pair * length..], plane);
             }
         }
+    }
+
+    /// A tile's side of pairs of columns in a plane, from the pair `first` of a row on.
+    #[inline(always)]
+    fn in_plane(&self, first: usize) -> Columns {
+        Columns { first, length: self.grid.nodes[2], stride: self.layout.width / 2 }
     }
 }

@@ -4,11 +4,13 @@
 #![allow(clippy::unwrap_used, reason = "a failure here is a failed test")]
 
 use std::f64::consts::TAU;
+use std::sync::{Arc, Barrier, Mutex};
 
 use multiblob_fcm::{Fcm, FcmPlan, Grid, SIGMA};
 use multiblob_geometry::Boundaries;
 use multiblob_lie::Vec3;
 use multiblob_mobility::{ApproximateRoot, Draw, Key, Mobility, NoiseSource, Precision, Purpose};
+use multiblob_ranks::{Link, Ranks};
 use multiblob_simd::VectorPath;
 use num_complex::Complex64;
 
@@ -67,14 +69,24 @@ impl Case {
         PLACES.map(|place| [0, 1, 2].map(|axis| place[axis] * self.size()[axis]).into())
     }
 
-    fn build(self, path: VectorPath, precision: Precision) -> Fcm {
+    fn plan(self, path: VectorPath, precision: Precision) -> FcmPlan {
         let boundaries = if self.is_channel {
             Boundaries::slip_channel(self.size())
         } else {
             Boundaries::periodic(self.size())
         };
         let grid = Grid::new(boundaries, 1e-3, Some(self.nodes), Some(STENCIL)).unwrap();
-        FcmPlan { precision, ..FcmPlan::new(grid, path) }.build()
+        FcmPlan { precision, ..FcmPlan::new(grid, path) }
+    }
+
+    /// A product and a thermal noise.
+    fn product_and_noise(self, fcm: &mut Fcm) -> [[Vec3; 3]; 2] {
+        let mut product = [Vec3::ZERO; 3];
+        let mut noise = [Vec3::ZERO; 3];
+        let bound = fcm.at(&self.positions());
+        bound.noise(Draw::Once(Key::new(1, 0)), &mut Identity, &mut noise).unwrap();
+        bound.apply_rounded(&FORCES.map(Vec3::from), &mut product);
+        [product, noise]
     }
 
     /// The nodes in one period along each axis. A channel's period includes its mirror image.
@@ -192,7 +204,7 @@ fn a_product_is_the_sum_over_the_modes() {
         for path in VectorPath::available() {
             for (precision, bound) in [(Precision::Double, 1e-6), (Precision::Mixed, 1e-4)] {
                 let mut found = [Vec3::ZERO; 3];
-                let mut fcm = case.build(path, precision);
+                let mut fcm = case.plan(path, precision).build();
                 fcm.at(&case.positions()).apply_rounded(&FORCES.map(Vec3::from), &mut found);
                 let error = relative_error(found, expected);
                 assert!(error < bound, "{case:?} {} {precision:?}: {error:e}", path.name());
@@ -210,7 +222,7 @@ fn the_thermal_flow_is_the_sum_over_its_random_modes() {
         let expected = case.summed_noise(key);
         for path in VectorPath::available() {
             for precision in [Precision::Double, Precision::Mixed] {
-                let mut fcm = case.build(path, precision);
+                let mut fcm = case.plan(path, precision).build();
                 for draw in [Draw::Once(key), Draw::Fresh(key)] {
                     let mut found = [Vec3::ZERO; 3];
                     fcm.at(&case.positions()).noise(draw, &mut Identity, &mut found).unwrap();
@@ -227,18 +239,74 @@ fn what_an_earlier_product_left_in_the_workspace_changes_no_bit() {
     for case in Case::all() {
         for path in VectorPath::available() {
             for precision in [Precision::Double, Precision::Mixed] {
-                let mut fcm = case.build(path, precision);
-                let bound = fcm.at(&case.positions());
-                let [first, second] = [(); 2].map(|()| {
-                    let mut results = [[Vec3::ZERO; 3]; 3];
-                    let [noise, product, spoiled] = &mut results;
-                    bound.noise(Draw::Once(Key::new(1, 0)), &mut Identity, noise).unwrap();
-                    bound.apply_rounded(&FORCES.map(Vec3::from), product);
-                    bound.apply_rounded(&[Vec3::from([1e20; 3]); 3], spoiled);
-                    results
-                });
+                let mut fcm = case.plan(path, precision).build();
+                let first = case.product_and_noise(&mut fcm);
+                let huge_forces = [Vec3::from([1e20; 3]); 3];
+                fcm.at(&case.positions()).apply_rounded(&huge_forces, &mut [Vec3::ZERO; 3]);
+                let second = case.product_and_noise(&mut fcm);
                 assert_eq!(first, second, "{case:?} {} {precision:?}", path.name());
             }
+        }
+    }
+}
+
+#[test]
+fn threads_change_no_bit() {
+    let pools =
+        [1, 3].map(|threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap());
+    for is_channel in [false, true] {
+        let case = Case { nodes: [30, 27, 29], is_channel };
+        for precision in [Precision::Double, Precision::Mixed] {
+            let plan = case.plan(VectorPath::best(), precision);
+            assert!(plan.grid.is_threaded());
+            let [alone, shared] = pools
+                .each_ref()
+                .map(|pool| pool.install(|| case.product_and_noise(&mut plan.clone().build())));
+            assert_eq!(alone, shared, "{case:?} {precision:?}");
+        }
+    }
+}
+
+/// A link among ranks that are threads of this process.
+struct ThreadLink {
+    rank: usize,
+    barrier: Arc<Barrier>,
+    /// The latest message from each rank to each rank.
+    messages: Arc<Mutex<Vec<Vec<Vec<u8>>>>>,
+}
+
+impl Link for ThreadLink {
+    fn exchange(&self, outgoing: &[&[u8]], incoming: &mut [&mut [u8]]) {
+        self.messages.lock().unwrap()[self.rank] =
+            outgoing.iter().map(|bytes| bytes.to_vec()).collect();
+        self.barrier.wait();
+        for (sender, bytes) in incoming.iter_mut().enumerate() {
+            if sender != self.rank {
+                bytes.copy_from_slice(&self.messages.lock().unwrap()[sender][self.rank]);
+            }
+        }
+        self.barrier.wait();
+    }
+}
+
+#[test]
+fn ranks_agree_with_one_process_even_if_some_have_no_plane_or_no_mode() {
+    const COUNT: usize = 5;
+    for case in Case::all() {
+        let plan = case.plan(VectorPath::best(), Precision::Double);
+        let expected = case.product_and_noise(&mut plan.clone().build());
+        let barrier = Arc::new(Barrier::new(COUNT));
+        let messages = Arc::new(Mutex::new(vec![Vec::new(); COUNT]));
+        let threads: [_; COUNT] = std::array::from_fn(|rank| {
+            let link = ThreadLink { rank, barrier: barrier.clone(), messages: messages.clone() };
+            let plan = FcmPlan { ranks: Ranks::new(rank, COUNT, link), ..plan.clone() };
+            std::thread::spawn(move || case.product_and_noise(&mut plan.build()))
+        });
+        let results = threads.map(|thread| thread.join().unwrap());
+        assert!(results.iter().all(|result| *result == results[0]), "{case:?}");
+        // Only the order in which a blob's planes are added differs.
+        for (found, expected) in results[0].into_iter().zip(expected) {
+            assert!(relative_error(found, expected) < 1e-12, "{case:?}");
         }
     }
 }
