@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use multiblob::{Analysis, Existing, Job, Sampler, Scenario, Simulation, Trajectory};
 use multiblob_analysis::Estimate;
-use multiblob_lie::Pose;
+use multiblob_lie::Vec3;
 
 use crate::report::Report;
 use crate::{shell, store};
@@ -134,14 +134,13 @@ impl Finished {
         Ok(multiblob::analyze(&self.folder, transient, &|_, _| ())?)
     }
 
-    /// The poses in each frame from the time `transient` on, for a run with one replica.
-    pub fn frames(&self, transient: f64) -> Result<Vec<Vec<Pose>>> {
+    /// The bodies' positions in each frame from the time `transient` on, for a run with one replica.
+    pub fn positions(&self, transient: f64) -> Result<Vec<Vec<Vec3>>> {
         let mut frames = Vec::new();
         for frame in Trajectory::open(&self.folder, None)?.frames() {
             let (time, poses) = frame?;
             if time >= transient {
-                let poses: Option<_> = poses.into_iter().map(Pose::from_array).collect();
-                frames.push(poses.context("a frame is damaged")?);
+                frames.push(poses.iter().map(|&[x, y, z, ..]| Vec3::new(x, y, z)).collect());
             }
         }
         Ok(frames)

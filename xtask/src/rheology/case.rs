@@ -3,7 +3,7 @@
 use anyhow::Result;
 use multiblob::Analysis;
 use multiblob_analysis::Estimate;
-use multiblob_lie::Pose;
+use multiblob_lie::Vec3;
 
 use crate::runs::{Finished, Method, Runs, Size, estimate};
 
@@ -15,7 +15,7 @@ const TRANSIENT: f64 = 0.3;
 const PAPER_SIDE: f64 = 77.65;
 
 /// The potential between two blobs of different hedgehogs.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 pub enum Potential {
     /// A soft core, and a Gaussian well of 5 kT at 3 a.
     RepelAttract,
@@ -130,8 +130,8 @@ impl Case {
 }
 
 impl Outcome {
-    /// The poses of the bodies in each frame after the transient.
-    pub fn frames(&self) -> Result<Vec<Vec<Pose>>> {
-        self.run.frames(self.case.transient())
+    /// The centres of the bodies in each frame after the transient, in a.
+    pub fn positions(&self) -> Result<Vec<Vec<Vec3>>> {
+        self.run.positions(self.case.transient())
     }
 }

@@ -23,7 +23,7 @@ const FORCINGS: [Forcing; 5] = [
     Forcing { force_density: 0.64, steps: 1200 },
 ];
 /// The index in [`FORCINGS`] of the weakest forcing of the quick study, since a weaker flow is lost in the noise of
-/// a short run. At both sizes of the study, this is where the two schemes and the two potentials are compared.
+/// a short run. At both sizes of the study, this is where the two schemes are compared.
 const MODERATE_FORCING: usize = 2;
 /// The index in [`FORCINGS`] of the forcing at which the half box is compared with the full one.
 const FORCING_OF_BOTH_BOXES: usize = 3;
@@ -45,8 +45,6 @@ pub fn run(options: Options) -> Result<()> {
         flow_curves.push(FORCINGS[weakest..].iter().map(measure).collect::<Result<Vec<_>>>()?);
     }
     let cross_checks = measure_cross_checks(&runs, size)?;
-    let moderate: Vec<_> =
-        flow_curves.iter().map(|outcomes| &outcomes[MODERATE_FORCING - weakest]).collect();
     let all_outcomes = || flow_curves.iter().flatten().chain(&cross_checks);
 
     report.section(
@@ -58,7 +56,7 @@ pub fn run(options: Options) -> Result<()> {
     for outcomes in &flow_curves {
         viscosity::judge_thinning(outcomes, &mut report.checklist);
     }
-    let gdc = moderate[0].viscosity;
+    let gdc = flow_curves[0][MODERATE_FORCING - weakest].viscosity;
     let midpoint = cross_checks[0].viscosity;
     let description = format!("gdc-fd and projected-midpoint agree: {gdc} and {midpoint}");
     report.checklist.check(gdc.minus(midpoint).deviation(0.0) < BOUND, description);
@@ -68,9 +66,8 @@ pub fn run(options: Options) -> Result<()> {
         structure::plot(outcomes, &mut report)?;
     }
     for outcome in all_outcomes() {
-        structure::judge_centres(outcome, &mut report.checklist)?;
+        structure::judge_hole(outcome, &mut report.checklist)?;
     }
-    structure::judge_blobs(&moderate, &mut report.checklist)?;
     report.finish()
 }
 
