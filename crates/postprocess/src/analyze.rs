@@ -4,14 +4,16 @@ use std::path::Path;
 
 use multiblob_model::Suspension;
 
+use crate::findings::Findings;
 use crate::history::History;
+use crate::kinds::ACCEPTANCE;
 use crate::motion::Motion;
 use crate::observer::{Group, Observer};
 use crate::orientation::Orientations;
 use crate::position::Positions;
-use crate::results::{ACCEPTANCE, Findings};
-use crate::source::{Source, Survey};
+use crate::source::Source;
 use crate::structure::Structure;
+use crate::survey::Survey;
 use crate::{Analysis, Context, Error};
 
 /// Analyses the run in `folder`, which may still be going.
@@ -20,7 +22,7 @@ use crate::{Analysis, Context, Error};
 /// number of frames that have been read, and the number that there are.
 pub fn analyze(folder: &Path, skip: f64, progress: &dyn Fn(u64, u64)) -> Result<Analysis, Error> {
     let source = Source::open(folder)?;
-    let survey = source.survey(skip)?;
+    let survey = Survey::read(&source, skip)?;
     let suspension = source.model.suspension();
     let mut observers = observers(suspension, &survey, source.is_finished())?;
     show_frames(&source, &survey, skip, &mut observers, progress)?;

@@ -3,39 +3,46 @@
 use multiblob_analysis::{Estimate, Mean, Series};
 use multiblob_model::Suspension;
 
+use crate::findings::{Findings, Law};
+use crate::kinds::{Chart, ChartStyle, Quantity, Section, Variable};
 use crate::observer::Observer;
-use crate::results::{Chart, Findings, Quantity, Section, Shape, Unit};
-use crate::source::{Snapshot, Survey};
+use crate::source::Snapshot;
+use crate::survey::Survey;
 use crate::tallies::{Pools, Trace};
-use crate::{viscosity, viscosity_warning};
+use crate::unit::Unit;
+use crate::viscosity::{viscosity, viscosity_warning};
 
-const fn trace(title: &'static str, y: Quantity) -> Chart {
-    Chart { title, x: ("time", Unit::TIME), y, shape: Shape::Trace }
+const VISCOSITY_RATIO: Quantity =
+    Quantity::new(Section::Flow, "viscosity_ratio", "Viscosity ratio η_eff/η", Unit::NONE);
+const SHEAR_RATE: Quantity =
+    Quantity::new(Section::Flow, "shear_rate", "Shear rate", Unit::PER_TIME);
+const HALVED_STEPS: Quantity =
+    Quantity::new(Section::Health, "halved_steps", "Halved steps", Unit::NONE);
+
+const AMPLITUDE: Chart = against_time(
+    "Flow amplitude",
+    Quantity::new(Section::Flow, "flow_amplitude", "Flow amplitude U", Unit::SPEED),
+);
+const HALVED_SHARE: Chart = against_time(
+    "Halved steps",
+    Quantity::new(Section::Health, "halved_share", "Share of steps halved", Unit::NONE),
+);
+const ITERATIONS: Chart = against_time(
+    "Iterations",
+    Quantity::new(Section::Health, "iterations_per_step", "GMRES iterations a step", Unit::NONE),
+);
+const NU_SD: Chart = against_time(
+    "The spread of gDC's factor ν",
+    Quantity::new(Section::Health, "nu_sd", "sd(ν)", Unit::NONE),
+);
+
+const fn against_time(title: &'static str, y: Quantity) -> Chart {
+    Chart { title, x: Variable::TIME, y, style: ChartStyle::Trace }
 }
 
-const AMPLITUDE: Quantity =
-    Quantity::new(Section::Flow, "flow_amplitude", "Flow amplitude U", Unit::SPEED);
-const RATIO: Quantity =
-    Quantity::new(Section::Flow, "viscosity_ratio", "Viscosity ratio η_eff/η", Unit::NONE);
-const RATE: Quantity = Quantity::new(Section::Flow, "shear_rate", "Shear rate", Unit([0, -1, 0]));
-const HALVED: Quantity = Quantity::new(Section::Health, "halved_steps", "Halved steps", Unit::NONE);
-const HALVED_SHARE: Quantity =
-    Quantity::new(Section::Health, "halved_share", "Share of steps halved", Unit::NONE);
-const ITERATIONS: Quantity =
-    Quantity::new(Section::Health, "iterations_per_step", "GMRES iterations a step", Unit::NONE);
-const NU: Quantity = Quantity::new(Section::Health, "nu_sd", "sd(ν)", Unit::NONE);
-
-/// In the order of [`History::traces`].
-const CHARTS: [Chart; 4] = [
-    trace("Flow amplitude", AMPLITUDE),
-    trace("Halved steps", HALVED_SHARE),
-    trace("Iterations", ITERATIONS),
-    trace("The spread of gDC's factor ν", NU),
-];
-
-/// With a larger share of halved steps, their bias shows in the results.
+/// The fraction of halved steps above which their bias shows in the results.
 const MAX_HALVED_SHARE: f64 = 0.01;
-/// With a larger standard deviation of gDC's factor ν, diffusion is about a tenth too fast.
+/// The standard deviation of gDC's factor ν above which diffusion is about a tenth too fast, or more.
 const MAX_NU_SD: f64 = 0.3;
 
 /// The warnings that the time step is too long, from the share of steps that were halved and from sd(ν).
@@ -49,135 +56,205 @@ pub fn long_step_warnings(halved_share: f64, nu_sd: f64) -> Vec<String> {
     }
     if nu_sd > MAX_NU_SD {
         warnings.push(format!(
-            "gDC's factor nu has a standard deviation of {nu_sd:.2}, which makes diffusion about {:.0}% too fast; \
-             use projected-midpoint, or lower run.dt",
+            "gDC's factor nu has a standard deviation of {nu_sd:.2}, which makes diffusion about \
+             {:.0}% too fast; use projected-midpoint, or lower run.dt",
             100.0 * nu_sd * nu_sd
         ));
     }
     warnings
 }
 
+/// The observer of the log that each frame keeps of the steps since the frame before it.
 pub struct History {
-    /// U₀ and k. Lengths are in blob radii.
-    wave: Option<(f64, f64)>,
-    length: f64,
-    thermal: bool,
-    /// A finished run has given its own warnings.
-    finished: bool,
-    effective_frames: f64,
-    traces: [Trace; 4],
-    /// The step of the previous frame, and whether that frame counts.
-    previous: (u64, bool),
+    previous: PreviousFrame,
+    flow: FlowHistory,
+    health: Health,
+}
+
+/// The frame at which the steps of the next log start.
+#[derive(Clone, Copy, Default)]
+struct PreviousFrame {
+    step: u64,
+    is_after_transient: bool,
+}
+
+/// The sinusoidal flow that the applied force would drive in the fluid alone.
+#[derive(Clone, Copy)]
+struct Wave {
+    /// The amplitude U₀, in blob radii per unit of the scenario's time.
+    free_amplitude: f64,
+    /// The wave number k, in inverse blob radii.
+    wave_number: f64,
+}
+
+/// The statistics of the flow's amplitude U, in blob radii per unit of the scenario's time.
+struct FlowHistory {
+    /// The driven flow, if there is one.
+    wave: Option<Wave>,
+    /// The blob radius a, in the scenario's unit of length.
+    blob_radius: f64,
+    is_thermal: bool,
+    trace: Trace,
+    /// The mean of U over each interval between two frames, in the current replica and after the transient.
     amplitudes: Series,
+    /// The number of samples in `amplitudes`.
     intervals: u64,
+    /// The mean ⟨U⟩ over the finished replicas, as the only quantity.
     pools: Pools,
-    /// These cover the transient too, since a fault there taints what follows.
+    /// The number of independent frames that ⟨U⟩ rests on.
+    effective_frames: f64,
+}
+
+/// The signs of trouble in the steps. They cover the transient too, since a fault there taints what follows.
+struct Health {
+    /// Whether the run has ended, and so has given its own warnings.
+    is_finished: bool,
     halved_steps: u64,
-    health: [Mean; 3],
+    /// The fraction of steps that were halved.
+    halved_share: Mean,
+    halved_share_trace: Trace,
+    /// The GMRES iterations in a step.
+    iterations: Mean,
+    iterations_trace: Trace,
+    /// The variance of gDC's factor ν.
+    nu_variance: Mean,
+    nu_sd_trace: Trace,
 }
 
 impl History {
-    pub fn new(suspension: &Suspension, survey: &Survey, finished: bool) -> Self {
-        let (previous, amplitudes, intervals, pools, halved_steps, health) = Default::default();
+    pub fn new(suspension: &Suspension, survey: &Survey, is_finished: bool) -> Self {
+        let wave = suspension.flow.wave().map(|(amplitude, wave_number)| Wave {
+            free_amplitude: amplitude / suspension.units.time,
+            wave_number,
+        });
         Self {
-            wave: suspension
-                .flow
-                .wave()
-                .map(|(amplitude, wave_number)| (amplitude / suspension.units.time, wave_number)),
-            length: suspension.units.length,
-            thermal: suspension.is_thermal(),
-            finished,
-            effective_frames: 0.0,
-            traces: [(); 4].map(|()| Trace::new(survey)),
-            previous,
-            amplitudes,
-            intervals,
-            pools,
-            halved_steps,
-            health,
+            previous: PreviousFrame::default(),
+            flow: FlowHistory {
+                wave,
+                blob_radius: suspension.units.length,
+                is_thermal: suspension.is_thermal(),
+                trace: Trace::new(survey),
+                amplitudes: Series::default(),
+                intervals: 0,
+                pools: Pools::default(),
+                effective_frames: 0.0,
+            },
+            health: Health {
+                is_finished,
+                halved_steps: 0,
+                halved_share: Mean::default(),
+                halved_share_trace: Trace::new(survey),
+                iterations: Mean::default(),
+                iterations_trace: Trace::new(survey),
+                nu_variance: Mean::default(),
+                nu_sd_trace: Trace::new(survey),
+            },
         }
     }
 
-    fn record(&mut self, Snapshot { index, frame, .. }: &Snapshot, counts: bool) {
-        let (previous_step, previous_counts) =
-            std::mem::replace(&mut self.previous, (frame.step, counts));
-        let Some(log) = frame.log.filter(|_| frame.step > previous_step) else { return };
-        let amplitude = log.flow_amplitude.map(|amplitude| amplitude / self.length);
-        let halved_share = log.halved_steps as f64 / (frame.step - previous_step) as f64;
-        let values = [amplitude, Some(halved_share), Some(log.iterations_per_step), log.nu_sd];
-        for (trace, value) in self.traces.iter_mut().zip(values) {
-            value.into_iter().for_each(|value| trace.push(*index, frame.time, value));
-        }
-        for (mean, value) in
-            self.health.iter_mut().zip([values[1], values[2], log.nu_sd.map(|sd| sd * sd)])
-        {
-            value.into_iter().for_each(|value| mean.push(value));
-        }
-        self.halved_steps = self.halved_steps.saturating_add(log.halved_steps);
-        if let Some(amplitude) = amplitude.filter(|_| previous_counts) {
-            self.amplitudes.push(amplitude);
-            self.intervals += 1;
-        }
-    }
+    /// Records the log of the steps from the previous frame to `snapshot`, if there were any.
+    fn record(&mut self, snapshot: &Snapshot) {
+        let frame = &snapshot.frame;
+        let Some(log) = frame.log.filter(|_| frame.step > self.previous.step) else { return };
 
-    fn report_flow(&self, (free_amplitude, wave_number): (f64, f64), findings: &mut Findings) {
-        findings.table(
-            CHARTS[0],
-            None,
-            self.traces[0].points(),
-            Some(("the fluid alone", &|_| free_amplitude)),
-        );
-        let Some(amplitude) = self.pools.get(0) else { return };
-        let viscosity = viscosity(amplitude, free_amplitude, wave_number, self.thermal);
-        let error = viscosity.viscosity_ratio_error.unwrap_or(f64::INFINITY);
-        findings.estimate(
-            RATIO,
-            None,
-            viscosity.viscosity_ratio.map(|value| Estimate { value, error }),
-            None,
-        );
-        findings.estimate(RATE, None, Some(amplitude.scaled(wave_number)), None);
-        findings.estimate(AMPLITUDE, None, Some(amplitude), None);
-        let fresh =
-            viscosity_warning(viscosity).filter(|warning| !findings.warnings.contains(warning));
-        findings.warnings.extend(fresh);
-        findings.rests_on("the flow amplitude".to_owned(), self.effective_frames);
+        let flow = &mut self.flow;
+        if let Some(amplitude) = log.flow_amplitude {
+            let amplitude = amplitude / flow.blob_radius;
+            flow.trace.push(snapshot, amplitude);
+            if self.previous.is_after_transient {
+                flow.amplitudes.push(amplitude);
+                flow.intervals += 1;
+            }
+        }
+
+        let health = &mut self.health;
+        let halved_share = log.halved_steps as f64 / (frame.step - self.previous.step) as f64;
+        health.halved_steps = health.halved_steps.saturating_add(log.halved_steps);
+        health.halved_share.push(halved_share);
+        health.halved_share_trace.push(snapshot, halved_share);
+        health.iterations.push(log.iterations_per_step);
+        health.iterations_trace.push(snapshot, log.iterations_per_step);
+        if let Some(nu_sd) = log.nu_sd {
+            health.nu_variance.push(nu_sd * nu_sd);
+            health.nu_sd_trace.push(snapshot, nu_sd);
+        }
     }
 }
 
 impl Observer for History {
     fn start_replica(&mut self, _: u64) {
-        (self.previous, self.amplitudes, self.intervals) = Default::default();
+        self.previous = PreviousFrame::default();
+        self.flow.amplitudes = Series::default();
+        self.flow.intervals = 0;
     }
 
     fn skip(&mut self, snapshot: &Snapshot) {
-        self.record(snapshot, false);
+        self.record(snapshot);
+        self.previous = PreviousFrame { step: snapshot.frame.step, is_after_transient: false };
     }
 
     fn observe(&mut self, snapshot: &Snapshot) {
-        self.record(snapshot, true);
+        self.record(snapshot);
+        self.previous = PreviousFrame { step: snapshot.frame.step, is_after_transient: true };
     }
 
     fn end_replica(&mut self) {
-        self.pools.push(vec![self.amplitudes.estimate()], self.intervals);
-        self.effective_frames += self.amplitudes.effective_samples();
+        let flow = &mut self.flow;
+        flow.pools.push(vec![flow.amplitudes.estimate()], flow.intervals);
+        flow.effective_frames += flow.amplitudes.effective_samples();
     }
 
     fn report(&self, findings: &mut Findings) {
-        self.wave.into_iter().for_each(|wave| self.report_flow(wave, findings));
-        findings.count(HALVED, self.halved_steps as f64);
-        let [halved_share, iterations, nu_variance] =
-            self.health.map(|mean| (mean.count() > 0).then(|| mean.estimate().value));
-        if !self.finished {
-            findings.warnings.extend(long_step_warnings(
-                halved_share.unwrap_or(0.0),
-                nu_variance.unwrap_or(0.0).sqrt(),
-            ));
+        self.flow.report(findings);
+        self.health.report(findings);
+    }
+}
+
+impl FlowHistory {
+    /// Adds U against time, the viscosity ratio U₀/⟨U⟩, the shear rate k⟨U⟩ and ⟨U⟩, if a flow is driven.
+    fn report(&self, findings: &mut Findings) {
+        let Some(Wave { free_amplitude, wave_number }) = self.wave else { return };
+        let fluid_alone = Law { name: "the fluid alone", value_at: &|_| free_amplitude };
+        findings.table(AMPLITUDE, None, self.trace.points(), Some(fluid_alone));
+
+        let Some(amplitude) = self.pools.get(0) else { return };
+        let viscosity = viscosity(amplitude, free_amplitude, wave_number, self.is_thermal);
+        let error = viscosity.viscosity_ratio_error.unwrap_or(f64::INFINITY);
+        let ratio = viscosity.viscosity_ratio.map(|value| Estimate { value, error });
+        findings.estimate(VISCOSITY_RATIO, None, ratio, None);
+        findings.estimate(SHEAR_RATE, None, Some(amplitude.scaled(wave_number)), None);
+        findings.estimate(AMPLITUDE.y, None, Some(amplitude), None);
+
+        // A finished run may have given this warning already.
+        let new_warning =
+            viscosity_warning(viscosity).filter(|warning| !findings.warnings.contains(warning));
+        findings.warnings.extend(new_warning);
+        findings.check_effective_frames("the flow amplitude".to_owned(), self.effective_frames);
+    }
+}
+
+impl Health {
+    /// Adds the mean of each sign of trouble, and its curve against time unless the mean is zero.
+    fn report(&self, findings: &mut Findings) {
+        let value_of = |mean: Mean| (mean.count() > 0).then(|| mean.estimate().value);
+        let halved_share = value_of(self.halved_share);
+        let iterations = value_of(self.iterations);
+        let nu_sd = value_of(self.nu_variance).map(f64::sqrt);
+
+        findings.count(HALVED_STEPS, self.halved_steps as f64);
+        if !self.is_finished {
+            let warnings = long_step_warnings(halved_share.unwrap_or(0.0), nu_sd.unwrap_or(0.0));
+            findings.warnings.extend(warnings);
         }
-        for (index, value) in (1..).zip([halved_share, iterations, nu_variance.map(f64::sqrt)]) {
-            value.into_iter().for_each(|value| findings.count(CHARTS[index].y, value));
-            if value.is_some_and(|value| value > 0.0) {
-                findings.table(CHARTS[index], None, self.traces[index].points(), None);
+        for (chart, value, trace) in [
+            (HALVED_SHARE, halved_share, &self.halved_share_trace),
+            (ITERATIONS, iterations, &self.iterations_trace),
+            (NU_SD, nu_sd, &self.nu_sd_trace),
+        ] {
+            let Some(value) = value else { continue };
+            findings.count(chart.y, value);
+            if value > 0.0 {
+                findings.table(chart, None, trace.points(), None);
             }
         }
     }

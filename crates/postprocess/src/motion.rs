@@ -1,214 +1,209 @@
-//! Mean-square displacements, and the diffusion coefficients that they allow.
+//! Mean-square displacements, and the diffusion coefficients D = ⟨Δ²⟩/(2 d t) for d dimensions and the lag t.
 //!
 //! They follow each body's centre of mobility. Any other point also moves as the body turns, and so
 //! seems to diffuse faster at short times.
+//!
+//! The lags are 1, 2, 4, … frames. A lag's `level` is its place in that list, from 0.
 
 use multiblob_analysis::{Displacements, Estimate};
+use multiblob_geometry::{Axis, Boundaries};
 use multiblob_lie::{Pose, Vec3};
 use multiblob_model::Suspension;
 
-use crate::Error;
 use crate::centre_of_mobility::free_centre_of_mobility;
+use crate::diffusion::{Component, Drives, TimeScale};
+use crate::error::Error;
+use crate::findings::{Findings, Law};
 use crate::observer::{Group, Observer};
-use crate::results::{Chart, Findings, Quantity, Section, Shape, Unit};
-use crate::source::{Snapshot, Survey};
+use crate::source::Snapshot;
+use crate::survey::Survey;
 use crate::tallies::Pools;
 
-/// The displacements, over bodies and windows, that a long lag needs for a coefficient, and that any
-/// needs to be shown.
+/// The fewest displacements, over bodies and windows of time, from which a long lag gives a coefficient.
 const SAMPLES_FOR_COEFFICIENT: u64 = 100;
+/// The fewest displacements, over bodies and windows of time, from which a long lag gives a point of a curve.
 const SAMPLES_FOR_POINT: u64 = 8;
 
-/// When the lag doubles, a mean square doubles in diffusion. It quadruples in steady motion, and stays in a trap.
-const GROWTH: std::ops::Range<f64> = 1.7..2.3;
+/// The factors by which a mean square may grow when the lag doubles, and still pass for diffusion. The factor is 2 in
+/// diffusion, 4 in steady motion, and 1 in a trap.
+const DIFFUSIVE_GROWTH: std::ops::Range<f64> = 1.7..2.3;
+/// The largest ratio ⟨Δx⟩²/⟨Δx²⟩ at which a drift is negligible.
 const MAX_DRIFT_SHARE: f64 = 0.01;
-/// A tenth of the mean square at which a channel saturates, over the square of its width.
-const MAX_SQUARE_OVER_WIDTH: f64 = 1.0 / 60.0;
-/// The standard errors by which the frames must show a drift or a wrong growth.
-const CLEAR: f64 = 3.5;
+/// The largest ratio ⟨Δx²⟩/w² at which motion across a channel of width w is still free. It is a tenth of the 1/6 at
+/// which that ratio saturates.
+const MAX_SQUARE_OVER_SQUARED_WIDTH: f64 = 1.0 / 60.0;
+/// The number of standard errors by which the frames must show a drift or a wrong growth.
+const SIGNIFICANCE: f64 = 3.5;
 
-/// The mean square of a turn between frames, beyond which turns can no longer be told or added.
-const MAX_SQUARED_TURN: f64 = 1.0;
+/// The mean square of the rotation between frames, in radians², beyond which rotations can no longer be measured or
+/// added up.
+const MAX_SQUARED_ROTATION: f64 = 1.0;
 
-const fn chart(
-    title: &'static str,
-    name: &'static str,
-    label: &'static str,
-    unit: [i32; 3],
-) -> Chart {
-    let y = Quantity::new(Section::Motion, name, label, Unit(unit));
-    Chart { title, x: ("lag", Unit::TIME), y, shape: Shape::PowerLaw }
-}
-
-/// By the quantities of [`Displacements`].
-const CHARTS: [Chart; 5] = [
-    chart("Mean-square displacement along x", "msd_x", "⟨Δx²⟩", [2, 0, 0]),
-    chart("Mean-square displacement along y", "msd_y", "⟨Δy²⟩", [2, 0, 0]),
-    chart("Mean-square displacement along z", "msd_z", "⟨Δz²⟩", [2, 0, 0]),
-    chart("Mean-square displacement", "msd", "⟨Δr²⟩", [2, 0, 0]),
-    chart("Mean-square rotation", "msd_rotation", "⟨Δφ²⟩", [0, 0, 2]),
-];
-
-const fn coefficients(
-    names: [&'static str; 2],
-    label: &'static str,
-    unit: [i32; 3],
-) -> [Quantity; 2] {
-    [
-        Quantity::new(Section::Motion, names[0], label, Unit(unit)),
-        Quantity::new(Section::Motion, names[1], label, Unit(unit)),
-    ]
-}
-
-/// The same, at the shortest lag and at a long one.
-const COEFFICIENTS: [[Quantity; 2]; 5] = [
-    coefficients(["diffusion_x", "diffusion_x_long"], "Diffusion along x", [2, -1, 0]),
-    coefficients(["diffusion_y", "diffusion_y_long"], "Diffusion along y", [2, -1, 0]),
-    coefficients(["diffusion_z", "diffusion_z_long"], "Diffusion along z", [2, -1, 0]),
-    coefficients(
-        ["translational_diffusion", "translational_diffusion_long"],
-        "Translational diffusion",
-        [2, -1, 0],
-    ),
-    coefficients(
-        ["rotational_diffusion", "rotational_diffusion_long"],
-        "Rotational diffusion",
-        [0, -1, 2],
-    ),
-];
-
+/// The observer of one group's displacements. Lengths are in blob radii, and times in the scenario's unit.
 pub struct Motion {
     group: Group,
+    /// The centre of mobility, from the tracking point and in the body's frame.
     centre: Vec3,
+    /// The time from one frame to the next.
     interval: f64,
-    spin_axes: usize,
-    /// For each quantity, whether it is diffusive at short and at long times.
-    diffusive: [[bool; 2]; 5],
-    isotropic: bool,
-    /// That of a channel.
-    width: Option<f64>,
+    /// The number of axes about which the shape can turn.
+    rotation_axes: usize,
+    drives: Drives,
+    boundaries: Boundaries,
+    /// The displacements of the current replica.
     displacements: Displacements,
-    /// For each lag, the squares and their number.
-    lags: Vec<(Pools, u64)>,
+    /// The statistics at each level of lag, over the finished replicas.
+    lags: Vec<LagStatistics>,
+}
+
+/// The statistics of the displacements over one lag.
+#[derive(Clone, Default)]
+struct LagStatistics {
+    /// The mean of each quantity of [`Displacements`].
+    means: Pools,
+    /// The number of displacements, over bodies and windows of time.
+    samples: u64,
 }
 
 impl Motion {
+    /// An observer for `group`. Fails if the solve for the shape's centre of mobility does.
     pub fn new(suspension: &Suspension, group: &Group, survey: &Survey) -> Result<Self, Error> {
-        let (shape, interactions) =
-            (suspension.bodies.shape(group.bodies.start), &suspension.interactions);
-        // The fluid carries any body's drift to all the others.
-        let loads = || {
-            suspension.bodies.groups().enumerate().filter(|(_, (shape, _))| !shape.is_fixed()).map(
-                |(index, (shape, _))| {
-                    let load = interactions.constant_load(index);
-                    (load.linear + shape.arms().len() as f64 * interactions.gravity, load.angular)
-                },
-            )
-        };
-        let (sheared, passive) = (
-            suspension.flow.is_moving(),
-            suspension.bodies.groups().all(|(shape, _)| !shape.is_active()),
-        );
-        let turned = sheared || loads().any(|(_, torque)| torque != Vec3::ZERO);
-        let along = |axis: Vec3| {
-            let walled =
-                interactions.boundaries.walls(Vec3::ZERO).any(|(_, normal)| normal == axis);
-            // A torque makes a body roll along a wall.
-            let driven = loads().any(|(force, _)| force.dot(axis) != 0.0)
-                || (sheared && axis == Vec3::X)
-                || (turned && interactions.boundaries.has_walls());
-            [walled || !driven, !walled && !driven]
-        };
-        let [x, y, z] = [Vec3::X, Vec3::Y, Vec3::Z].map(along);
-        let whole = [0, 1].map(|time| x[time] && y[time] && z[time]);
-        let diffusive = [x, y, z, whole, [!turned; 2]]
-            .map(|times| times.map(|is| is && passive && suspension.is_thermal()));
+        let shape = suspension.bodies.shape(group.bodies.start);
         Ok(Self {
             group: group.clone(),
             centre: free_centre_of_mobility(shape)?,
             interval: survey.interval,
-            spin_axes: shape.rank() - 3,
-            diffusive,
-            isotropic: !interactions.boundaries.has_walls() && whole[1],
-            width: interactions
-                .boundaries
-                .box_size()
-                .filter(|_| interactions.boundaries.has_walls())
-                .map(|size| size[1]),
+            // The rank counts a shape's free motions, of which three are translations.
+            rotation_axes: shape.rank() - 3,
+            drives: Drives::new(suspension),
+            boundaries: suspension.interactions.boundaries,
             displacements: Displacements::new(0, 0),
             lags: Vec::new(),
         })
     }
 
-    fn lag(&self, doublings: usize) -> f64 {
-        self.interval * 2_f64.powi(doublings as i32)
+    /// The lag at a level, as a time.
+    fn lag(&self, level: usize) -> f64 {
+        self.interval * 2_f64.powi(level as i32)
     }
 
-    fn mean(&self, quantity: usize, lag: usize) -> Option<Estimate> {
-        self.lags.get(lag)?.0.get(quantity)
+    /// The number of levels, from the shortest lag on, that have at least this many `samples`.
+    fn levels_with(&self, samples: u64) -> usize {
+        self.lags.iter().take_while(|lag| lag.samples >= samples).count()
+    }
+
+    fn mean_square(&self, component: Component, level: usize) -> Option<Estimate> {
+        self.lags.get(level)?.means.get(component.index())
+    }
+
+    fn mean_displacement(&self, axis: Axis, level: usize) -> Option<Estimate> {
+        self.lags.get(level)?.means.get(Displacements::DRIFT + axis.index())
+    }
+
+    /// The mean squares at half a level's lag and at the whole of it. Level 0 takes the pair of level 1.
+    fn doubling(&self, component: Component, level: usize) -> Option<(Estimate, Estimate)> {
+        let level = level.max(1);
+        self.mean_square(component, level - 1).zip(self.mean_square(component, level))
+    }
+
+    /// Whether a mean square grows clearly faster than in diffusion.
+    fn grows_too_fast(&self, component: Component, level: usize) -> bool {
+        self.doubling(component, level).is_some_and(|(shorter, longer)| {
+            is_clearly_positive(longer.minus(shorter.scaled(DIFFUSIVE_GROWTH.end)))
+        })
+    }
+
+    /// Whether a mean square grows clearly slower than in diffusion.
+    fn grows_too_slowly(&self, component: Component, level: usize) -> bool {
+        self.doubling(component, level).is_some_and(|(shorter, longer)| {
+            is_clearly_positive(shorter.scaled(DIFFUSIVE_GROWTH.start).minus(longer))
+        })
+    }
+
+    /// Whether the mean displacement along `axis` is clearly not zero, and is large enough to matter.
+    fn drifts(&self, axis: Axis, level: usize) -> bool {
+        let square = self.mean_square(Component::Along(axis), level);
+        self.mean_displacement(axis, level).zip(square).is_some_and(|(drift, square)| {
+            drift.deviation(0.0) > SIGNIFICANCE
+                && drift.value.powi(2) > MAX_DRIFT_SHARE * square.value
+        })
+    }
+
+    /// Whether `axis` runs across a channel, and the bodies move far enough along it for the walls to confine them.
+    fn is_confined(&self, axis: Axis, level: usize) -> bool {
+        let square = self.mean_square(Component::Along(axis), level);
+        self.boundaries.along(axis).width().zip(square).is_some_and(|(width, square)| {
+            square.value > MAX_SQUARE_OVER_SQUARED_WIDTH * width * width
+        })
     }
 
     /// Whether the frames themselves show motion that is not diffusion: a drift, or a mean square that grows
     /// too fast, or across a wall too slowly.
-    fn contradicts_diffusion(&self, quantity: usize, lag: usize) -> bool {
-        let is_clear = |excess: Estimate| excess.value > CLEAR * excess.error;
-        let growth = self.mean(quantity, lag.max(1) - 1).zip(self.mean(quantity, lag.max(1)));
-        let too_fast =
-            growth.is_some_and(|(now, later)| is_clear(later.minus(now.scaled(GROWTH.end))));
-        let too_slow =
-            growth.is_some_and(|(now, later)| is_clear(now.scaled(GROWTH.start).minus(later)));
-        match quantity {
-            Displacements::TRANSLATION => (0..3).any(|axis| self.contradicts_diffusion(axis, lag)),
-            Displacements::ROTATION => too_fast,
-            axis => {
-                let drifts = self
-                    .mean(Displacements::DRIFT + axis, lag)
-                    .zip(self.mean(axis, lag))
-                    .is_some_and(|(drift, square)| {
-                        drift.deviation(0.0) > CLEAR
-                            && drift.value.powi(2) > MAX_DRIFT_SHARE * square.value
-                    });
-                let is_confined =
-                    self.width.zip(self.mean(axis, lag)).is_some_and(|(width, square)| {
-                        axis == 1 && square.value > MAX_SQUARE_OVER_WIDTH * width * width
-                    });
-                drifts || too_fast || is_confined || (too_slow && !self.diffusive[axis][1])
+    fn contradicts_diffusion(&self, component: Component, level: usize) -> bool {
+        match component {
+            Component::Translation => Axis::ALL
+                .into_iter()
+                .any(|axis| self.contradicts_diffusion(Component::Along(axis), level)),
+            Component::Rotation => self.grows_too_fast(component, level),
+            Component::Along(axis) => {
+                let may_be_trapped = !self.drives.allow_diffusion(component, TimeScale::Long);
+                self.drifts(axis, level)
+                    || self.grows_too_fast(component, level)
+                    || self.is_confined(axis, level)
+                    || (may_be_trapped && self.grows_too_slowly(component, level))
             }
         }
     }
 
-    fn report_quantity(&self, quantity: usize, dimensions: usize, findings: &mut Findings) {
-        let (name, scale) = (Some(&self.group.name[..]), 2.0 * dimensions as f64);
-        let enough = |samples| self.lags.iter().take_while(|lag| lag.1 >= samples).count();
-        let coefficient = |lag: usize| {
-            let is_diffusion =
-                self.diffusive[quantity][lag.min(1)] && !self.contradicts_diffusion(quantity, lag);
-            Some(
-                self.mean(quantity, lag)
-                    .filter(|_| is_diffusion)?
-                    .scaled((scale * self.lag(lag)).recip()),
-            )
+    /// The factor 2d in ⟨Δ²⟩ = 2 d D t, for a component with d dimensions.
+    fn twice_dimensions(&self, component: Component) -> f64 {
+        let dimensions = match component {
+            Component::Along(_) => 1,
+            Component::Translation => 3,
+            Component::Rotation => self.rotation_axes,
         };
-        let free = coefficient(0).map(|found| move |lag: f64| scale * found.value * lag);
-        let points = (0..enough(SAMPLES_FOR_POINT).max(1))
-            .filter_map(|lag| Some((self.lag(lag), self.mean(quantity, lag)?)));
-        findings.table(
-            CHARTS[quantity],
-            name,
-            points,
-            free.as_ref().map(|law| ("slope 1", law as _)),
-        );
-        findings.estimate(COEFFICIENTS[quantity][0], name, coefficient(0), Some(self.lag(0)));
-        if let Some(last) = enough(SAMPLES_FOR_COEFFICIENT).checked_sub(1).filter(|&last| last > 0)
+        2.0 * dimensions as f64
+    }
+
+    /// The coefficient D at a level of lag, unless the scenario or the frames show that the motion is not diffusion.
+    fn coefficient(&self, component: Component, level: usize) -> Option<Estimate> {
+        let time_scale = if level == 0 { TimeScale::Short } else { TimeScale::Long };
+        if !self.drives.allow_diffusion(component, time_scale)
+            || self.contradicts_diffusion(component, level)
         {
-            findings.estimate(
-                COEFFICIENTS[quantity][1],
-                name,
-                coefficient(last),
-                Some(self.lag(last)),
-            );
+            return None;
+        }
+        let factor = (self.twice_dimensions(component) * self.lag(level)).recip();
+        Some(self.mean_square(component, level)?.scaled(factor))
+    }
+
+    /// Adds a component's mean square against the lag, and its coefficients at the shortest lag and at the longest
+    /// that has enough samples.
+    fn report_component(&self, component: Component, findings: &mut Findings) {
+        let name = Some(self.group.name.as_str());
+        let short_time = self.coefficient(component, 0);
+
+        let free_diffusion = short_time.map(|coefficient| {
+            move |lag: f64| self.twice_dimensions(component) * coefficient.value * lag
+        });
+        let law = free_diffusion.as_ref().map(|value_at| Law { name: "slope 1", value_at });
+        let points = (0..self.levels_with(SAMPLES_FOR_POINT).max(1))
+            .filter_map(|level| Some((self.lag(level), self.mean_square(component, level)?)));
+        findings.table(component.chart(), name, points, law);
+
+        let kind = component.coefficient(TimeScale::Short);
+        findings.estimate(kind, name, short_time, Some(self.lag(0)));
+        let longest = self.levels_with(SAMPLES_FOR_COEFFICIENT).saturating_sub(1);
+        if longest > 0 {
+            let kind = component.coefficient(TimeScale::Long);
+            let long_time = self.coefficient(component, longest);
+            findings.estimate(kind, name, long_time, Some(self.lag(longest)));
         }
     }
+}
+
+fn is_clearly_positive(estimate: Estimate) -> bool {
+    estimate.value > SIGNIFICANCE * estimate.error
 }
 
 impl Observer for Motion {
@@ -218,30 +213,36 @@ impl Observer for Motion {
 
     fn observe(&mut self, snapshot: &Snapshot) {
         let centred = |pose: &Pose| Pose::new(pose.transform(self.centre), pose.orientation);
-        self.displacements
-            .push(snapshot.poses[self.group.bodies.clone()].iter().map(centred).collect());
+        let poses = snapshot.poses[self.group.bodies.clone()].iter().map(centred).collect();
+        self.displacements.push(poses);
     }
 
     fn end_replica(&mut self) {
-        self.lags
-            .resize(self.lags.len().max(self.displacements.lags().count()), Default::default());
-        for ((pools, samples), squares) in self.lags.iter_mut().zip(self.displacements.lags()) {
-            pools.push(squares.estimates(), squares.frames());
-            *samples += squares.frames() * self.group.bodies.len() as u64;
+        let levels = self.lags.len().max(self.displacements.lags().count());
+        self.lags.resize(levels, LagStatistics::default());
+        for (lag, windows) in self.lags.iter_mut().zip(self.displacements.lags()) {
+            lag.means.push(windows.estimates(), windows.frames());
+            lag.samples += windows.frames() * self.group.bodies.len() as u64;
         }
     }
 
     fn report(&self, findings: &mut Findings) {
-        self.report_quantity(Displacements::TRANSLATION, 3, findings);
-        (0..3).filter(|_| !self.isotropic).for_each(|axis| self.report_quantity(axis, 1, findings));
-        match self.lags.first().and_then(|(pools, _)| pools.get(Displacements::ROTATION)) {
-            Some(turn) if turn.value > MAX_SQUARED_TURN => findings.warnings.push(format!(
-                "`{}` turns by {:.1} radians between frames, too far to follow, so its rotation is left out; lower run.save_every",
+        self.report_component(Component::Translation, findings);
+        if !self.drives.are_isotropic() {
+            for axis in Axis::ALL {
+                self.report_component(Component::Along(axis), findings);
+            }
+        }
+        let between_frames = self.mean_square(Component::Rotation, 0);
+        if let Some(square) = between_frames.filter(|square| square.value > MAX_SQUARED_ROTATION) {
+            findings.warnings.push(format!(
+                "`{}` turns by {:.1} radians between frames, too far to follow, so its rotation is \
+                 left out; lower run.save_every",
                 self.group.name,
-                turn.value.sqrt()
-            )),
-            _ if self.spin_axes > 0 => self.report_quantity(Displacements::ROTATION, self.spin_axes, findings),
-            _ => {}
+                square.value.sqrt()
+            ));
+        } else if self.rotation_axes > 0 {
+            self.report_component(Component::Rotation, findings);
         }
     }
 }

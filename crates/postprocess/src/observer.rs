@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::results::Findings;
+use crate::findings::Findings;
 use crate::source::Snapshot;
 
 /// The collector of one kind of result. It sees the frames of one replica after another.

@@ -1,117 +1,194 @@
-//! Which way each body's axis points.
+//! The distribution of the directions in which the bodies' axes point, and their nematic order.
+//!
+//! With u for a body's unit axis and n for a reference axis of the lab, the alignment is ⟨P₂(u·n)⟩, where
+//! P₂(c) = (3c² − 1)/2.
 
-use multiblob_model::Suspension;
 use std::f64::consts::{FRAC_PI_2, PI};
 
 use multiblob_analysis::{Profile, Series, nematic_order};
-
+use multiblob_geometry::Axis;
 use multiblob_lie::Vec3;
+use multiblob_model::Suspension;
 
+use crate::findings::{Findings, Law};
+use crate::kinds::{Chart, ChartStyle, Quantity, Section, Variable};
 use crate::observer::{Group, Observer};
-use crate::results::{Chart, Findings, Quantity, Section, Shape, Unit};
-use crate::source::{Snapshot, Survey};
+use crate::source::Snapshot;
+use crate::survey::Survey;
 use crate::tallies::{Bins, Pools, Trace};
+use crate::unit::Unit;
 
+/// The number of bins of the angle. The probability density in each is the quantity of the bin's number.
 const BINS: usize = 60;
+/// The number of the quantity that is the alignment.
+const ALIGNMENT_INDEX: usize = BINS;
+/// The number of the quantity that is the nematic order.
+const ORDER_INDEX: usize = BINS + 1;
 
-const fn chart(title: &'static str, name: &'static str) -> Chart {
-    let y = Quantity::new(Section::Orientations, name, "probability density", Unit([0, 0, -1]));
-    Chart { title, x: ("θ", Unit::ANGLE), y, shape: Shape::Distribution }
-}
-
-/// For y and for z.
-const TILTS: [Chart; 2] =
-    [chart("Angle between the axis and y", "tilt"), chart("Angle between the axis and z", "tilt")];
-const ELEVATIONS: [Chart; 2] = [
-    chart("Angle between the axis and the xz plane", "elevation"),
-    chart("Angle between the axis and the xy plane", "elevation"),
-];
-const ALIGNMENTS: [Quantity; 2] = [
-    Quantity::new(Section::Orientations, "alignment", "Alignment with y, ⟨P₂(axis·y)⟩", Unit::NONE),
-    Quantity::new(Section::Orientations, "alignment", "Alignment with z, ⟨P₂(axis·z)⟩", Unit::NONE),
-];
 const ORDER: Quantity =
     Quantity::new(Section::Orientations, "nematic_order", "Nematic order S", Unit::NONE);
 const ORDER_TRACE: Chart =
-    Chart { title: "Nematic order", x: ("time", Unit::TIME), y: ORDER, shape: Shape::Trace };
+    Chart { title: "Nematic order", x: Variable::TIME, y: ORDER, style: ChartStyle::Trace };
 
+/// The angle θ that describes a body's axis u, in radians.
+#[derive(Clone, Copy)]
+enum Angle {
+    /// The angle from the reference axis n: θ = acos(u·n), from 0 to π.
+    Tilt,
+    /// The angle from the plane normal to n: θ = asin |u·n|, from 0 to π/2. It is equal for u and −u.
+    Elevation,
+}
+
+impl Angle {
+    /// The angle for a given u·n.
+    fn of(self, projection: f64) -> f64 {
+        match self {
+            Self::Tilt => projection.acos(),
+            Self::Elevation => projection.abs().asin(),
+        }
+    }
+
+    fn largest(self) -> f64 {
+        match self {
+            Self::Tilt => PI,
+            Self::Elevation => FRAC_PI_2,
+        }
+    }
+
+    /// The probability density of the angle at `theta`, per radian, if all directions are equally likely.
+    fn isotropic_density(self, theta: f64) -> f64 {
+        match self {
+            Self::Tilt => 0.5 * theta.sin(),
+            Self::Elevation => theta.cos(),
+        }
+    }
+
+    /// The chart of the angle's probability density.
+    fn chart(self, reference: Axis) -> Chart {
+        let title = match (self, reference) {
+            (Self::Tilt, Axis::X) => "Angle between the axis and x",
+            (Self::Tilt, Axis::Y) => "Angle between the axis and y",
+            (Self::Tilt, Axis::Z) => "Angle between the axis and z",
+            (Self::Elevation, Axis::X) => "Angle between the axis and the yz plane",
+            (Self::Elevation, Axis::Y) => "Angle between the axis and the xz plane",
+            (Self::Elevation, Axis::Z) => "Angle between the axis and the xy plane",
+        };
+        let name = match self {
+            Self::Tilt => "tilt",
+            Self::Elevation => "elevation",
+        };
+        Chart {
+            title,
+            x: Variable { label: "θ", unit: Unit::ANGLE },
+            y: Quantity::new(Section::Orientations, name, "probability density", Unit::PER_ANGLE),
+            style: ChartStyle::Distribution,
+        }
+    }
+}
+
+/// The kind of result that is the alignment with a `reference` axis.
+fn alignment_with(reference: Axis) -> Quantity {
+    let label = match reference {
+        Axis::X => "Alignment with x, ⟨P₂(axis·x)⟩",
+        Axis::Y => "Alignment with y, ⟨P₂(axis·y)⟩",
+        Axis::Z => "Alignment with z, ⟨P₂(axis·z)⟩",
+    };
+    Quantity::new(Section::Orientations, "alignment", label, Unit::NONE)
+}
+
+/// The axis of the lab that angles refer to: the normal of the walls. Without walls, it is z if the fluid is open or
+/// gravity acts along z, and otherwise y, the axis along which a shear flow varies.
+fn reference_axis(suspension: &Suspension) -> Axis {
+    let boundaries = suspension.interactions.boundaries;
+    match boundaries.wall_axis() {
+        Some(normal) => normal,
+        None if boundaries.has_open_axis() || suspension.interactions.gravity.z != 0.0 => Axis::Z,
+        None => Axis::Y,
+    }
+}
+
+/// The observer of the directions of one group's bodies.
 pub struct Orientations {
     group: Group,
-    /// In the body's frame.
-    axis: Vec3,
-    /// Whether angles refer to z, and not to y.
-    from_z: bool,
-    /// Whether they are from the plane across that direction.
-    from_plane: bool,
+    /// The unit axis u, in the body's frame.
+    body_axis: Vec3,
+    /// The reference axis n.
+    reference: Axis,
+    angle: Angle,
     bins: Bins,
-    /// The bins, and the alignment.
+    /// The density in each bin, and the alignment, in the current replica.
     profile: Profile,
+    /// The nematic order of each frame that counts, in the current replica.
     order: Series,
+    /// The density in each bin, the alignment and the nematic order, over the finished replicas.
     pools: Pools,
+    /// The nematic order against time, with the transient.
     order_trace: Trace,
-    /// Of the alignment, and of the nematic order.
-    effective_frames: [f64; 2],
+    /// The number of independent frames that the alignment rests on.
+    effective_alignment_frames: f64,
+    /// The number of independent frames that the nematic order rests on.
+    effective_order_frames: f64,
 }
 
 impl Orientations {
-    /// For a group that can turn.
+    /// An observer for `group`, unless its shape cannot turn.
     pub fn new(suspension: &Suspension, group: &Group, survey: &Survey) -> Option<Self> {
-        let given = &suspension.groups[group.index];
+        let settings = &suspension.groups[group.index];
         let shape = suspension.bodies.shape(group.bodies.start);
-        let axis = given.axis.unwrap_or_else(|| shape.long_axis());
-        let channel = suspension.interactions.boundaries.channel().is_some();
-        let from_plane = channel || given.has_like_ends;
-        (shape.rank() > 3).then(|| Self {
+        // The rank counts a shape's free motions, of which three are translations.
+        let can_turn = shape.rank() > 3;
+        if !can_turn {
+            return None;
+        }
+        let body_axis = settings.axis.unwrap_or_else(|| shape.long_axis());
+        let is_in_channel = suspension.interactions.boundaries.channel().is_some();
+        let angle =
+            if is_in_channel || settings.has_like_ends { Angle::Elevation } else { Angle::Tilt };
+        Some(Self {
             group: group.clone(),
-            axis: axis / axis.norm(),
-            from_z: suspension.interactions.boundaries.box_size().is_none()
-                || (!channel && suspension.interactions.gravity.z != 0.0),
-            from_plane,
-            bins: Bins { start: 0.0, end: if from_plane { FRAC_PI_2 } else { PI }, count: BINS },
+            body_axis: body_axis / body_axis.norm(),
+            reference: reference_axis(suspension),
+            angle,
+            bins: Bins { start: 0.0, end: angle.largest(), count: BINS },
             profile: Profile::new(0, 0),
             order: Series::default(),
             pools: Pools::default(),
             order_trace: Trace::new(survey),
-            effective_frames: [0.0; 2],
+            effective_alignment_frames: 0.0,
+            effective_order_frames: 0.0,
         })
     }
 
+    /// The unit axis u of each body of the group, in the lab frame.
     fn axes<'a>(&self, snapshot: &'a Snapshot) -> impl ExactSizeIterator<Item = Vec3> + use<'a> {
-        let axis = self.axis;
-        snapshot.poses[self.group.bodies.clone()]
-            .iter()
-            .map(move |pose| pose.orientation.rotate(axis))
-    }
-
-    fn trace_order(&mut self, snapshot: &Snapshot) -> f64 {
-        let order = nematic_order(self.axes(snapshot));
-        self.order_trace.push(snapshot.index, snapshot.frame.time, order);
-        order
+        let body_axis = self.body_axis;
+        let poses = &snapshot.poses[self.group.bodies.clone()];
+        poses.iter().map(move |pose| pose.orientation.rotate(body_axis))
     }
 }
 
 impl Observer for Orientations {
     fn start_replica(&mut self, _: u64) {
-        (self.profile, self.order) =
-            (Profile::new(BINS + 1, self.group.bodies.len()), Series::default());
+        self.profile = Profile::new(ALIGNMENT_INDEX + 1, self.group.bodies.len());
+        self.order = Series::default();
     }
 
     fn skip(&mut self, snapshot: &Snapshot) {
-        self.trace_order(snapshot);
+        let order = nematic_order(self.axes(snapshot));
+        self.order_trace.push(snapshot, order);
     }
 
     fn observe(&mut self, snapshot: &Snapshot) {
         for (body, axis) in self.axes(snapshot).enumerate() {
-            let along = if self.from_z { axis.z } else { axis.y }.clamp(-1.0, 1.0);
-            if let Some(bin) =
-                self.bins.of(if self.from_plane { along.abs().asin() } else { along.acos() })
-            {
+            let projection = self.reference.of(axis).clamp(-1.0, 1.0);
+            if let Some(bin) = self.bins.index_of(self.angle.of(projection)) {
                 self.profile.add(body, bin, self.bins.width().recip());
             }
-            self.profile.add(body, BINS, 1.5 * along * along - 0.5);
+            self.profile.add(body, ALIGNMENT_INDEX, 1.5 * projection * projection - 0.5);
         }
         self.profile.end_frame();
-        let order = self.trace_order(snapshot);
+        let order = nematic_order(self.axes(snapshot));
+        self.order_trace.push(snapshot, order);
         self.order.push(order);
     }
 
@@ -119,24 +196,27 @@ impl Observer for Orientations {
         let mut estimates = self.profile.estimates();
         estimates.push(self.order.estimate());
         self.pools.push(estimates, self.profile.frames());
-        self.effective_frames[0] += self.profile.effective_frames(BINS);
-        self.effective_frames[1] += self.order.effective_samples();
+        self.effective_alignment_frames += self.profile.effective_frames(ALIGNMENT_INDEX);
+        self.effective_order_frames += self.order.effective_samples();
     }
 
     fn report(&self, findings: &mut Findings) {
-        let (name, reference) = (Some(&self.group.name[..]), usize::from(self.from_z));
-        let isotropic = |angle: f64| if self.from_plane { angle.cos() } else { 0.5 * angle.sin() };
-        let kind = if self.from_plane { ELEVATIONS } else { TILTS }[reference];
-        findings.table(kind, name, self.bins.points(&self.pools), Some(("isotropic", &isotropic)));
-        findings.estimate(ALIGNMENTS[reference], name, self.pools.get(BINS), None);
-        findings
-            .rests_on(format!("the alignment of `{}`", self.group.name), self.effective_frames[0]);
+        let name = Some(self.group.name.as_str());
+        let isotropic =
+            Law { name: "isotropic", value_at: &|theta| self.angle.isotropic_density(theta) };
+        let chart = self.angle.chart(self.reference);
+        findings.table(chart, name, self.bins.points(&self.pools), Some(isotropic));
+
+        let alignment = self.pools.get(ALIGNMENT_INDEX);
+        findings.estimate(alignment_with(self.reference), name, alignment, None);
+        let quantity = format!("the alignment of `{}`", self.group.name);
+        findings.check_effective_frames(quantity, self.effective_alignment_frames);
+
+        // The nematic order of a single body is always 1.
         if self.group.bodies.len() > 1 {
-            findings.rests_on(
-                format!("the nematic order of `{}`", self.group.name),
-                self.effective_frames[1],
-            );
-            findings.estimate(ORDER, name, self.pools.get(BINS + 1), None);
+            let quantity = format!("the nematic order of `{}`", self.group.name);
+            findings.check_effective_frames(quantity, self.effective_order_frames);
+            findings.estimate(ORDER, name, self.pools.get(ORDER_INDEX), None);
             findings.table(ORDER_TRACE, name, self.order_trace.points(), None);
         }
     }

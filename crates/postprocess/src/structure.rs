@@ -1,110 +1,127 @@
-//! g(r) of the tracking points. An open domain has no density to compare with, and so no g(r).
+//! The pair correlation g(r) of the tracking points.
+//!
+//! It needs a density to compare with, and so a box: along each axis, a period or two walls.
 
-use multiblob_model::Suspension;
 use std::ops::Range;
 
 use multiblob_analysis::PairCorrelation;
 use multiblob_geometry::Boundaries;
+use multiblob_model::Suspension;
 
+use crate::findings::{Findings, Law};
+use crate::kinds::{Chart, ChartStyle, Quantity, Section, Variable};
 use crate::observer::{Group, Observer};
-use crate::results::{Chart, Findings, Quantity, Section, Shape, Unit};
-use crate::source::{Snapshot, Survey};
+use crate::source::Snapshot;
+use crate::survey::Survey;
 use crate::tallies::{Bins, Pools};
+use crate::unit::Unit;
 
 const BINS: usize = 80;
-/// The range, if the box allows, in diameters or mean spacings. Its cube sets the cost.
-const REACH: f64 = 4.0;
+/// The largest r, if the box allows it, in body diameters or in mean spacings, whichever are longer. The cost grows as
+/// its cube.
+const RANGE_IN_SPACINGS: f64 = 4.0;
 
 const CHART: Chart = Chart {
     title: "Pair correlation",
-    x: ("r", Unit::LENGTH),
+    x: Variable { label: "r", unit: Unit::LENGTH },
     y: Quantity::new(Section::Structure, "pair_correlation", "g(r)", Unit::NONE),
-    shape: Shape::Curve,
+    style: ChartStyle::Curve,
 };
 
+/// The observer of g(r) among one set of bodies. Lengths are in blob radii.
 pub struct Structure {
+    /// The name of the group, or `None` for all bodies together.
     name: Option<String>,
     bodies: Range<usize>,
-    domain: Boundaries,
-    across: Range<f64>,
+    boundaries: Boundaries,
+    /// A range that holds every tracking point's height over the lower wall.
+    heights: Range<f64>,
+    /// The bins of the distance r.
     bins: Bins,
+    /// The pairs of the current replica.
     pairs: Option<PairCorrelation>,
+    /// The number of frames that count in the current replica.
     frames: u64,
+    /// The value of g in each bin, over the finished replicas.
     pools: Pools,
 }
 
 impl Structure {
-    /// Within each group, and among all bodies if there are several.
-    pub fn all(
+    /// An observer for each group, and one for all bodies together if there are several groups.
+    pub fn all(suspension: &Suspension, groups: &[Group], survey: &Survey) -> Vec<Self> {
+        let mut heights = 0.0_f64..0.0;
+        for &[lowest, highest] in &survey.heights {
+            heights = heights.start.min(lowest)..heights.end.max(highest);
+        }
+        let observer = |name, bodies| Self::new(suspension, name, bodies, heights.clone());
+        let mut all = Vec::new();
+        for group in groups {
+            all.extend(observer(Some(group.name.clone()), group.bodies.clone()));
+        }
+        if groups.len() > 1 {
+            all.extend(observer(None, 0..suspension.bodies.count()));
+        }
+        all
+    }
+
+    /// An observer for these `bodies`, if there are two or more and they are in a box.
+    fn new(
         suspension: &Suspension,
-        groups: &[Group],
-        survey: &Survey,
-    ) -> impl Iterator<Item = Self> {
-        let domain = suspension.interactions.boundaries;
-        let across = survey
-            .heights
-            .iter()
-            .fold(0.0..0.0, |all: Range<f64>, &[low, high]| all.start.min(low)..all.end.max(high));
-        let whole = (groups.len() > 1).then(|| (None, 0..suspension.bodies.count()));
-        let sets = groups
-            .iter()
-            .map(|group| (Some(group.name.clone()), group.bodies.clone()))
-            .chain(whole);
-        sets.filter(|(_, bodies)| bodies.len() > 1).filter_map(move |(name, bodies)| {
-            let spacing = (domain.box_size()?.iter().product::<f64>() / bodies.len() as f64).cbrt();
-            let largest = bodies
-                .clone()
-                .map(|body| suspension.bodies.shape(body).diameter())
-                .fold(spacing, f64::max);
-            let bins = Bins {
-                start: 0.0,
-                end: (REACH * largest).min(0.5 * domain.shortest_period()?.1),
-                count: BINS,
-            };
-            Some(Self {
-                name,
-                bodies,
-                domain,
-                across: across.clone(),
-                bins,
-                pairs: None,
-                frames: 0,
-                pools: Pools::default(),
-            })
+        name: Option<String>,
+        bodies: Range<usize>,
+        heights: Range<f64>,
+    ) -> Option<Self> {
+        if bodies.len() < 2 {
+            return None;
+        }
+        let boundaries = suspension.interactions.boundaries;
+        let volume: f64 = boundaries.box_size()?.iter().product();
+        let (_, shortest_period) = boundaries.shortest_period()?;
+        let mean_spacing = (volume / bodies.len() as f64).cbrt();
+        let diameters = bodies.clone().map(|body| suspension.bodies.shape(body).diameter());
+        let spacing = diameters.fold(mean_spacing, f64::max);
+        let range = (RANGE_IN_SPACINGS * spacing).min(0.5 * shortest_period);
+        Some(Self {
+            name,
+            bodies,
+            boundaries,
+            heights,
+            bins: Bins { start: 0.0, end: range, count: BINS },
+            pairs: None,
+            frames: 0,
+            pools: Pools::default(),
         })
     }
 }
 
 impl Observer for Structure {
     fn start_replica(&mut self, frames: u64) {
-        (self.pairs, self.frames) = (
-            PairCorrelation::new(
-                self.domain,
-                self.across.clone(),
-                self.bodies.len(),
-                self.bins.end,
-                BINS,
-            ),
-            frames,
+        self.frames = frames;
+        self.pairs = PairCorrelation::new(
+            self.boundaries,
+            self.heights.clone(),
+            self.bodies.len(),
+            self.bins.end,
+            self.bins.count,
         );
     }
 
     fn observe(&mut self, snapshot: &Snapshot) {
-        let positions: Vec<_> =
-            snapshot.poses[self.bodies.clone()].iter().map(|pose| pose.position).collect();
-        self.pairs.iter_mut().for_each(|pairs| pairs.push(&positions));
+        if let Some(pairs) = &mut self.pairs {
+            let poses = &snapshot.poses[self.bodies.clone()];
+            let positions: Vec<_> = poses.iter().map(|pose| pose.position).collect();
+            pairs.push(&positions);
+        }
     }
 
     fn end_replica(&mut self) {
-        self.pairs.iter().for_each(|pairs| self.pools.push(pairs.estimates(), self.frames));
+        if let Some(pairs) = &self.pairs {
+            self.pools.push(pairs.estimates(), self.frames);
+        }
     }
 
     fn report(&self, findings: &mut Findings) {
-        findings.table(
-            CHART,
-            self.name.as_deref(),
-            self.bins.points(&self.pools),
-            Some(("ideal gas", &|_| 1.0)),
-        );
+        let ideal_gas = Law { name: "ideal gas", value_at: &|_| 1.0 };
+        findings.table(CHART, self.name.as_deref(), self.bins.points(&self.pools), Some(ideal_gas));
     }
 }

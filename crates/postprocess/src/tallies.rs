@@ -1,28 +1,30 @@
-//! What observers collect over frames and replicas.
+//! The statistics that observers collect over frames and replicas.
 
 use multiblob_analysis::{Estimate, Mean, Pool};
 
-use crate::source::Survey;
+use crate::source::Snapshot;
+use crate::survey::Survey;
 
-/// Several quantities, each pooled over replicas.
+/// A list of numbered quantities, each averaged over the replicas.
 #[derive(Clone, Default)]
 pub struct Pools(Vec<Pool>);
 
 impl Pools {
+    /// Adds one replica's estimate of each quantity, with a `weight` such as its number of frames.
     pub fn push(&mut self, replica: Vec<Estimate>, weight: u64) {
         self.0.resize(replica.len(), Pool::default());
-        self.0
-            .iter_mut()
-            .zip(replica)
-            .for_each(|(pool, estimate)| pool.push(estimate, weight as f64));
+        for (pool, estimate) in self.0.iter_mut().zip(replica) {
+            pool.push(estimate, weight as f64);
+        }
     }
 
+    /// The mean over the replicas of the quantity with this number, if any replica has measured it.
     pub fn get(&self, quantity: usize) -> Option<Estimate> {
         self.0.get(quantity)?.estimate()
     }
 }
 
-/// Equal bins.
+/// A division of the range from `start` to `end` into `count` equal bins.
 #[derive(Clone, Copy)]
 pub struct Bins {
     pub start: f64,
@@ -31,51 +33,62 @@ pub struct Bins {
 }
 
 impl Bins {
+    /// The width of each bin.
     pub fn width(self) -> f64 {
         (self.end - self.start) / self.count as f64
     }
 
-    pub fn of(self, value: f64) -> Option<usize> {
+    /// The number of the bin that holds `value`, if any does. The last bin includes `end`.
+    pub fn index_of(self, value: f64) -> Option<usize> {
         let bin = (((value - self.start) / self.width()) as usize).min(self.count - 1);
         (self.start..=self.end).contains(&value).then_some(bin)
     }
 
-    /// Each middle, with the pooled quantity of its number.
+    /// The middle of each bin, with the quantity in `pools` that has the bin's number.
     pub fn points(self, pools: &Pools) -> impl Iterator<Item = (f64, Estimate)> {
         (0..self.count).filter_map(move |bin| {
-            Some((self.start + (bin as f64 + 0.5) * self.width(), pools.get(bin)?))
+            let middle = self.start + (bin as f64 + 0.5) * self.width();
+            Some((middle, pools.get(bin)?))
         })
     }
 }
 
-/// A quantity over time, as its mean over replicas and over stretches of frames.
+/// A quantity against time. Each point is a mean over the replicas, and over a window of consecutive frames.
 pub struct Trace {
-    frames_each: u64,
-    /// The times and the values.
-    stretches: Vec<[Mean; 2]>,
+    frames_per_window: u64,
+    windows: Vec<Window>,
+}
+
+/// The means over the frames of one point of a [`Trace`].
+#[derive(Clone, Default)]
+struct Window {
+    time: Mean,
+    value: Mean,
 }
 
 impl Trace {
-    const POINTS: u64 = 200;
+    /// The most points that a trace has.
+    const MAX_POINTS: u64 = 200;
 
+    /// An empty trace, with room for the longest replica of the survey.
     pub fn new(survey: &Survey) -> Self {
-        let frames_each = survey.frames.div_ceil(Self::POINTS);
-        Self {
-            frames_each,
-            stretches: vec![Default::default(); survey.frames.div_ceil(frames_each) as usize],
-        }
+        let frames_per_window = survey.frames.div_ceil(Self::MAX_POINTS);
+        let count = survey.frames.div_ceil(frames_per_window) as usize;
+        Self { frames_per_window, windows: vec![Window::default(); count] }
     }
 
-    pub fn push(&mut self, frame: u64, time: f64, value: f64) {
-        let [times, values] = &mut self.stretches[(frame / self.frames_each) as usize];
-        times.push(time);
-        values.push(value);
+    /// Adds the quantity's `value` in one frame.
+    pub fn push(&mut self, snapshot: &Snapshot, value: f64) {
+        let window = &mut self.windows[(snapshot.index / self.frames_per_window) as usize];
+        window.time.push(snapshot.frame.time);
+        window.value.push(value);
     }
 
+    /// The mean time and the mean value of each window that is not empty. The values' errors are unknown.
     pub fn points(&self) -> impl Iterator<Item = (f64, Estimate)> {
-        let filled = self.stretches.iter().filter(|[times, _]| times.count() > 0);
-        filled.map(|[times, values]| {
-            (times.estimate().value, Estimate { error: f64::INFINITY, ..values.estimate() })
+        self.windows.iter().filter(|window| window.time.count() > 0).map(|window| {
+            let value = Estimate { value: window.value.estimate().value, error: f64::INFINITY };
+            (window.time.estimate().value, value)
         })
     }
 }
