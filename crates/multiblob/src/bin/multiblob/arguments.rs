@@ -1,8 +1,16 @@
+//! The commands and options. The doc comments of variants and fields are the text of `--help`.
+
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use clap::builder::PossibleValuesParser;
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum, value_parser};
 use multiblob::{Error, Existing, Scenario};
+
+/// The lengths of a minute, an hour and a day, in seconds.
+const MINUTE: f64 = 60.0;
+const HOUR: f64 = 3600.0;
+const DAY: f64 = 86_400.0;
 
 /// Brownian dynamics of rigid particles of any shape in a viscous fluid.
 #[derive(Parser)]
@@ -60,6 +68,7 @@ pub enum Command {
     },
 }
 
+/// The options of `analyze`.
 #[derive(Args)]
 pub struct Folders {
     /// The folder of a run or a sample
@@ -74,7 +83,7 @@ pub struct Folders {
     #[arg(long, value_name = "TIME", default_value_t = 0.0, allow_negative_numbers = true)]
     pub skip: f64,
 
-    /// The same for the overlay [default: --skip if both are runs or both samples, and otherwise 0]
+    /// Leave out the transient of the overlay before this time [default: --skip if both are runs or both samples, and otherwise 0]
     #[arg(long, value_name = "TIME", requires = "against", allow_negative_numbers = true)]
     pub skip_against: Option<f64>,
 
@@ -83,6 +92,7 @@ pub struct Folders {
     pub out: Option<PathBuf>,
 }
 
+/// The options of `run` and `sample`.
 #[derive(Args)]
 #[command(mut_arg("scenario", |scenario| scenario.required_unless_present_any(["resume"])))]
 pub struct Recording {
@@ -102,24 +112,29 @@ pub struct Recording {
     overwrite: bool,
 
     /// Stop at a checkpoint before this much time has passed, such as 90s, 30m, 12h, 2d or 23:50:00
-    #[arg(long, value_name = "TIME", value_parser = duration)]
+    #[arg(long, value_name = "TIME", value_parser = parse_duration)]
     pub max_time: Option<Duration>,
 }
 
 impl Recording {
+    /// What to do with a run that is already in the folder.
     pub fn existing(&self) -> Existing {
-        match (self.resume, self.overwrite) {
-            (true, _) => Existing::Resume,
-            (_, true) => Existing::Overwrite,
-            _ => Existing::Refuse,
+        if self.resume {
+            Existing::Resume
+        } else if self.overwrite {
+            Existing::Overwrite
+        } else {
+            Existing::Refuse
         }
     }
 
+    /// Loads the scenario that the options name, or else the one in the folder of the run to resume.
     pub fn load(&self) -> Result<Scenario, Error> {
         self.source.load_or(&self.out.join("scenario.toml"))
     }
 }
 
+/// The options of `field`.
 #[derive(Args)]
 pub struct FieldFile {
     #[command(flatten)]
@@ -134,6 +149,7 @@ pub struct FieldFile {
     pub overwrite: bool,
 }
 
+/// The options of `export`.
 #[derive(Args)]
 pub struct Export {
     /// The folder of a run or a sample
@@ -165,6 +181,7 @@ pub struct Export {
     pub overwrite: bool,
 }
 
+/// A format that `export` writes.
 #[derive(Clone, Copy, ValueEnum)]
 pub enum Format {
     /// A count and the poses, for each frame
@@ -176,6 +193,7 @@ pub enum Format {
     Xyz,
 }
 
+/// The options that name a scenario, and change it.
 #[derive(Args)]
 pub struct Source {
     /// A scenario file in TOML
@@ -194,68 +212,85 @@ pub struct Source {
     #[arg(long, value_name = "FILE.gsd")]
     from: Option<PathBuf>,
 
-    /// That frame, counted from 0, or from -1 for the last [default: -1]
+    /// The frame for --from, counted from 0, or from -1 for the last [default: -1]
     #[arg(long, value_name = "N", requires = "from", allow_negative_numbers = true)]
     frame: Option<i64>,
 }
 
 impl Source {
+    /// Loads the scenario, with the changes of `--from` and `--set`.
     pub fn load(&self) -> Result<Scenario, Error> {
+        // The parser has made sure that there is a file or an example, so the default is never used.
         self.load_or(Path::new(""))
     }
 
+    /// Loads the scenario with its changes, from the file `default` if the options name no file and no example.
     fn load_or(&self, default: &Path) -> Result<Scenario, Error> {
-        // Paths in a scenario start at its folder, and those of options at the working directory.
-        let start = self.from.as_ref().map(|from| {
-            let path = if from.is_dir() { from.join("trajectory.gsd") } else { from.clone() };
-            let path = std::path::absolute(&path).unwrap_or(path);
-            format!(
-                "start={{trajectory={}, frame={}}}",
-                serde_json::json!(path.to_string_lossy()),
-                self.frame.unwrap_or(-1)
-            )
-        });
+        let start = self.start_override();
         let overrides: Vec<&str> = start.iter().chain(&self.set).map(String::as_str).collect();
         match &self.example {
             Some(name) => Scenario::example(name, &overrides),
             None => Scenario::load(self.scenario.as_deref().unwrap_or(default), &overrides),
         }
     }
+
+    /// The override of the scenario's key `start` that `--from` and `--frame` stand for.
+    fn start_override(&self) -> Option<String> {
+        let from = self.from.as_ref()?;
+        let path = if from.is_dir() { from.join("trajectory.gsd") } else { from.clone() };
+        // A relative path in a scenario would start at the scenario's folder, and not at the working directory.
+        let path = std::path::absolute(&path).unwrap_or(path);
+        // JSON quotes a string as TOML does.
+        let quoted_path = serde_json::json!(path.to_string_lossy());
+        let frame = self.frame.unwrap_or(-1);
+        Some(format!("start={{trajectory={quoted_path}, frame={frame}}}"))
+    }
 }
 
-/// A shell's script, which completes the examples' names too.
+/// The script with which a shell completes the commands, the options and the examples' names.
 pub fn completions(shell: clap_complete::Shell) -> String {
-    let names =
-        || clap::builder::PossibleValuesParser::new(multiblob::examples().map(|(name, _)| name));
+    let names = || PossibleValuesParser::new(multiblob::examples().map(|(name, _)| name));
     let with_names = |argument: clap::Arg| match argument.get_id().as_str() {
         "example" | "name" => argument.value_parser(names()),
         _ => argument,
     };
-    let (mut command, mut script) =
-        (Arguments::command().mut_subcommands(|command| command.mut_args(with_names)), Vec::new());
+    let mut command = Arguments::command().mut_subcommands(|command| command.mut_args(with_names));
+    let mut script = Vec::new();
     clap_complete::generate(shell, &mut command, "multiblob", &mut script);
     String::from_utf8_lossy(&script).into_owned()
 }
 
-fn duration(text: &str) -> Result<Duration, String> {
-    let number = |digits: &str| digits.trim().parse::<f64>().ok().filter(|&value| value >= 0.0);
-    let clock = || {
-        let (days, rest) = text.split_once('-').unwrap_or(("0", text));
-        let [hours, minutes, seconds] = rest.split(':').collect::<Vec<_>>()[..] else {
-            return None;
-        };
-        Some(
-            86_400.0 * number(days)?
-                + 3600.0 * number(hours)?
-                + 60.0 * number(minutes)?
-                + number(seconds)?,
-        )
+/// Reads the positive time of `--max-time`.
+fn parse_duration(text: &str) -> Result<Duration, String> {
+    let advice = "give a positive time in seconds, with a unit as in 30m, 12h or 2d, or as \
+                  [DAYS-]HOURS:MINUTES:SECONDS";
+    seconds_from_unit(text)
+        .or_else(|| seconds_from_clock(text))
+        .filter(|&seconds| seconds > 0.0)
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+        .ok_or_else(|| advice.to_owned())
+}
+
+/// The seconds in a number with an optional unit, such as `90` or `30m`.
+fn seconds_from_unit(text: &str) -> Option<f64> {
+    let units = [("", 1.0), ("s", 1.0), ("m", MINUTE), ("min", MINUTE), ("h", HOUR), ("d", DAY)];
+    units.into_iter().find_map(|(unit, size)| Some(size * non_negative(text.strip_suffix(unit)?)?))
+}
+
+/// The seconds in a time of the form `[DAYS-]HOURS:MINUTES:SECONDS`.
+fn seconds_from_clock(text: &str) -> Option<f64> {
+    let (days, clock) = text.split_once('-').unwrap_or(("0", text));
+    let [hours, minutes, seconds] = clock.split(':').collect::<Vec<_>>()[..] else {
+        return None;
     };
-    let units = [("", 1.0), ("s", 1.0), ("m", 60.0), ("min", 60.0), ("h", 3600.0), ("d", 86_400.0)];
-    let seconds = units
-        .into_iter()
-        .find_map(|(unit, size)| Some(size * number(text.strip_suffix(unit)?)?))
-        .or_else(clock);
-    seconds.filter(|&seconds| seconds > 0.0).and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
-        .ok_or_else(|| "give a positive time in seconds, with a unit as in 30m, 12h or 2d, or as [DAYS-]HOURS:MINUTES:SECONDS".to_owned())
+    Some(
+        DAY * non_negative(days)?
+            + HOUR * non_negative(hours)?
+            + MINUTE * non_negative(minutes)?
+            + non_negative(seconds)?,
+    )
+}
+
+fn non_negative(digits: &str) -> Option<f64> {
+    digits.trim().parse().ok().filter(|&value| value >= 0.0)
 }

@@ -1,4 +1,4 @@
-//! The commands that convert files, or write one.
+//! The conversion of files by `import` and `export`, and the check of a file that a command is about to write.
 
 use std::path::{Path, PathBuf};
 
@@ -8,28 +8,44 @@ use multiblob_formats::Place;
 
 use crate::arguments::{Export, Format};
 
-/// The scenario's text, and what it lacks.
-pub fn import(file: &Path) -> Result<(String, Vec<String>), Error> {
-    let (scenario, mut notes) = multiblob_formats::import(file)?;
-    let toml = scenario.to_toml();
-    if let Err(error) = Scenario::parse(&toml, &[]).and_then(|scenario| multiblob::check(&scenario))
-    {
-        notes.push(format!("`check` refuses the {error}"));
-    }
-    let comment = |note: &String| format!("# {}\n", note.replace(char::is_control, " "));
-    let heading = format!("Imported from {}.", file.display());
-    Ok(([&heading].into_iter().chain(&notes).map(comment).chain([toml]).collect(), notes))
+/// The extensions of a run's trajectories, scenario and checkpoint. No command replaces such a file.
+const RUN_EXTENSIONS: [&str; 3] = ["gsd", "toml", "bin"];
+
+/// A scenario that was converted from an input file of RigidMultiblobsWall.
+pub struct Imported {
+    /// The scenario in TOML, which opens with its origin and the `notes` as comments.
+    pub text: String,
+    /// Notes on what the conversion left out, and on anything for which `check` refuses the scenario.
+    pub notes: Vec<String>,
 }
 
-/// The file written, and its number of frames.
-pub fn export(options: &Export) -> Result<(PathBuf, usize), Error> {
-    let out = options.out.as_deref().unwrap_or(Path::new(""));
-    let by_extension = || Format::from_str(out.extension()?.to_str()?, true).ok();
-    let unknown = || {
-        Place::new(out.display())
-            .error("this name does not tell the format; give --format clones, csv or xyz")
-    };
-    let (format, extension) = match options.format.or_else(by_extension).ok_or_else(unknown)? {
+/// A trajectory that was written in another format.
+pub struct Exported {
+    pub file: PathBuf,
+    /// The number of frames in the file.
+    pub frames: usize,
+}
+
+/// Converts an input file of RigidMultiblobsWall to a scenario.
+pub fn import(file: &Path) -> Result<Imported, Error> {
+    let (scenario, mut notes) = multiblob_formats::import(file)?;
+    let toml = scenario.to_toml();
+    let checked = Scenario::parse(&toml, &[]).and_then(|scenario| multiblob::check(&scenario));
+    if let Err(error) = checked {
+        notes.push(format!("`check` refuses the {error}"));
+    }
+    let comment = |note: &str| format!("# {}\n", note.replace(char::is_control, " "));
+    let mut text = comment(&format!("Imported from {}.", file.display()));
+    for note in &notes {
+        text += &comment(note);
+    }
+    text += &toml;
+    Ok(Imported { text, notes })
+}
+
+/// Writes the frames and bodies that `options` select.
+pub fn export(options: &Export) -> Result<Exported, Error> {
+    let (format, extension) = match chosen_format(options)? {
         Format::Clones => (ExportFormat::Clones, "clones"),
         Format::Csv => (ExportFormat::Csv, "csv"),
         Format::Xyz => (ExportFormat::Xyz, "xyz"),
@@ -41,30 +57,37 @@ pub fn export(options: &Export) -> Result<(PathBuf, usize), Error> {
     if let Some(group) = &options.group {
         trajectory = trajectory.only_group(group)?;
     }
-    let replica = options.replica.map(|replica| format!("-{replica}")).unwrap_or_default();
-    let out = options
-        .out
-        .clone()
-        .unwrap_or_else(|| options.folder.join(format!("trajectory{replica}.{extension}")));
-    check_free(&out, options.overwrite)?;
-    trajectory.export(format, &out)?;
-    Ok((out, trajectory.frames().len()))
+    let file = options.out.clone().unwrap_or_else(|| {
+        let replica = options.replica.map(|replica| format!("-{replica}")).unwrap_or_default();
+        options.folder.join(format!("trajectory{replica}.{extension}"))
+    });
+    check_output_path(&file, options.overwrite)?;
+    trajectory.export(format, &file)?;
+    Ok(Exported { file, frames: trajectory.frames().len() })
 }
 
-pub fn check_free(path: &Path, overwrite: bool) -> Result<(), Error> {
+/// The format that `--format` gives, or else the one that the extension of `--out` names.
+fn chosen_format(options: &Export) -> Result<Format, Error> {
+    let out = options.out.as_deref().unwrap_or(Path::new(""));
+    let by_extension = || Format::from_str(out.extension()?.to_str()?, true).ok();
+    options.format.or_else(by_extension).ok_or_else(|| {
+        let problem = "this name does not tell the format; give --format clones, csv or xyz";
+        Place::new(out.display()).error(problem).into()
+    })
+}
+
+/// Fails unless a command may write the file `path`. `overwrite` is the value of the flag `--overwrite`.
+pub fn check_output_path(path: &Path, overwrite: bool) -> Result<(), Error> {
     let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
+    let has_run_extension = path
+        .extension()
+        .is_some_and(|extension| RUN_EXTENSIONS.iter().any(|ours| extension == *ours));
     let problem = match path.metadata() {
         Ok(found) if !found.is_file() => "this is not a plain file; give --out the name of one",
-        Ok(_)
-            if path.extension().is_some_and(|extension| {
-                ["gsd", "toml", "bin"].iter().any(|ours| extension == *ours)
-            }) =>
-        {
-            "this may be a run's own file; choose another --out"
-        }
+        Ok(_) if has_run_extension => "this may be a run's own file; choose another --out",
         Ok(_) if !overwrite => "this file exists; choose another --out, or pass --overwrite",
         Err(_) if !folder.is_dir() => "its folder does not exist; make it, or choose another --out",
-        _ => return Ok(()),
+        Ok(_) | Err(_) => return Ok(()),
     };
     Err(Place::new(path.display()).error(problem).into())
 }

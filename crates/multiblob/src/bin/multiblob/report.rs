@@ -1,165 +1,183 @@
 //! Results as text for people.
 
+use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
 use multiblob::{
-    Analysis, BodyMobility, Measurement, Overview, Resistance, StepSplit, Summary, Timing,
-    Velocities, Viscosity,
+    Analysis, BodyMobility, Overview, Resistance, StepSplit, Summary, Timing, Velocities, Viscosity,
 };
 
+/// The headings of a body's force and torque.
+const LOAD_COLUMNS: [&str; 6] = ["Fx", "Fy", "Fz", "Tx", "Ty", "Tz"];
+/// The headings of a body's velocity and angular velocity.
+const VELOCITY_COLUMNS: [&str; 6] = ["vx", "vy", "vz", "wx", "wy", "wz"];
+
+/// The size, relative to a body's hydrodynamic radius, below which a coordinate is printed as zero. Rounding leaves
+/// about 1e-16 in coordinates that should be zero.
+const NEGLIGIBLE_COORDINATE: f64 = 1e-9;
+
+/// A line for each built-in scenario, with its name and its opening comment.
 pub fn examples() -> String {
     let headline =
         |text: &'static str| text.lines().next().unwrap_or_default().trim_start_matches("# ");
     multiblob::examples().map(|(name, text)| format!("  {name:<37}{}\n", headline(text))).collect()
 }
 
+/// The result of `check`.
 pub fn overview(overview: &Overview) -> String {
-    [
-        Some("The scenario is valid.\n".to_owned()),
-        Some(field("bodies", overview.bodies)),
-        Some(field("blobs", overview.blobs)),
-        Some(field(
-            "volume fraction",
-            number(overview.volume_fraction)
-                + if overview.grid.is_some() { "" } else { " in the box around the blobs" },
-        )),
-        overview.diffusion_time.map(|tau| field("tau_D", number(tau))),
-        overview.dt_over_diffusion_time.map(|ratio| field("dt / tau_D", number(ratio))),
-        Some(field("method", overview.method)),
-        Some(field("precision", overview.precision)),
-        overview.grid.zip(overview.stencil).map(|(nodes, stencil)| {
-            field("grid", format!("{}, with a stencil of {stencil}", grid(nodes)))
-        }),
-        Some(field(
-            "memory",
-            format!("about {} for each running replica", bytes(overview.memory_bytes)),
-        )),
-        overview.trajectory_bytes.map(|size| field("trajectory", format!("about {}", bytes(size)))),
-    ]
-    .into_iter()
-    .flatten()
-    .collect()
-}
-
-pub fn summary(summary: &Summary, folder: &Path) -> String {
-    let (several, dynamics) = (summary.replicas > 1, summary.acceptance.is_none());
-    let unit = if dynamics { "steps" } else { "sweeps" };
-    let trajectory = folder.join(if several { "trajectory-*.gsd" } else { "trajectory.gsd" });
-    [
-        Some(format!("Ran {} {unit} in {}.\n", summary.steps, duration(summary.wall_seconds))),
-        (!summary.finished)
-            .then(|| "Stopped early, at a checkpoint. Pass --resume to go on.\n".to_owned()),
-        several.then(|| field("replicas", summary.replicas)),
-        dynamics.then(|| field("time reached", number(summary.time))),
-        Some(field("scheme", summary.scheme)),
-        Some(field("seed", summary.seed)),
-        dynamics.then(|| field("halved steps", summary.halved_steps)),
-        summary.acceptance.map(|share| field("acceptance", number(share))),
-        summary
-            .effective_samples
-            .map(|samples| field("independent samples", format!("about {samples:.0}"))),
-        summary.nu_sd.map(|spread| field("sd(nu)", number(spread))),
-        summary.viscosity.map(viscosity),
-        summary.grid.map(|nodes| field("grid", grid(nodes))),
-        summary.method.map(|name| field("method", method(name, summary.products_per_step))),
-        Some(field("trajectory", trajectory.display())),
-    ]
-    .into_iter()
-    .flatten()
-    .collect()
-}
-
-pub fn mobility(result: &BodyMobility) -> String {
-    let mut text = "Mobility about the tracking points, in the lab frame. Each body has the rows\n\
-                    vx vy vz wx wy wz, and the columns Fx Fy Fz Tx Ty Tz.\n"
-        .to_owned();
-    text.extend(result.mobility.iter().map(|row| columns(row) + "\n"));
-    if let Some(body) = &result.single_body {
-        // Rounding leaves a trace of order 1e-16 in coordinates that are zero.
-        let tidy = |c: f64| number(if c.abs() < 1e-9 * body.hydrodynamic_radius { 0.0 } else { c });
-        text += "\n";
-        text += &field("translational diffusion", number(body.translational_diffusion));
-        text += &field("rotational diffusion", number(body.rotational_diffusion));
-        text += &field("hydrodynamic radius", number(body.hydrodynamic_radius));
-        text += &field(
-            "centre of mobility",
-            format!("[{}] in the shape's frame", body.centre_of_mobility.map(tidy).join(", ")),
-        );
+    let mut text = "The scenario is valid.\n".to_owned();
+    text += &entry("bodies", overview.bodies);
+    text += &entry("blobs", overview.blobs);
+    let region = if overview.grid.is_some() { "" } else { " in the box around the blobs" };
+    text += &entry("volume fraction", number(overview.volume_fraction) + region);
+    text += &optional_entry("tau_D", overview.diffusion_time.map(number));
+    text += &optional_entry("dt / tau_D", overview.dt_over_diffusion_time.map(number));
+    text += &entry("method", overview.method);
+    text += &entry("precision", overview.precision);
+    if let (Some(nodes), Some(stencil)) = (overview.grid, overview.stencil) {
+        text += &entry("grid", format!("{}, with a stencil of {stencil}", grid(nodes)));
+    }
+    let memory = bytes(overview.memory_bytes);
+    text += &entry("memory", format!("about {memory} for each running replica"));
+    if let Some(size) = overview.trajectory_bytes {
+        text += &entry("trajectory", format!("about {}", bytes(size)));
     }
     text
 }
 
-const LOADS: [&str; 6] = ["Fx", "Fy", "Fz", "Tx", "Ty", "Tz"];
-
-fn table(names: [&str; 6], rows: &[[f64; 6]]) -> String {
-    let header: String = names.iter().map(|name| format!("{name:>14}")).collect();
-    let rows: String =
-        rows.iter().enumerate().map(|(body, row)| format!("{body:>6}{}\n", columns(row))).collect();
-    format!("  body{header}\n{rows}\n")
+/// The result of `run` or `sample`, which wrote into `folder`.
+pub fn summary(summary: &Summary, folder: &Path) -> String {
+    let has_several_replicas = summary.replicas > 1;
+    let is_dynamics = summary.acceptance.is_none();
+    let unit = if is_dynamics { "steps" } else { "sweeps" };
+    let mut text = format!("Ran {} {unit} in {}.\n", summary.steps, duration(summary.wall_seconds));
+    if !summary.finished {
+        text += "Stopped early, at a checkpoint. Pass --resume to go on.\n";
+    }
+    if has_several_replicas {
+        text += &entry("replicas", summary.replicas);
+    }
+    if is_dynamics {
+        text += &entry("time reached", number(summary.time));
+    }
+    text += &entry("scheme", summary.scheme);
+    text += &entry("seed", summary.seed);
+    if is_dynamics {
+        text += &entry("halved steps", summary.halved_steps);
+    }
+    text += &optional_entry("acceptance", summary.acceptance.map(number));
+    if let Some(samples) = summary.effective_samples {
+        text += &entry("independent samples", format!("about {samples:.0}"));
+    }
+    text += &optional_entry("sd(nu)", summary.nu_sd.map(number));
+    if let Some(measured) = summary.viscosity {
+        text += &viscosity(measured);
+    }
+    text += &optional_entry("grid", summary.grid.map(grid));
+    if let Some(name) = summary.method {
+        text += &entry("method", method(name, summary.products_per_step));
+    }
+    let trajectory = if has_several_replicas { "trajectory-*.gsd" } else { "trajectory.gsd" };
+    text += &entry("trajectory", folder.join(trajectory).display());
+    text
 }
 
+/// The entries for a measured viscosity.
+fn viscosity(viscosity: Viscosity) -> String {
+    let mut text = String::new();
+    if let Some(ratio) = viscosity.viscosity_ratio {
+        let mut value = number(ratio);
+        if let Some(error) = viscosity.viscosity_ratio_error {
+            value += &format!(" +- {}", number(error));
+        }
+        text += &entry("viscosity ratio", value);
+    }
+    text + &entry("shear rate", number(viscosity.shear_rate))
+}
+
+/// The result of `mobility`.
+pub fn mobility(result: &BodyMobility) -> String {
+    let mut text = "Mobility about the tracking points, in the lab frame. Each body has the rows\n\
+                    vx vy vz wx wy wz, and the columns Fx Fy Fz Tx Ty Tz.\n"
+        .to_owned();
+    for row in &result.mobility {
+        text += &columns(row);
+        text += "\n";
+    }
+    if let Some(body) = &result.single_body {
+        let negligible = NEGLIGIBLE_COORDINATE * body.hydrodynamic_radius;
+        let centre = body
+            .centre_of_mobility
+            .map(|coordinate| number(if coordinate.abs() < negligible { 0.0 } else { coordinate }))
+            .join(", ");
+        text += "\n";
+        text += &entry("translational diffusion", number(body.translational_diffusion));
+        text += &entry("rotational diffusion", number(body.rotational_diffusion));
+        text += &entry("hydrodynamic radius", number(body.hydrodynamic_radius));
+        text += &entry("centre of mobility", format!("[{centre}] in the shape's frame"));
+    }
+    text
+}
+
+/// The result of `resistance`.
 pub fn resistance(result: &Resistance) -> String {
     "The loads that keep up the given motions. The fluid's drag is their opposite.\n".to_owned()
-        + &table(LOADS, &result.forces)
-        + &field("iterations", result.iterations)
+        + &body_table(LOAD_COLUMNS, &result.forces)
+        + &entry("iterations", result.iterations)
 }
 
+/// The result of `velocities`.
 pub fn velocities(result: &Velocities) -> String {
-    table(LOADS, &result.forces)
-        + &table(["vx", "vy", "vz", "wx", "wy", "wz"], &result.velocities)
-        + &field("energy", number(result.energy))
-        + &result
-            .flow_amplitude
-            .map(|amplitude| field("flow amplitude", number(amplitude)))
-            .unwrap_or_default()
-        + &field("iterations", result.iterations)
+    body_table(LOAD_COLUMNS, &result.forces)
+        + &body_table(VELOCITY_COLUMNS, &result.velocities)
+        + &entry("energy", number(result.energy))
+        + &optional_entry("flow amplitude", result.flow_amplitude.map(number))
+        + &entry("iterations", result.iterations)
 }
 
+/// The result of `analyze`, which wrote `files`: first the page, and then the CSV tables.
 pub fn analysis(analysis: &Analysis, files: &[PathBuf]) -> String {
-    let line = |found: &Measurement| {
-        let group = found.group.as_ref().map(|group| format!(" of {group}")).unwrap_or_default();
-        let lag =
-            found.lag.map(|lag| format!(", over a time of {}", number(lag))).unwrap_or_default();
-        format!(
-            "  {:<45} {}{lag}\n",
-            found.name.to_owned() + &group,
-            format!("{found} {}", found.unit).trim_end()
-        )
-    };
-    format!("Analysed {} frames.\n", analysis.frames)
-        + &analysis.estimates.iter().map(line).collect::<String>()
-        + &format!("Wrote {}, and {} CSV files beside it.\n", files[0].display(), files.len() - 1)
+    let mut text = format!("Analysed {} frames.\n", analysis.frames);
+    for measurement in &analysis.estimates {
+        let mut name = measurement.name.to_owned();
+        if let Some(group) = &measurement.group {
+            name += &format!(" of {group}");
+        }
+        let mut value = format!("{measurement} {}", measurement.unit).trim_end().to_owned();
+        if let Some(lag) = measurement.lag {
+            value += &format!(", over a time of {}", number(lag));
+        }
+        text += &format!("  {name:<45} {value}\n");
+    }
+    text + &format!("Wrote {}, and {} CSV files beside it.\n", files[0].display(), files.len() - 1)
 }
 
+/// The result of `bench`.
 pub fn timing(timing: &Timing) -> String {
-    field("blobs", timing.blobs)
-        + &if timing.ranks > 1 { field("ranks", timing.ranks) } else { String::new() }
-        + &field("threads", timing.threads)
-        + &field("vector path", timing.simd)
-        + &field("precision", timing.precision)
-        + &field("method", method(timing.method, timing.products_per_step))
-        + &timing.grid.map(|nodes| field("grid", grid(nodes))).unwrap_or_default()
-        + &field("one product", duration(timing.product_seconds))
-        + &field("one step", duration(timing.step_seconds))
-        + &timing.step_split.map(split).unwrap_or_default()
-        + &timing
-            .peak_memory_bytes
-            .map(|peak| field("peak memory", bytes(peak)))
-            .unwrap_or_default()
-        + &timing
-            .messages_per_step
-            .zip(timing.bytes_per_step)
-            .map(|(messages, size)| {
-                field(
-                    "a rank sends",
-                    format!("{messages:.0} messages and {} a step", bytes(size as u64)),
-                )
-            })
-            .unwrap_or_default()
-        + &field("the whole run", format!("about {}", duration(timing.run_seconds)))
+    let mut text = entry("blobs", timing.blobs);
+    if timing.ranks > 1 {
+        text += &entry("ranks", timing.ranks);
+    }
+    text += &entry("threads", timing.threads);
+    text += &entry("vector path", timing.simd);
+    text += &entry("precision", timing.precision);
+    text += &entry("method", method(timing.method, timing.products_per_step));
+    text += &optional_entry("grid", timing.grid.map(grid));
+    text += &entry("one product", duration(timing.product_seconds));
+    text += &entry("one step", duration(timing.step_seconds));
+    if let Some(split) = timing.step_split {
+        text += &stage_times(split);
+    }
+    text += &optional_entry("peak memory", timing.peak_memory_bytes.map(bytes));
+    if let (Some(messages), Some(size)) = (timing.messages_per_step, timing.bytes_per_step) {
+        let size = bytes(size as u64);
+        text += &entry("a rank sends", format!("{messages:.0} messages and {size} a step"));
+    }
+    text + &entry("the whole run", format!("about {}", duration(timing.run_seconds)))
 }
 
-fn split(split: StepSplit) -> String {
+/// An indented entry for the time of each stage of a step.
+fn stage_times(split: StepSplit) -> String {
     [
         ("spreading", split.spreading),
         ("transforms", split.transforms),
@@ -167,43 +185,11 @@ fn split(split: StepSplit) -> String {
         ("forces", split.forces),
         ("solver", split.solver),
     ]
-    .map(|(stage, seconds)| field(&format!("  {stage}"), duration(seconds)))
+    .map(|(stage, seconds)| entry(&format!("  {stage}"), duration(seconds)))
     .concat()
 }
 
-fn viscosity(viscosity: Viscosity) -> String {
-    let error = viscosity
-        .viscosity_ratio_error
-        .map(|error| format!(" +- {}", number(error)))
-        .unwrap_or_default();
-    let ratio =
-        viscosity.viscosity_ratio.map(|ratio| field("viscosity ratio", number(ratio) + &error));
-    ratio.unwrap_or_default() + &field("shear rate", number(viscosity.shear_rate))
-}
-
-fn grid([x, y, z]: [usize; 3]) -> String {
-    format!("{x} x {y} x {z}")
-}
-
-pub fn duration(seconds: f64) -> String {
-    in_units(
-        seconds,
-        &[(86_400.0, "days"), (3600.0, "h"), (60.0, "min"), (1.0, "s"), (1e-3, "ms"), (1e-6, "us")],
-    )
-}
-
-fn bytes(count: u64) -> String {
-    in_units(count as f64, &[(1e12, "TB"), (1e9, "GB"), (1e6, "MB"), (1e3, "kB")])
-}
-
-fn in_units(value: f64, largest_first: &[(f64, &str)]) -> String {
-    let (size, name) = largest_first
-        .iter()
-        .find(|(size, _)| value >= *size)
-        .unwrap_or(&largest_first[largest_first.len() - 1]);
-    format!("{:.1} {name}", value / size)
-}
-
+/// The name of a method of solving, with its number of mobility products unless it is the dense one.
 fn method(name: &str, products_per_step: f64) -> String {
     if name == "dense" {
         name.to_owned()
@@ -212,19 +198,60 @@ fn method(name: &str, products_per_step: f64) -> String {
     }
 }
 
-fn field(name: &str, value: impl std::fmt::Display) -> String {
+/// A grid's number of nodes along each axis.
+fn grid([x, y, z]: [usize; 3]) -> String {
+    format!("{x} x {y} x {z}")
+}
+
+/// A time, in a unit that suits its size.
+pub fn duration(seconds: f64) -> String {
+    in_units(
+        seconds,
+        &[(86_400.0, "days"), (3600.0, "h"), (60.0, "min"), (1.0, "s"), (1e-3, "ms"), (1e-6, "us")],
+    )
+}
+
+/// A number of bytes, in a unit that suits its size.
+fn bytes(count: u64) -> String {
+    in_units(count as f64, &[(1e12, "TB"), (1e9, "GB"), (1e6, "MB"), (1e3, "kB")])
+}
+
+/// `value` in the largest unit that does not exceed it, or else in the smallest. A unit is a size and a name.
+fn in_units(value: f64, largest_first: &[(f64, &str)]) -> String {
+    let smallest = &largest_first[largest_first.len() - 1];
+    let (size, name) = largest_first.iter().find(|(size, _)| value >= *size).unwrap_or(smallest);
+    format!("{:.1} {name}", value / size)
+}
+
+/// A line with a name and its value, aligned with the other entries.
+fn entry(name: &str, value: impl Display) -> String {
     format!("  {name:<25}{value}\n")
 }
 
-/// Five significant digits, without trailing zeros.
+/// An [`entry`] if there is a value, and otherwise no text.
+fn optional_entry(name: &str, value: Option<String>) -> String {
+    value.map(|value| entry(name, value)).unwrap_or_default()
+}
+
+/// A number with five significant digits, and without trailing zeros.
 fn number(value: f64) -> String {
     multiblob_formats::rounded(value, 5)
 }
 
+/// A table with a numbered row for each body, and an empty line after it.
+fn body_table(headings: [&str; 6], rows: &[[f64; 6]]) -> String {
+    let header: String = headings.iter().map(|heading| format!("{heading:>14}")).collect();
+    let rows: String =
+        rows.iter().enumerate().map(|(body, row)| format!("{body:>6}{}\n", columns(row))).collect();
+    format!("  body{header}\n{rows}\n")
+}
+
+/// Numbers in scientific notation, each in a column 14 characters wide.
 fn columns(values: &[f64]) -> String {
     let column = |value: &f64| {
-        // Exponents of one width keep the points aligned.
+        // Adding zero turns −0 into 0.
         let text = format!("{:.5e}", value + 0.0);
+        // Exponents of one width keep the decimal points aligned.
         let (digits, exponent) = text.split_once('e').unwrap_or((&text, "0"));
         format!("{digits:>10}e{:+03}", exponent.parse().unwrap_or(0))
     };

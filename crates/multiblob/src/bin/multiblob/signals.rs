@@ -7,48 +7,63 @@ use std::time::Duration;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
-/// Launchers pass one Ctrl-C on twice, so only a later one counts as impatience.
-const ECHO: Duration = Duration::from_secs(1);
+use crate::console;
 
+/// The time after a first signal in which a Ctrl-C does not yet quit at once. Launchers pass one Ctrl-C on twice.
+const GRACE_PERIOD: Duration = Duration::from_secs(1);
+/// The time between two checks of whether a signal has come.
+const POLLING_INTERVAL: Duration = Duration::from_millis(100);
+/// A shell reports a process that a signal ended by this status plus the signal's number.
+const SIGNAL_STATUS_BASE: u8 = 128;
+
+/// The record of the signals that have come.
 #[derive(Default)]
 pub struct Signals {
+    /// Whether a signal has asked the run to stop.
     pub stop: Arc<AtomicBool>,
-    last: Arc<AtomicUsize>,
+    /// The number of the latest signal, or 0 if none has come.
+    latest: Arc<AtomicUsize>,
 }
 
 impl Signals {
-    /// Catches them from now on. A system that refuses leaves them to kill the run, which it survives.
+    /// Catches SIGINT and SIGTERM from now on. If the system refuses, they end the process at once, and the run can
+    /// still be resumed from its last checkpoint.
     pub fn catch() -> Self {
-        let (signals, impatient) = (Self::default(), Arc::new(AtomicBool::new(false)));
-        let _ = flag::register_conditional_default(SIGINT, impatient.clone());
+        let signals = Self::default();
+        let quits_at_once = Arc::new(AtomicBool::new(false));
+        let _ = flag::register_conditional_default(SIGINT, quits_at_once.clone());
         for signal in [SIGINT, SIGTERM] {
-            let _ = flag::register_usize(signal, signals.last.clone(), signal as usize);
+            let _ = flag::register_usize(signal, signals.latest.clone(), signal as usize);
             let _ = flag::register(signal, signals.stop.clone());
         }
         let stop = signals.stop.clone();
-        std::thread::spawn(move || {
-            while !stop.load(Relaxed) {
-                std::thread::sleep(ECHO / 10);
-            }
-            std::thread::sleep(ECHO);
-            impatient.store(true, Relaxed);
-            crate::tell(format_args!(
-                "Stopping after this step. Ctrl-C quits at once, and leaves the last checkpoint."
-            ));
-        });
+        std::thread::spawn(move || offer_to_quit_at_once(&stop, &quits_at_once));
         signals
     }
 
-    /// The status by which a shell reports the signal that came, or 0.
-    pub fn status(&self) -> u8 {
-        match self.last.load(Relaxed) {
+    /// The status by which a shell reports the latest signal, or 0 if none has come.
+    pub fn exit_status(&self) -> u8 {
+        match self.latest.load(Relaxed) {
             0 => 0,
-            signal => 128 + signal as u8,
+            signal => SIGNAL_STATUS_BASE + signal as u8,
         }
     }
 }
 
-/// A limit on the size of files then gives an error, as a full disk does.
+/// Waits for a request to `stop` and for the grace period, then lets a further Ctrl-C quit at once, and says so.
+fn offer_to_quit_at_once(stop: &AtomicBool, quits_at_once: &AtomicBool) {
+    while !stop.load(Relaxed) {
+        std::thread::sleep(POLLING_INTERVAL);
+    }
+    std::thread::sleep(GRACE_PERIOD);
+    quits_at_once.store(true, Relaxed);
+    console::print_line(format_args!(
+        "Stopping after this step. Ctrl-C quits at once, and leaves the last checkpoint."
+    ));
+}
+
+/// Catches SIGXFSZ, so that a limit on the size of files gives an error, as a full disk does, and does not kill the
+/// process.
 pub fn survive_file_limits() {
     #[cfg(unix)]
     let _ = flag::register(signal_hook::consts::SIGXFSZ, Arc::default());

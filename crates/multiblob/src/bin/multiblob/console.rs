@@ -1,0 +1,31 @@
+//! Messages on standard error, which only the first rank prints.
+
+use std::io::{self, Write};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+/// Whether this process prints no messages. It is set on every rank but the first, which prints for all.
+static IS_SILENT: AtomicBool = AtomicBool::new(false);
+
+/// Drops every later message of this process.
+pub fn silence() {
+    IS_SILENT.store(true, Relaxed);
+}
+
+/// Whether this process drops its messages.
+pub fn is_silent() -> bool {
+    IS_SILENT.load(Relaxed)
+}
+
+/// Prints a line on standard error. Unlike `eprintln!`, this lets a run go on when its terminal has gone.
+pub fn print_line(line: std::fmt::Arguments) {
+    if !is_silent() {
+        let _ = writeln!(io::stderr(), "{line}");
+    }
+}
+
+/// Prints each warning on a line of its own.
+pub fn warn(warnings: &[String]) {
+    for warning in warnings {
+        print_line(format_args!("warning: {warning}"));
+    }
+}
