@@ -15,6 +15,7 @@ mod outputs;
 mod problems;
 mod resuming;
 mod sampling;
+mod stored;
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
