@@ -12,7 +12,7 @@ use crate::view::View;
 /// The rows of the table of a run's settings, in the order of [`settings`].
 const SETTING_LABELS: [&str; 8] = [
     "Scheme",
-    "Boundaries",
+    "Domain",
     "Bodies",
     "Blob radius a",
     "τ_D = 6πηa³/kT",
