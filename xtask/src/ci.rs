@@ -120,6 +120,7 @@ fn test_with_all_features() -> Result<()> {
         "interruption::",
     ];
     let mut tests = cargo("test --all-features --test cholesky --test physics --test command --");
+    tests.arg("--include-ignored");
     for name in SKIPPED {
         tests.args(["--skip", name]);
     }
