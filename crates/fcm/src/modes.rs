@@ -33,9 +33,9 @@ struct Partition {
 /// The part of the modes that each rank receives in an exchange.
 #[derive(Clone, Copy)]
 pub enum Receive {
-    /// Its sheets, to solve them.
+    /// The sheets that the rank is about to solve.
     Sheets,
-    /// Its planes, to transform them back.
+    /// The planes that the rank is about to transform back.
     Planes,
 }
 

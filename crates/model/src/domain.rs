@@ -6,8 +6,7 @@ use multiblob_fcm::{Grid, GridError};
 use multiblob_formats::InputError;
 use multiblob_formats::scenario::{self, GriddedBox};
 use multiblob_geometry::Boundaries;
-use multiblob_rpy::Kernel;
-use multiblob_simd::VectorPath;
+use multiblob_rpy::Tensor;
 
 use crate::Units;
 
@@ -32,15 +31,6 @@ pub enum MobilityKind {
     Fcm(Box<GriddedBox>),
 }
 
-/// One of the Rotne-Prager-Yamakawa tensors.
-#[derive(Clone, Copy, Debug)]
-pub enum Tensor {
-    /// The tensor of an unbounded fluid.
-    Unbounded,
-    /// The tensor above a no-slip wall at z = 0.
-    Wall,
-}
-
 /// The domain that a scenario names.
 pub fn build(given: &scenario::Domain, units: Units) -> Domain {
     let name = given.name();
@@ -58,7 +48,7 @@ pub fn build(given: &scenario::Domain, units: Units) -> Domain {
     };
     match given {
         scenario::Domain::Unbounded => open(Boundaries::unbounded(), Tensor::Unbounded),
-        scenario::Domain::Wall => open(Boundaries::above_wall(), Tensor::Wall),
+        scenario::Domain::Wall => open(Boundaries::above_wall(), Tensor::AboveWall),
         scenario::Domain::Periodic(gridded) => on_grid(Boundaries::periodic, gridded),
         scenario::Domain::SlipChannel(gridded) => on_grid(Boundaries::slip_channel, gridded),
     }
@@ -93,14 +83,5 @@ impl Domain {
             };
             place.error(error.to_string())
         })
-    }
-}
-
-impl Tensor {
-    pub fn kernel(self, path: VectorPath) -> Kernel {
-        match self {
-            Self::Unbounded => Kernel::unbounded(path),
-            Self::Wall => Kernel::above_wall(path),
-        }
     }
 }

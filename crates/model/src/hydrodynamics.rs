@@ -10,12 +10,12 @@ use multiblob_integrators::SchemeKind;
 use multiblob_mobility::{Accuracy, Mobility, Precision, SolverError};
 use multiblob_ranks::Ranks;
 use multiblob_rigid::Bodies;
-use multiblob_rpy::{DenseRpy, PairwiseRpy, UNTHREADED_BLOBS};
+use multiblob_rpy::{DenseRpy, Kernel, PairwiseRpy, Tensor, UNTHREADED_BLOBS};
 use multiblob_simd::VectorPath;
 use multiblob_solver::Solver;
 
 use crate::Suspension;
-use crate::domain::{MobilityKind, Tensor, gridded_box_mut};
+use crate::domain::{MobilityKind, gridded_box_mut};
 use crate::memory::{self, STATE_BYTES_PER_BLOB};
 
 /// The bytes for each blob in a Krylov basis of about 30 vectors. Ranks share the basis of GMRES, and each holds that
@@ -227,9 +227,9 @@ impl Hydrodynamics {
     /// A new mobility, with its own workspace.
     pub fn mobility(&self) -> Box<dyn Mobility> {
         match self.method {
-            Method::Dense(tensor) => Box::new(DenseRpy::new(tensor.kernel(self.path))),
+            Method::Dense(tensor) => Box::new(DenseRpy::new(Kernel::new(tensor, self.path))),
             Method::Pairwise(tensor) => Box::new(PairwiseRpy::new(
-                tensor.kernel(self.path).shared_among(self.ranks.clone()),
+                Kernel::new(tensor, self.path).shared_among(self.ranks.clone()),
                 self.accuracy,
             )),
             Method::Grid(grid) => Box::new(self.plan(grid).build()),

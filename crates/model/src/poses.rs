@@ -3,9 +3,9 @@
 use multiblob_formats::{InputError, Place};
 use multiblob_geometry::CellList;
 use multiblob_lie::{Pose, Vec3};
-use multiblob_rigid::{BLOB_RADIUS, COINCIDENT, Configuration};
+use multiblob_rigid::{COINCIDENT, Configuration};
 
-use crate::domain::{MobilityKind, Tensor};
+use crate::domain::MobilityKind;
 use crate::{Suspension, Units};
 
 /// Gives the place in the input of a body's pose, for an error to point to.
@@ -109,7 +109,7 @@ fn check_coincidence(
 /// Where the mobility evaluates a blob. The wall tensor lifts one that overlaps the wall until it only touches.
 fn position_in_mobility(mobility: &MobilityKind, position: Vec3) -> Vec3 {
     match mobility {
-        MobilityKind::Rpy(Tensor::Wall) => Vec3 { z: position.z.max(BLOB_RADIUS), ..position },
-        MobilityKind::Rpy(Tensor::Unbounded) | MobilityKind::Fcm(_) => position,
+        MobilityKind::Rpy(tensor) => tensor.evaluation_point(position),
+        MobilityKind::Fcm(_) => position,
     }
 }

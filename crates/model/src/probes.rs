@@ -13,7 +13,7 @@ use multiblob_simd::VectorPath;
 use rayon::prelude::*;
 
 use crate::Suspension;
-use crate::domain::{MobilityKind, Tensor};
+use crate::domain::MobilityKind;
 use crate::memory::{self, STATE_BYTES_PER_BLOB};
 
 /// The points that one product on a grid serves.
@@ -71,15 +71,11 @@ impl Probes {
         let Suspension { units, domain, flow, .. } = &*self.suspension;
         let points: Vec<Vec3> =
             (0..self.counts.iter().product()).map(|index| self.point(index)).collect();
-        let pairwise = |has_wall: bool| {
-            points
-                .par_iter()
-                .map(|&point| multiblob_rpy::flow_at(point, positions, forces, has_wall))
-                .collect()
-        };
         let driven: Vec<Vec3> = match &domain.mobility {
-            MobilityKind::Rpy(Tensor::Unbounded) => pairwise(false),
-            MobilityKind::Rpy(Tensor::Wall) => pairwise(true),
+            MobilityKind::Rpy(tensor) => points
+                .par_iter()
+                .map(|&point| multiblob_rpy::flow_at(point, positions, forces, *tensor))
+                .collect(),
             MobilityKind::Fcm(settings) => {
                 flow_on_grid(&domain.boundaries, settings, positions, forces, &points)?
             }

@@ -15,7 +15,7 @@ pub fn scene(suspension: &Suspension, poses: &[[f64; 7]]) -> Scene {
     Scene {
         outline: outline(&boundaries, &spheres),
         spheres,
-        up: upward_axis(&boundaries).index(),
+        up: upward_axis(&boundaries),
         floor: boundaries.has_walls(),
         unit: "a",
     }

@@ -1,6 +1,7 @@
 //! Pictures of spheres in a box as SVG, in a parallel projection from a little above.
 
 use multiblob_formats::rounded;
+use multiblob_geometry::Axis;
 use multiblob_lie::Vec3;
 use plotters::style::RGBColor;
 
@@ -45,8 +46,8 @@ pub struct Scene {
     pub spheres: Vec<Sphere>,
     /// The lowest and highest corners of a box to outline, in sphere radii.
     pub outline: Option<[Vec3; 2]>,
-    /// The axis that points up: 1 for y, or 2 for z.
-    pub up: usize,
+    /// The axis that points up.
+    pub up: Axis,
     /// Whether the outline's bottom is a wall, which is then shaded.
     pub floor: bool,
     /// The name of the spheres' radius, for the scale bar.
@@ -63,7 +64,7 @@ impl Scene {
 
         let mut svg = canvas.header();
         if self.floor && !corners.is_empty() {
-            let [a, b] = [1, 2].map(|offset| 1 << ((self.up + offset) % 3));
+            let [a, b] = [1, 2].map(|offset| 1 << ((self.up.index() + offset) % 3));
             let floor = canvas.point_list(&[0, a, a | b, b].map(|index: usize| corners[index]));
             svg += &format!("<polygon points=\"{floor}\" fill=\"#e4e4e4\"/>\n");
         }
@@ -77,11 +78,16 @@ impl Scene {
 
     /// A point in the viewer's coordinates: to the right, upwards, and towards the viewer.
     fn view(&self, point: Vec3) -> Vec3 {
-        let (up, forwards) = if self.up == 2 { (point.z, -point.y) } else { (point.y, point.z) };
+        // A right-handed frame with the chosen axis upwards, before it is turned and tilted.
+        let [sideways, up, forwards] = match self.up {
+            Axis::X => [point.z, point.x, point.y],
+            Axis::Y => [point.x, point.y, point.z],
+            Axis::Z => [point.x, point.z, -point.y],
+        };
         let (sin_azimuth, cos_azimuth) = AZIMUTH.sin_cos();
         let (sin_elevation, cos_elevation) = ELEVATION.sin_cos();
-        let right = cos_azimuth * point.x - sin_azimuth * forwards;
-        let towards = sin_azimuth * point.x + cos_azimuth * forwards;
+        let right = cos_azimuth * sideways - sin_azimuth * forwards;
+        let towards = sin_azimuth * sideways + cos_azimuth * forwards;
         Vec3::new(
             right,
             cos_elevation * up - sin_elevation * towards,

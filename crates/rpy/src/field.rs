@@ -12,10 +12,9 @@ use crate::tensor::{BLOB_RADIUS, Tensor};
 
 /// The fluid's velocity at `point` that is due to `forces` on blobs at `positions`.
 ///
-/// If `wall` is set, the fluid lies above a no-slip wall at z = 0. Otherwise it is unbounded.
+/// `tensor` says whether the fluid is unbounded, or lies above a no-slip wall at z = 0.
 /// Lengths are in blob radii, and the velocity is in units of force / (η a).
-pub fn flow_at(point: Vec3, positions: &[Vec3], forces: &[Vec3], wall: bool) -> Vec3 {
-    let tensor = if wall { Tensor::AboveWall } else { Tensor::Unbounded };
+pub fn flow_at(point: Vec3, positions: &[Vec3], forces: &[Vec3], tensor: Tensor) -> Vec3 {
     let flow_of_blob = |(&position, &force): (&Vec3, &Vec3)| {
         let source = tensor.evaluation_point(position);
         let force = tensor.overlap_factor(position) * force;

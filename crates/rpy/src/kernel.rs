@@ -43,7 +43,8 @@ impl Kernel {
         Self::new(Tensor::AboveWall, path)
     }
 
-    fn new(tensor: Tensor, path: VectorPath) -> Self {
+    /// The kernel of `tensor`, on these vector instructions.
+    pub fn new(tensor: Tensor, path: VectorPath) -> Self {
         Self {
             tensor,
             tiles: Tiles { path, ranks: Ranks::default() },

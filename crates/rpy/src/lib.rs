@@ -20,4 +20,5 @@ pub use dense::DenseRpy;
 pub use field::flow_at;
 pub use kernel::Kernel;
 pub use pairwise::PairwiseRpy;
+pub use tensor::Tensor;
 pub use tiles::UNTHREADED_BLOBS;

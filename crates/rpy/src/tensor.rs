@@ -13,7 +13,7 @@ pub const CONTACT_DISTANCE: f64 = 2.0 * BLOB_RADIUS;
 /// The wall's tensor holds only for blobs at a height z ≥ a. A lower blob is evaluated at z = a,
 /// and its rows and columns of M are multiplied by z/a. That keeps M positive definite (Balboa
 /// Usabiaga, Delmotte and Donev, J. Chem. Phys. 146, 2017).
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub enum Tensor {
     /// The tensor of Rotne, Prager and Yamakawa, for a fluid without boundaries.
     Unbounded,
