@@ -32,7 +32,8 @@ impl Drive for MovingTrap {
 }
 
 fn main() -> Result<(), Error> {
-    let (stiffness, speed) = (30.0, 0.4);
+    let stiffness = 30.0;
+    let speed = 0.4;
     let scenario = Scenario::parse(SCENARIO, &[])?.with_drive(MovingTrap { stiffness, speed });
     let mut simulation = Simulation::new(&scenario, 0)?;
     (0..400).try_for_each(|_| simulation.step())?;
