@@ -153,17 +153,22 @@ impl Rig {
 
     /// A solver that uses the vector instructions `path`, in the given precision.
     pub fn solver_in(&self, precision: Precision, method: Method, path: VectorPath) -> Solver {
-        let kernel = if self.domain.has_walls() {
-            Kernel::above_wall(path)
-        } else {
-            Kernel::unbounded(path)
+        let kernel = || {
+            let axes = self.domain.axes();
+            if axes == Boundaries::unbounded().axes() {
+                Kernel::unbounded(path)
+            } else if axes == Boundaries::above_wall().axes() {
+                Kernel::above_wall(path)
+            } else {
+                panic!("the rig has no mobility for {axes:?}")
+            }
         };
         let tolerance = if let Method::Iterative(tolerance) = method { tolerance } else { 0.0 };
         let accuracy = Accuracy { tolerance, max_iterations: 500, precision };
         let mobility: Box<dyn Mobility> = match (self.grid, method) {
             (Some(grid), _) => Box::new(FcmPlan { precision, ..FcmPlan::new(grid, path) }.build()),
-            (None, Method::Dense) => Box::new(DenseRpy::new(kernel)),
-            (None, Method::Iterative(_)) => Box::new(PairwiseRpy::new(kernel, accuracy)),
+            (None, Method::Dense) => Box::new(DenseRpy::new(kernel())),
+            (None, Method::Iterative(_)) => Box::new(PairwiseRpy::new(kernel(), accuracy)),
         };
         Solver::new(self.x.bodies(), mobility, accuracy)
             .expect("the shapes' blocks are positive definite")

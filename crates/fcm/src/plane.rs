@@ -95,7 +95,9 @@ impl Layout {
         }
         for MarginNode { start, home, y_sign } in self.margin_nodes::<T>() {
             for row in inner.chunks_exact_mut(self.width) {
-                let [x, y, z] = [row[start], y_sign * row[start + 1], row[start + 2]];
+                let x = row[start];
+                let y = y_sign * row[start + 1];
+                let z = row[start + 2];
                 row[home] += x;
                 row[home + 1] += y;
                 row[home + 2] += z;

@@ -42,20 +42,22 @@ impl Interactions {
 
     /// The distance from a wall that every blob centre must exceed, in blob radii. It is a if a wall potential is
     /// infinite at contact, and 0 otherwise.
-    pub fn floor(&self) -> f64 {
-        self.walls.iter().map(|wall| wall.floor()).fold(0.0, f64::max)
+    pub fn min_height(&self) -> f64 {
+        self.walls.iter().map(|wall| wall.min_height()).fold(0.0, f64::max)
     }
 
     /// The distance from a wall that the blob centres of one body must exceed, in blob radii. It is 0 for a fixed
     /// body, which has no energy with the walls.
-    pub fn floor_of(&self, x: &Configuration, body: usize) -> f64 {
-        if x.bodies().shape(body).is_fixed() { 0.0 } else { self.floor() }
+    pub fn min_height_of(&self, x: &Configuration, body: usize) -> f64 {
+        if x.bodies().shape(body).is_fixed() { 0.0 } else { self.min_height() }
     }
 
     /// Whether a body's blobs are in the fluid, and have a finite energy with the walls.
     pub fn admits(&self, x: &Configuration, body: usize) -> bool {
-        let floor = self.floor_of(x, body);
-        x.positions_of(body).iter().all(|&position| self.boundaries.clearance(position) > floor)
+        let min_height = self.min_height_of(x, body);
+        x.positions_of(body)
+            .iter()
+            .all(|&position| self.boundaries.clearance(position) > min_height)
     }
 
     /// The largest cut-off of the pair potentials in blob radii, if there are any.

@@ -52,7 +52,7 @@ impl WallPotential {
 
     /// The height that a blob centre must exceed, in blob radii. Below it, the energy is infinite or the centre is
     /// beyond the wall.
-    pub(crate) fn floor(self) -> f64 {
+    pub(crate) fn min_height(self) -> f64 {
         match self {
             Self::Yukawa { .. } => BLOB_RADIUS,
             Self::Soft { .. } | Self::Harmonic { .. } => 0.0,

@@ -132,6 +132,11 @@ impl Boundaries {
         Self::new(self.axes.map(|boundary| boundary.scaled(factor)))
     }
 
+    /// What bounds x, y and z.
+    pub fn axes(&self) -> [Boundary; 3] {
+        self.axes
+    }
+
     /// What bounds one axis.
     #[inline]
     pub fn along(&self, axis: Axis) -> Boundary {

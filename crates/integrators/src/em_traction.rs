@@ -2,8 +2,8 @@
 //! J. Chem. Phys. 147, 2017):
 //!
 //! ```text
-//! (U, λ) = solve(x; 0, kT S⁻¹W̃)                           x′ = x + δ S W̃
-//! DS = [(M(x′) − M(x)) λ − (K(x′) − K(x)) U]/δ            DF = (K(x′) − K(x))ᵀ λ/δ
+//! (V′, λ) = solve(x; 0, kT S⁻¹W̃)                          x′ = x + δ S W̃
+//! DS = [(M(x′) − M(x)) λ − (K(x′) − K(x)) V′]/δ           DF = (K(x′) − K(x))ᵀ λ/δ
 //! V  = solve(x; s G W + DS, F − DF)
 //! ```
 
@@ -21,7 +21,7 @@ pub struct EmTraction {
     /// The thermal velocity s G W of the blobs, and then s G W + DS. The last solve overwrites it with blob forces.
     thermal: Vec<Vec3>,
     direction: RandomDirection,
-    /// The bodies' velocities U under the random loads kT S⁻¹W̃.
+    /// The bodies' velocities V′ under the random loads kT S⁻¹W̃.
     response: Vec<BodyVector>,
     /// x′, and the blob forces λ under the random loads.
     probe: Probe,
@@ -51,7 +51,7 @@ impl Scheme for EmTraction {
         // `velocity` holds the loads, until the last solve turns them into V.
         system.loads(x, 0.0, velocity)?;
 
-        // (U, λ) = solve(x; 0, kT S⁻¹W̃)
+        // (V′, λ) = solve(x; 0, kT S⁻¹W̃)
         self.direction.draw(x, key);
         for (load, &dual) in self.response.iter_mut().zip(&self.direction.dual) {
             *load = system.kt * dual;
@@ -75,7 +75,7 @@ impl Scheme for EmTraction {
             velocity,
         );
 
-        // w ← w − (K(x′) − K(x)) U/δ, the second term of DS
+        // w ← w − (K(x′) − K(x)) V′/δ, the second term of DS
         let displaced = self.probe.displaced.blob_velocities(&self.response);
         let changes = displaced.zip(x.blob_velocities(&self.response)).map(|(new, old)| new - old);
         add_scaled(&mut self.thermal, -1.0 / DELTA, changes);

@@ -48,6 +48,15 @@ struct SinusoidalForce {
     response: f64,
 }
 
+/// The flow U₀ sin(ky) eₓ that a sinusoidal force drives in the fluid alone.
+#[derive(Clone, Copy, Debug)]
+pub struct Wave {
+    /// The amplitude U₀, in blob radii per unit of time.
+    pub free_amplitude: f64,
+    /// The wave number k, in inverse blob radii.
+    pub wave_number: f64,
+}
+
 impl Flow {
     /// The flow that the force density f₀ sin(2πy/L_y) eₓ drives in a periodic box with the sides `size`.
     ///
@@ -99,10 +108,12 @@ impl Flow {
         (speed + 0.0) * Vec3::X
     }
 
-    /// Under a sinusoidal force, the amplitude U₀ of the flow without bodies, and its wave number k.
-    pub fn wave(self) -> Option<(f64, f64)> {
+    /// Under a sinusoidal force, the flow that it would drive without the bodies.
+    pub fn wave(self) -> Option<Wave> {
         match self.0 {
-            FlowKind::SinusoidalForce(force) => Some((force.amplitude, force.wave_number)),
+            FlowKind::SinusoidalForce(force) => {
+                Some(Wave { free_amplitude: force.amplitude, wave_number: force.wave_number })
+            }
             FlowKind::AtRest | FlowKind::Shear { .. } => None,
         }
     }

@@ -29,7 +29,7 @@ mod stepper;
 mod system;
 mod trapezoidal_slip;
 
-pub use flow::Flow;
+pub use flow::{Flow, Wave};
 pub use free_draining::FreeDraining;
 pub use health::Health;
 pub use outcome::{Cause, Fault, Interruption, Outcome};

@@ -7,7 +7,7 @@ use multiblob_solver::Cost;
 use crate::health::Health;
 use crate::outcome::{Cause, Fault, Interruption, Outcome};
 use crate::scheme::Scheme;
-use crate::system::{Driver, Interval, System, per_body};
+use crate::system::{Driver, System, per_body};
 
 /// The most nested halvings of one step.
 const MAX_DEPTH: u32 = 60;
@@ -163,8 +163,8 @@ impl Stepper {
 
     /// Takes the piece of a step that `key` names. If the piece is bad, it is discarded and counted in `discards`.
     fn attempt(&mut self, key: Key, discards: &mut u32) -> Result<Attempt, StepError> {
-        let (start, duration) = key.interval();
-        self.system.interval = Interval { start, duration };
+        self.system.interval = key.interval();
+        let duration = self.system.interval.duration;
         match self.propose(key, duration * self.dt) {
             Ok(Outcome { nu, flow_amplitude }) => {
                 std::mem::swap(&mut self.x, &mut self.trial);

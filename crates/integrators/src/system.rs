@@ -2,6 +2,7 @@
 
 use multiblob_forces::ForceField;
 use multiblob_lie::Vec3;
+use multiblob_mobility::Interval;
 use multiblob_rigid::{BodyVector, Configuration};
 use multiblob_solver::{Cost, Solver};
 
@@ -47,13 +48,6 @@ pub struct System {
     pub(crate) kt: f64,
     /// The longest path that a blob may take in one step, in blob radii.
     max_move: f64,
-}
-
-/// A stretch of time, counted in whole steps from the start of the run.
-#[derive(Clone, Copy)]
-pub(crate) struct Interval {
-    pub start: f64,
-    pub duration: f64,
 }
 
 impl System {

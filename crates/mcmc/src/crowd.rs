@@ -56,7 +56,8 @@ impl Crowd {
     /// The bodies of `x`, among the walls of `interactions`.
     pub fn new(x: Configuration, interactions: &Interactions) -> Self {
         let boundaries = interactions.boundaries;
-        let wall_margin = if interactions.floor() > 0.0 { SINGULAR_WALL_MARGIN } else { MARGIN };
+        let wall_margin =
+            if interactions.min_height() > 0.0 { SINGULAR_WALL_MARGIN } else { MARGIN };
         let mut cells = CellList::new(BLOB_DIAMETER + MARGIN, &boundaries);
         cells.rebuild(x.positions_by_body());
         Self { x, cells, boundaries, wall_margin, contacts: Vec::new() }

@@ -174,7 +174,7 @@ impl Metropolis {
     fn can_turn(&self, mover: &Mover) -> bool {
         match mover.members[..] {
             // A single blob has only its three translations.
-            [body] => self.x.bodies().shape(body).rank() > 3,
+            [body] => self.x.bodies().shape(body).can_turn(),
             // Turning a cluster in a box would change what its members feel from each other's images.
             _ => !self.interactions.boundaries.has_images(),
         }

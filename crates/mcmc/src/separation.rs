@@ -23,6 +23,9 @@ const STALLED_SWEEPS: u32 = 40;
 /// The most stalls after which bodies are placed anew. At the next one, separation fails.
 const MAX_STALLS: usize = 40;
 
+/// If a larger fraction of the bodies still overlaps at a stall, the crowd is jammed, and there is no room.
+const JAMMED_FRACTION: f64 = 0.75;
+
 /// At a stall, one in this many of the overlapping bodies is placed anew.
 const REPLACE_ONE_IN: usize = 20;
 /// Overlaps count as sparse when fewer than one body in this many has any.
@@ -69,7 +72,7 @@ pub fn separate(
         progress.record(overlapping.iter().map(|entry| entry.overlap).sum());
         if progress.has_stalled() {
             stalls += 1;
-            let is_jammed = 4 * overlapping.len() > 3 * movables.len();
+            let is_jammed = overlapping.len() as f64 > JAMMED_FRACTION * movables.len() as f64;
             if is_jammed || stalls > MAX_STALLS {
                 return None;
             }

@@ -25,10 +25,11 @@ pub enum Purpose {
 /// The part of a mobility that a thermal noise belongs to.
 ///
 /// For M = M₁ + M₂, the sum G₁ W₁ + G₂ W₂ has the covariance M only if W₁ and W₂ are independent. So the
-/// parts of a sum must name different sources.
+/// noise that is added to that of a [`Grid`](Self::Grid) must name the [`NearField`](Self::NearField).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum NoiseSource {
-    /// W on the blobs, for a Cholesky or Lanczos root of all of M. No other noise is added to it.
+    /// W on the blobs, for a Cholesky or Lanczos root of all of M. It shares its streams with a grid, as every
+    /// stored seed assumes, so it must never be added to a grid's noise.
     WholeMobility,
     /// W on the Fourier modes of a grid, for the thermal flow.
     Grid,
@@ -72,6 +73,15 @@ pub struct Key {
     mirrored: bool,
 }
 
+/// A stretch of time, counted in whole steps.
+#[derive(Clone, Copy, Debug)]
+pub struct Interval {
+    /// The time at which it begins, from the start of the run.
+    pub start: f64,
+    /// The time that it lasts: 1 for a whole step, and 2⁻ⁿ after n halvings.
+    pub duration: f64,
+}
+
 impl Key {
     /// The key of a replica's first step.
     pub fn new(seed: u64, replica: u64) -> Self {
@@ -94,12 +104,12 @@ impl Key {
         self.node.ilog2()
     }
 
-    /// When this piece of a step starts and how long it lasts, both in whole steps.
-    pub fn interval(self) -> (f64, f64) {
+    /// The stretch of time that this piece of a step covers.
+    pub fn interval(self) -> Interval {
         let pieces = 1_u64 << self.depth();
         let start = self.step as f64 + (self.node - pieces) as f64 / pieces as f64;
         let duration = 1.0 / pieces as f64;
-        (start, duration)
+        Interval { start, duration }
     }
 
     /// The key that gives −W for the W of every [`NoiseSource`], and leaves all other numbers as they are. The mean of

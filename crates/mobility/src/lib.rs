@@ -12,6 +12,6 @@ mod noise;
 
 pub use accuracy::{Accuracy, Precision};
 pub use error::SolverError;
-pub use key::{Key, NoiseSource, Purpose};
+pub use key::{Interval, Key, NoiseSource, Purpose};
 pub use method::{BoundMobility, GridSeconds, Mobility};
 pub use noise::{ApproximateRoot, Draw, LanczosNoise};

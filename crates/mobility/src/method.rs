@@ -14,10 +14,8 @@ pub trait Mobility: Send {
 
     /// Binds one side of a finite difference, a tiny step from the positions last given to
     /// [`at`](Self::at). A method that makes discrete choices, such as the nodes of a stencil, must
-    /// keep them, or the difference would measure their jumps.
-    fn near(&mut self, positions: &[Vec3]) -> &mut dyn BoundMobility {
-        self.at(positions)
-    }
+    /// keep them, or the difference would measure their jumps. A sum of mobilities must pass this on to its parts.
+    fn near(&mut self, positions: &[Vec3]) -> &mut dyn BoundMobility;
 
     /// Writes the lower triangle of the M that these blobs would have alone in an unbounded fluid.
     /// The solver builds its preconditioner from this block.

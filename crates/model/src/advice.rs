@@ -12,15 +12,15 @@ use crate::{RunSettings, Schedule, Suspension, figure};
 
 /// The largest thermal turn in a step, in radians. Beyond it, rotations about different axes no longer add.
 const MAX_THERMAL_TURN: f64 = 0.5;
-/// The blobs at which a thousand steps take most of a day on two cores, by the figures in `docs/performance.md`.
+/// The number of blobs at which a thousand steps take most of a day on two cores, by the figures in `docs/performance.md`.
 const MAX_PAIRWISE_BLOBS: usize = 100_000;
 /// The core-seconds of a step in an open domain, over the square of the number of blobs.
 const STEP_SECONDS_PER_PAIR: f64 = 1.2e-8;
 /// With more bodies, the six noises for each body dominate a step of gdc-fd in an open domain.
 const MAX_GDC_FD_BODIES: usize = 4;
-/// The ranges after which an exponential has fallen to 5%.
+/// The number of decay lengths after which an exponential has fallen to 5%.
 const RANGES_TO_FALL: f64 = 3.0;
-/// The widths after which a Gaussian has fallen to 5%.
+/// The number of widths after which a Gaussian has fallen to 5%.
 const WIDTHS_TO_FALL: f64 = 1.73;
 
 /// The warnings that hold whatever is done with a scenario. `dilute_region` is the one chosen for lack of a `region`.
@@ -147,7 +147,7 @@ fn thin_in_shear(suspension: &Suspension) -> Option<String> {
     if !suspension.flow.is_shear() {
         return None;
     }
-    let (group, ..) = suspension.named_groups().find(|(_, shape, _)| shape.rank() == 5)?;
+    let (group, ..) = suspension.named_groups().find(|(_, shape, _)| shape.is_free_chain())?;
     Some(format!(
         "`{}` is a straight chain, which has no thickness for a shear to turn, so the flow aligns it and does not \
          tumble it; give it a width, as `rod` has",

@@ -1,11 +1,11 @@
 //! What each kind of `[domain]` means: its boundaries, and the mobility that serves it.
 //!
-//! [`build`] is the one place that names the kinds. Everything else asks the boundaries, or the kind of mobility.
+//! This is the one file of the crate that names the kinds. Everything else asks the boundaries, or the kind of mobility.
 
 use multiblob_fcm::{Grid, GridError};
 use multiblob_formats::InputError;
 use multiblob_formats::scenario::{self, GriddedBox};
-use multiblob_geometry::Boundaries;
+use multiblob_geometry::{Axis, Boundaries};
 use multiblob_rpy::Tensor;
 
 use crate::Units;
@@ -17,7 +17,8 @@ pub struct Domain {
     pub name: &'static str,
     /// What bounds each axis, in blob radii.
     pub boundaries: Boundaries,
-    /// The period or the width along each axis that has one, in the scenario's units and with its digits.
+    /// The period or the width along each axis that has one, exactly as the scenario gave it. Converting those of
+    /// `boundaries` back would round them.
     pub(crate) extents: [Option<f64>; 3],
     pub(crate) mobility: MobilityKind,
 }
@@ -33,18 +34,13 @@ pub enum MobilityKind {
 
 /// The domain that a scenario names.
 pub fn build(given: &scenario::Domain, units: Units) -> Domain {
-    let name = given.name();
-    let open = |boundaries, tensor| Domain {
-        name,
-        boundaries,
-        extents: [None; 3],
-        mobility: MobilityKind::Rpy(tensor),
+    let open = |boundaries, tensor| {
+        Domain::new(given.name(), boundaries, [None; 3], MobilityKind::Rpy(tensor))
     };
-    let on_grid = |boundaries: fn([f64; 3]) -> Boundaries, gridded: &GriddedBox| Domain {
-        name,
-        boundaries: boundaries(units.point_in(gridded.size.value).into()),
-        extents: gridded.size.value.map(Some),
-        mobility: MobilityKind::Fcm(Box::new(gridded.clone())),
+    let on_grid = |boundaries: fn([f64; 3]) -> Boundaries, gridded: &GriddedBox| {
+        let size = gridded.size.value;
+        let mobility = MobilityKind::Fcm(Box::new(gridded.clone()));
+        Domain::new(given.name(), boundaries(units.point_in(size).into()), size.map(Some), mobility)
     };
     match given {
         scenario::Domain::Unbounded => open(Boundaries::unbounded(), Tensor::Unbounded),
@@ -65,6 +61,31 @@ pub fn gridded_box_mut(given: &mut scenario::Domain) -> Option<&mut GriddedBox> 
 }
 
 impl Domain {
+    /// Joins the parts of one kind of domain. No input can make them disagree, but a new kind that is put together
+    /// wrongly panics here, and does not go on with wrong physics. A grid checks its own boundaries.
+    fn new(
+        name: &'static str,
+        boundaries: Boundaries,
+        extents: [Option<f64>; 3],
+        mobility: MobilityKind,
+    ) -> Self {
+        for axis in Axis::ALL {
+            let has_extent = boundaries.along(axis).extent().is_some();
+            assert_eq!(
+                extents[axis.index()].is_some(),
+                has_extent,
+                "the extent of {name} along {axis}"
+            );
+        }
+        let served = match mobility {
+            MobilityKind::Rpy(Tensor::Unbounded) => Boundaries::unbounded(),
+            MobilityKind::Rpy(Tensor::AboveWall) => Boundaries::above_wall(),
+            MobilityKind::Fcm(_) => boundaries,
+        };
+        assert!(served.axes() == boundaries.axes(), "the mobility of {name} has other boundaries");
+        Self { name, boundaries, extents, mobility }
+    }
+
     /// The sides of the box in the scenario's units, if every axis has a period or two walls.
     pub fn size(&self) -> Option<[f64; 3]> {
         let [x, y, z] = self.extents;
@@ -83,5 +104,22 @@ impl Domain {
             };
             place.error(error.to_string())
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    #[should_panic(expected = "has other boundaries")]
+    fn a_tensor_without_images_cannot_serve_a_periodic_domain() {
+        let size = [8.0, 9.0, 10.0];
+        Domain::new(
+            "new",
+            Boundaries::periodic(size),
+            size.map(Some),
+            MobilityKind::Rpy(Tensor::Unbounded),
+        );
     }
 }

@@ -23,9 +23,9 @@ use crate::memory::{self, STATE_BYTES_PER_BLOB};
 const BASIS_BYTES_PER_BLOB: f64 = 950.0;
 /// The bytes that do not depend on the system. They are mostly the buffer for dense products.
 const FIXED_BYTES: f64 = 8e6;
-/// From this tolerance of the solver on, rounding to `f32` is under a tenth of the error.
+/// The smallest tolerance of the solver at which `auto` chooses mixed precision. Rounding is then under a tenth of it.
 const MIXED_FROM_SOLVER_TOLERANCE: f64 = 1e-4;
-/// From this tolerance of a grid on, rounding to `f32` is under a tenth of the error.
+/// The smallest tolerance of a grid at which `auto` chooses mixed precision. Rounding is then under a tenth of it.
 const MIXED_FROM_GRID_TOLERANCE: f64 = 1e-5;
 const DEFAULT_MAX_ITERATIONS: u64 = 1000;
 
@@ -99,9 +99,15 @@ impl Hydrodynamics {
         let accuracy = Accuracy {
             tolerance,
             max_iterations: settings.max_iterations.unwrap_or(DEFAULT_MAX_ITERATIONS) as usize,
-            precision: choose_precision(file, method, tolerance),
+            precision: choose_precision(
+                settings.precision,
+                &suspension.domain.mobility,
+                method,
+                tolerance,
+            ),
         };
-        // gDC averages its thermal flow again. The other schemes are taken to difference products, which must be exact.
+        // For the estimate of memory: gDC stores its thermal flow, and we assume that every other scheme takes finite
+        // differences of M, which need products in `f64`.
         let thermal_scheme = scheme.filter(|_| suspension.is_thermal());
         let usage = Usage {
             exact_products: thermal_scheme.is_some_and(|scheme| !scheme.has_nu())
@@ -310,16 +316,21 @@ fn choose_method(
     }
 }
 
-fn choose_precision(file: &scenario::Scenario, method: Method, tolerance: f64) -> Precision {
+fn choose_precision(
+    given: scenario::Precision,
+    mobility: &MobilityKind,
+    method: Method,
+    tolerance: f64,
+) -> Precision {
     if let Method::Dense(_) = method {
         return Precision::Double;
     }
-    let is_loose = tolerance >= MIXED_FROM_SOLVER_TOLERANCE
-        && file
-            .domain
-            .gridded_box()
-            .is_none_or(|settings| settings.tolerance >= MIXED_FROM_GRID_TOLERANCE);
-    match file.solver.precision {
+    let is_mobility_loose = match mobility {
+        MobilityKind::Rpy(_) => true,
+        MobilityKind::Fcm(settings) => settings.tolerance >= MIXED_FROM_GRID_TOLERANCE,
+    };
+    let is_loose = is_mobility_loose && tolerance >= MIXED_FROM_SOLVER_TOLERANCE;
+    match given {
         scenario::Precision::Auto if is_loose => Precision::Mixed,
         scenario::Precision::Mixed => Precision::Mixed,
         scenario::Precision::Auto | scenario::Precision::Double => Precision::Double,

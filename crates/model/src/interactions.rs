@@ -46,7 +46,7 @@ pub fn build(
 /// A group's `force` and `torque`, which act on each of its bodies at the tracking point.
 fn constant_load(group: &BodyGroup, shape: &Shape, units: Units) -> Result<BodyVector, InputError> {
     if let Some(torque) = &group.torque
-        && shape.rank() == 3
+        && shape.is_free_blob()
         && torque.value != [0.0; 3]
     {
         return Err(torque.place.error(TORQUE_ON_A_BLOB));

@@ -82,7 +82,7 @@ impl Model {
     /// This model, with the choices that it leaves open made as they were for a `stored` run.
     pub fn continuing(&self, stored: &Resolved) -> Result<Self, InputError> {
         let mut file = (*self.file).clone();
-        stored.complete(&mut file, self.has_drawn_seed);
+        stored.fill_open_choices(&mut file, self.has_drawn_seed);
         Self::new(file)
     }
 

@@ -66,15 +66,15 @@ fn check_walls(
     let heights =
         x.positions_of(body).iter().map(|&position| suspension.boundaries().clearance(position));
     let lowest = units.length * heights.fold(f64::INFINITY, f64::min);
-    let floor = units.length * interactions.floor_of(x, body);
-    let reason = if floor > 0.0 { ", where wall-yukawa is infinite" } else { "" };
+    let min_height = units.length * interactions.min_height_of(x, body);
+    let reason = if min_height > 0.0 { ", where wall-yukawa is infinite" } else { "" };
     let remedy = match suspension.boundaries().channel() {
         Some(_) => "move the body towards the middle of the channel",
         None => "raise the body",
     };
     Err(place_of(body).error(format!(
         "body {body} starts inside the wall: a blob centre is at a height of {lowest:.4e} over it, and must be \
-         above {floor}{reason}; {remedy}"
+         above {min_height}{reason}; {remedy}"
     )))
 }
 

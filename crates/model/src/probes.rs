@@ -18,7 +18,7 @@ use crate::memory::{self, STATE_BYTES_PER_BLOB};
 
 /// The points that one product on a grid serves.
 const POINTS_PER_PRODUCT: usize = 1 << 19;
-/// A point's position, and its velocity in two units.
+/// The bytes for each point: its position, and its velocity in internal units and in the scenario's.
 const BYTES_PER_POINT: f64 = 72.0;
 
 /// A regular lattice of points in the fluid. Its lengths are in the scenario's units.

@@ -35,7 +35,7 @@ impl Resolved {
 
     /// Refuses to go on with this work of `kind` under `later`, if any difference between them could change a frame.
     pub fn check_continuation(&self, later: &Self, kind: Kind) -> Result<(), InputError> {
-        match self.decisive(kind).first_difference(&later.decisive(kind)) {
+        match self.without_changeable_keys(kind).first_difference(&later.without_changeable_keys(kind)) {
             None => Ok(()),
             Some(Difference { key, values: [before, now] }) => Err(self.0.place.error(format!(
                 "cannot resume with another `{key}`: it was {before}, and is now {now}; set it back, or start a new \
@@ -45,7 +45,7 @@ impl Resolved {
     }
 
     /// Makes the choices that `file` leaves open as they were made here, whatever the defaults are now.
-    pub(crate) fn complete(&self, file: &mut scenario::Scenario, has_drawn_seed: bool) {
+    pub(crate) fn fill_open_choices(&self, file: &mut scenario::Scenario, has_drawn_seed: bool) {
         let stored = &self.0;
         if has_drawn_seed {
             file.seed = stored.seed;
@@ -72,7 +72,7 @@ impl Resolved {
     }
 
     /// The scenario without the keys that resumed work of `kind` may change.
-    fn decisive(&self, kind: Kind) -> scenario::Scenario {
+    fn without_changeable_keys(&self, kind: Kind) -> scenario::Scenario {
         let mut file = self.0.clone();
         file.resistance = None;
         file.field = None;

@@ -139,7 +139,7 @@ fn refusal(
     let slipping = || shape.clone().with_slip(slips.iter().map(|&slip| slip.into()).collect());
     if !load.iter().chain(slips.as_flattened()).all(|value| value.is_finite()) {
         Some("a value is NaN or infinite; return finite numbers at every pose")
-    } else if shape.rank() == 3 && load[3..] != [0.0; 3] {
+    } else if shape.is_free_blob() && load[3..] != [0.0; 3] {
         Some(TORQUE_ON_A_BLOB)
     } else if shape.rank() < 6
         && suspension.is_thermal()

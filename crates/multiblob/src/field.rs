@@ -45,9 +45,11 @@ pub fn field(scenario: &Scenario) -> Result<FlowField, Error> {
     let probes = scenario.model().probes()?;
     let x = scenario.starts().configuration(0)?;
     let blob_forces = if scenario.model().has_prescribed_motions() {
-        resistance::solve(scenario, &x)?.1
+        let (_, blob_forces) = resistance::solve(scenario, &x)?;
+        blob_forces
     } else {
-        velocities::solve(scenario, &x, 0.0)?.1
+        let (_, blob_forces) = velocities::solve(scenario, &x, 0.0)?;
+        blob_forces
     };
     Ok(FlowField {
         origin: probes.origin,

@@ -35,7 +35,7 @@ impl Mixing {
 
     /// The number of independent samples of the slowest quantity. It is at most the number of `moves` taken.
     pub fn effective_samples(&self, moves: Acceptance) -> f64 {
-        // A height that never changes is stuck. The energy of free bodies never changes either, but they move.
+        // A constant height means that the chain is stuck. A constant energy does not: bodies without forces have one.
         let of_height = |series: &Series| {
             if series.estimate().error == 0.0 { 1.0 } else { series.effective_samples() }
         };

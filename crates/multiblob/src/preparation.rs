@@ -44,7 +44,7 @@ impl Lengths {
     }
 }
 
-/// Whether a stored preparation is one of the scenario's bodies, after `done` steps and sweeps.
+/// Whether a stored preparation matches the scenario's bodies, and has taken `done` steps and sweeps.
 pub fn fits(stored: &checkpoint::Preparation, scenario: &Scenario, done: u64) -> bool {
     let bodies = &scenario.suspension().bodies;
     let lengths = Lengths::of(scenario);

@@ -166,7 +166,7 @@ impl Sampler {
     }
 }
 
-/// Whether a stored chain is one of these bodies, after this many sweeps.
+/// Whether a stored chain matches these bodies, and has taken this many sweeps.
 pub fn fits(stored: &checkpoint::Chain, bodies: &Bodies, sweeps: u64) -> bool {
     stored::centroids_fit(&stored.poses, bodies) && stored.sweeps == sweeps
 }

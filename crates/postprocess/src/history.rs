@@ -1,6 +1,7 @@
 //! What the steps between the frames recorded: the flow amplitude, and the signs of a step that is too long.
 
 use multiblob_analysis::{Estimate, Mean, Series};
+use multiblob_integrators::Wave;
 use multiblob_model::Suspension;
 
 use crate::findings::{Findings, Law};
@@ -78,18 +79,9 @@ struct PreviousFrame {
     is_after_transient: bool,
 }
 
-/// The sinusoidal flow that the applied force would drive in the fluid alone.
-#[derive(Clone, Copy)]
-struct Wave {
-    /// The amplitude U₀, in blob radii per unit of the scenario's time.
-    free_amplitude: f64,
-    /// The wave number k, in inverse blob radii.
-    wave_number: f64,
-}
-
 /// The statistics of the flow's amplitude U, in blob radii per unit of the scenario's time.
 struct FlowHistory {
-    /// The driven flow, if there is one.
+    /// The driven flow, if there is one, with the scenario's unit of time.
     wave: Option<Wave>,
     /// The blob radius a, in the scenario's unit of length.
     blob_radius: f64,
@@ -123,9 +115,9 @@ struct Health {
 
 impl History {
     pub fn new(suspension: &Suspension, survey: &Survey, is_finished: bool) -> Self {
-        let wave = suspension.flow.wave().map(|(amplitude, wave_number)| Wave {
-            free_amplitude: amplitude / suspension.units.time,
-            wave_number,
+        let wave = suspension.flow.wave().map(|wave| Wave {
+            free_amplitude: wave.free_amplitude / suspension.units.time,
+            ..wave
         });
         Self {
             previous: PreviousFrame::default(),

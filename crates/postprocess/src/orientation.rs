@@ -136,7 +136,7 @@ impl Orientations {
         let settings = &suspension.groups[group.index];
         let shape = suspension.bodies.shape(group.bodies.start);
         // The rank counts a shape's free motions, of which three are translations.
-        let can_turn = shape.rank() > 3;
+        let can_turn = shape.can_turn();
         if !can_turn {
             return None;
         }

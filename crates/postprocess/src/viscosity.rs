@@ -21,7 +21,7 @@ pub struct Viscosity {
     pub shear_rate: f64,
     /// Whether the ratio is missing, or too noisy to trust, although a force drives the flow.
     #[serde(skip)]
-    is_rough: bool,
+    is_unreliable: bool,
 }
 
 /// The viscosity from the `mean` amplitude ⟨U⟩ of the flow, the amplitude U₀ of the fluid alone, and the wave number k.
@@ -43,13 +43,13 @@ pub fn viscosity(
             .map(|ratio| ratio * relative_error)
             .filter(|error| error.is_finite()),
         shear_rate: wave_number * mean.value,
-        is_rough: free_amplitude != 0.0 && (is_noisy || ratio.is_none()),
+        is_unreliable: free_amplitude != 0.0 && (is_noisy || ratio.is_none()),
     }
 }
 
 /// The warning that a viscosity is too noisy to trust, if it is.
 pub fn viscosity_warning(viscosity: Viscosity) -> Option<String> {
-    viscosity.is_rough.then(|| {
+    viscosity.is_unreliable.then(|| {
         "the flow hardly stands out from its noise, so the viscosity is rough or missing; raise \
          run.steps or flow.force_density"
             .to_owned()

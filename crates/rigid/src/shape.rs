@@ -173,6 +173,21 @@ impl Shape {
         if self.fixed { 0 } else { 3 + self.spin_axes.len() }
     }
 
+    /// Whether the body is free, and has an axis to turn about.
+    pub fn can_turn(&self) -> bool {
+        self.rank() > 3
+    }
+
+    /// Whether the body is one free blob, which translates and cannot turn.
+    pub fn is_free_blob(&self) -> bool {
+        self.rank() == 3
+    }
+
+    /// Whether the body is a free straight chain, which cannot spin about its line.
+    pub fn is_free_chain(&self) -> bool {
+        self.rank() == 5
+    }
+
     /// A rough rotational mobility about the axis of least drag, in 1/(ηa³). It gives each blob the drag 6πηa of a
     /// lone sphere, and ignores the flow between blobs.
     pub fn free_draining_spin_mobility(&self) -> f64 {

@@ -42,6 +42,11 @@ impl Mobility for DenseRpy {
         &mut self.0
     }
 
+    /// A sum over all pairs makes no discrete choice that a difference would have to keep.
+    fn near(&mut self, positions: &[Vec3]) -> &mut dyn BoundMobility {
+        self.at(positions)
+    }
+
     fn free_space_block(&self, positions: &[Vec3], block: ArrayViewMut2<f64>) {
         self.0.kernel.free_space_block(positions, block);
     }

@@ -13,6 +13,8 @@ use crate::kernel::Kernel;
 ///
 /// A product sums over all pairs of blobs, so it takes quadratic time and linear memory. The noise
 /// has the covariance M, and comes from the Lanczos square root.
+///
+/// It is a whole mobility, whose noise must not be added to a grid's. See [`NoiseSource`].
 pub struct PairwiseRpy(Bound);
 
 /// The mobility at the positions that were last bound.
@@ -37,6 +39,11 @@ impl Mobility for PairwiseRpy {
     fn at(&mut self, positions: &[Vec3]) -> &mut dyn BoundMobility {
         self.0.kernel.bind(positions);
         &mut self.0
+    }
+
+    /// A sum over all pairs makes no discrete choice that a difference would have to keep.
+    fn near(&mut self, positions: &[Vec3]) -> &mut dyn BoundMobility {
+        self.at(positions)
     }
 
     fn free_space_block(&self, positions: &[Vec3], block: ArrayViewMut2<f64>) {

@@ -1,7 +1,8 @@
 //! The mobility problem by preconditioned GMRES, on the unknowns (λ, V) with the right side (−w, F).
 //!
 //! The first guess is the preconditioner's own solution. If the preconditioner solves a mobility problem with the
-//! true K and any M, then Kᵀ λ = F holds in every iterate, and the residual is all slip velocity.
+//! true K and any M, then Kᵀ λ = F holds in every iterate, and the whole residual is the mismatch M λ − K V + w
+//! between the velocities of the fluid and of the blobs.
 
 use bytemuck::cast_slice;
 use multiblob_krylov::Operator;
@@ -18,9 +19,9 @@ use crate::unknowns::split;
 /// The workspace of iterative solves.
 pub struct IterativeSolve {
     gmres: RefinedGmres,
-    /// This rank's part of (−w, F), over the unit of the solve.
+    /// This rank's part of (−w, F), divided by [`Magnitude::unit`].
     right_side: Vec<f64>,
-    /// This rank's part of (λ, V), over the unit of the solve.
+    /// This rank's part of (λ, V), divided by [`Magnitude::unit`].
     unknowns: Vec<f64>,
 }
 
@@ -40,7 +41,7 @@ impl IterativeSolve {
         bodies: &mut [BodyVector],
     ) -> Result<usize, SolverError> {
         let partition = saddle.partition;
-        drop_idle_loads(saddle.x, bodies);
+        project_loads_onto_modes(saddle.x, bodies);
         let magnitude = Magnitude::of(blobs, bodies);
         self.take_right_side(partition, magnitude.unit(), blobs, bodies);
 
@@ -98,7 +99,7 @@ impl IterativeSolve {
 }
 
 /// Projects F onto the range of Kᵀ. What goes is a load that no blob can carry, such as a torque on a single blob.
-fn drop_idle_loads(x: &Configuration, loads: &mut [BodyVector]) {
+fn project_loads_onto_modes(x: &Configuration, loads: &mut [BodyVector]) {
     for (body, load) in loads.iter_mut().enumerate() {
         *load = x.combine_modes(body, &mut x.modes(body).map(|mode| mode.dot(*load)));
     }

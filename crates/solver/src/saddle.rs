@@ -33,16 +33,16 @@ impl Saddle<'_> {
         let own_bodies = self.partition.own_bodies();
         let own_blobs = self.partition.own_blobs();
         let (own_forces, motions) = split(input, own_blobs.len());
-        let (slips, loads) = split_mut(output, own_blobs.len());
+        let (mismatches, loads) = split_mut(output, own_blobs.len());
 
-        // slips = M λ
+        // mismatches = M λ
         *self.products += 1;
         let mut product = |forces: &[Vec3], velocities: &mut [Vec3]| match precision {
             Precision::Double => self.mobility.apply(forces, velocities),
             Precision::Mixed => self.mobility.apply_rounded(forces, velocities),
         };
         let forces = if self.partition.ranks.count() == 1 {
-            product(own_forces, slips);
+            product(own_forces, mismatches);
             own_forces
         } else {
             let AllBlobs { forces, velocities } = &mut *self.all_blobs;
@@ -51,24 +51,31 @@ impl Saddle<'_> {
             forces[own_blobs.clone()].copy_from_slice(own_forces);
             self.partition.gather_blobs(forces);
             product(forces, velocities);
-            slips.copy_from_slice(&velocities[own_blobs]);
+            mismatches.copy_from_slice(&velocities[own_blobs]);
             forces
         };
 
-        // slips −= K V, and loads = Kᵀ λ
-        in_batches(x.bodies(), own_bodies.clone(), slips, loads, &|batch, mut slips, loads| {
-            for (body, load) in batch.zip(loads) {
-                let arms = x.arms_of(body);
-                let motion = motions[body - own_bodies.start];
-                let slips_of_body = slips.split_off_mut(..arms.len()).unwrap_or_default();
-                for (slip, &arm) in slips_of_body.iter_mut().zip(arms) {
-                    *slip -= motion.velocity_at(arm);
+        // mismatches −= K V, and loads = Kᵀ λ
+        in_batches(
+            x.bodies(),
+            own_bodies.clone(),
+            mismatches,
+            loads,
+            &|batch, mut mismatches, loads| {
+                for (body, load) in batch.zip(loads) {
+                    let arms = x.arms_of(body);
+                    let motion = motions[body - own_bodies.start];
+                    let mismatches_of_body =
+                        mismatches.split_off_mut(..arms.len()).unwrap_or_default();
+                    for (mismatch, &arm) in mismatches_of_body.iter_mut().zip(arms) {
+                        *mismatch -= motion.velocity_at(arm);
+                    }
+                    // A fixed body has no columns in K: whatever holds it carries its load.
+                    let is_fixed = x.bodies().shape(body).is_fixed();
+                    *load = if is_fixed { BodyVector::ZERO } else { x.resultant(body, forces) };
                 }
-                // A fixed body has no columns in K: whatever holds it carries its load.
-                let is_fixed = x.bodies().shape(body).is_fixed();
-                *load = if is_fixed { BodyVector::ZERO } else { x.resultant(body, forces) };
-            }
-        });
+            },
+        );
     }
 }
 

@@ -36,7 +36,7 @@ impl Magnitude {
 
 /// √(‖K V₀‖² + ‖w‖²), the velocity that a residual is measured against. V₀ is the motion in `guess`.
 ///
-/// The residual is all slip velocity, so it is compared with velocities. Against ‖(w, F)‖, the error of a large
+/// The residual is a mismatch of velocities, so it is compared with velocities. Against ‖(w, F)‖, the error of a large
 /// body's velocity would exceed the tolerance by its drag coefficient.
 pub fn velocity_scale(
     x: &Configuration,

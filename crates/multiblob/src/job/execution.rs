@@ -116,7 +116,7 @@ impl Job<'_> {
             None => given.clone(),
         };
         let schedule = R::schedule(&scenario)?;
-        // Replicas of their own keep ranks busy with no exchange, so ranks share a replica only if there are too few.
+        // Whole replicas need no communication, so ranks share one only if there are fewer replicas than ranks.
         let ranks = given.ranks().count() as u64;
         if ranks > 1 && (schedule.replicas >= ranks || !R::is_divisible(&scenario)) {
             scenario = scenario.unshared();

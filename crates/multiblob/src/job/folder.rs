@@ -49,7 +49,7 @@ impl Folder {
         Ok(Self { path: path.to_owned(), lock })
     }
 
-    /// The folder as a rank sees it for which rank 0 holds the lock.
+    /// The folder on a rank other than 0. Rank 0 holds the lock.
     pub fn locked_elsewhere(path: &Path) -> Self {
         Self { path: path.to_owned(), lock: None }
     }

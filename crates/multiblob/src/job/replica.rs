@@ -34,7 +34,7 @@ pub trait Replica: Sized {
     /// A replica at its starting poses.
     fn start(scenario: &Scenario, replica: u64) -> Result<Self, Error>;
 
-    /// Whether `state` is one of the scenario's bodies, after `done` steps and sweeps.
+    /// Whether `state` matches the scenario's bodies, and has taken `done` steps and sweeps.
     fn fits(scenario: &Scenario, state: &Self::State, done: u64) -> bool;
 
     /// A replica in a `state` that [fits](Self::fits) the scenario.

@@ -3,7 +3,7 @@
 use multiblob_analysis::Pool;
 use multiblob_formats::checkpoint::{self, Kind};
 use multiblob_formats::{Frame, InputError};
-use multiblob_integrators::{Health, SchemeKind};
+use multiblob_integrators::{Health, SchemeKind, Wave};
 use multiblob_model::{Resolved, Schedule, Suspension};
 use multiblob_postprocess::{viscosity, viscosity_warning};
 
@@ -187,7 +187,7 @@ impl Replica for Dynamics {
 
 /// The viscosity under a sinusoidal force, from the flow amplitudes of all replicas weighted by their steps.
 fn pooled_viscosity(tallies: &[Tally], suspension: &Suspension) -> Option<Viscosity> {
-    let (free_amplitude, wave_number) = suspension.flow.wave()?;
+    let Wave { free_amplitude, wave_number } = suspension.flow.wave()?;
     let mut amplitudes = Pool::default();
     for tally in tallies.iter().filter(|tally| tally.health.steps > 0) {
         amplitudes.push(tally.amplitudes.estimate(), tally.health.steps as f64);
