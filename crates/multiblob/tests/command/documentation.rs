@@ -66,9 +66,13 @@ fn every_command_in_the_reference_runs() {
 
 #[test]
 fn the_other_pages_work() {
-    for (page, commands) in
-        [("scenario.md", 1), ("analysis.md", 3), ("long-runs.md", 4), ("files.md", 5)]
-    {
+    for (page, commands) in [
+        ("scenario.md", 1),
+        ("analysis.md", 3),
+        ("long-runs.md", 4),
+        ("files.md", 4),
+        ("import.md", 2),
+    ] {
         assert!(follow(page) >= commands, "{page}");
     }
 }

@@ -8,6 +8,7 @@ mod cluster;
 mod conversion;
 mod documentation;
 mod files;
+mod import;
 mod interruption;
 #[cfg(feature = "mpi")]
 mod mpi;

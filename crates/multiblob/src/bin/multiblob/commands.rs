@@ -9,7 +9,8 @@ use serde_json::json;
 
 use crate::arguments::{self, Arguments, Command, Export, FieldFile, Folders, Recording, Source};
 use crate::console::{self, warn};
-use crate::files::{self, Exported, Imported};
+use crate::files::{self, Exported};
+use crate::import::{self, Imported};
 use crate::progress::with_progress;
 use crate::report;
 use crate::signals::Signals;
@@ -234,7 +235,7 @@ fn analyze_overlay(folder: &Path, options: &Folders, main: &Analysis) -> Result<
 }
 
 fn import(file: &Path, style: Style) -> Result<Outcome, Error> {
-    let Imported { text, notes } = files::import(file)?;
+    let Imported { text, notes } = import::convert(file)?;
     warn(&notes);
     Ok(style.show(&json!({ "scenario": text, "warnings": notes }), |_| text.clone()))
 }

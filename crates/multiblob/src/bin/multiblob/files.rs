@@ -1,9 +1,9 @@
-//! The conversion of files by `import` and `export`, and the check of a file that a command is about to write.
+//! The conversion of files by `export`, and the check of a file that a command is about to write.
 
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
-use multiblob::{Error, ExportFormat, Scenario, Trajectory};
+use multiblob::{Error, ExportFormat, Trajectory};
 use multiblob_formats::Place;
 
 use crate::arguments::{Export, Format};
@@ -11,36 +11,11 @@ use crate::arguments::{Export, Format};
 /// The extensions of a run's trajectories, scenario and checkpoint. No command replaces such a file.
 const RUN_EXTENSIONS: [&str; 3] = ["gsd", "toml", "bin"];
 
-/// A scenario that was converted from an input file of RigidMultiblobsWall.
-pub struct Imported {
-    /// The scenario in TOML, which opens with its origin and the `notes` as comments.
-    pub text: String,
-    /// Notes on what the conversion left out, and on anything for which `check` refuses the scenario.
-    pub notes: Vec<String>,
-}
-
 /// A trajectory that was written in another format.
 pub struct Exported {
     pub file: PathBuf,
     /// The number of frames in the file.
     pub frames: usize,
-}
-
-/// Converts an input file of RigidMultiblobsWall to a scenario.
-pub fn import(file: &Path) -> Result<Imported, Error> {
-    let (scenario, mut notes) = multiblob_formats::import(file)?;
-    let toml = scenario.to_toml();
-    let checked = Scenario::parse(&toml, &[]).and_then(|scenario| multiblob::check(&scenario));
-    if let Err(error) = checked {
-        notes.push(format!("`check` refuses the {error}"));
-    }
-    let comment = |note: &str| format!("# {}\n", note.replace(char::is_control, " "));
-    let mut text = comment(&format!("Imported from {}.", file.display()));
-    for note in &notes {
-        text += &comment(note);
-    }
-    text += &toml;
-    Ok(Imported { text, notes })
 }
 
 /// Writes the frames and bodies that `options` select.

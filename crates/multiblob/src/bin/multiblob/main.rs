@@ -4,6 +4,7 @@ mod arguments;
 mod commands;
 mod console;
 mod files;
+mod import;
 mod launch;
 #[cfg(feature = "mpi")]
 mod mpi_link;
