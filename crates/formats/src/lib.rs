@@ -8,13 +8,14 @@ pub mod export;
 pub mod folder;
 mod gsd;
 mod import;
+pub mod memory;
 mod printing;
 pub mod scenario;
 mod table;
 mod text;
 mod trajectory;
 
-pub use atomic::{PARTIAL, write_atomically};
+pub use atomic::{PARTIAL, Staged, sync_folder_of, write_atomically};
 pub use document::Difference;
 pub use error::{InputError, Located, Place, unknown_name};
 pub use import::import;

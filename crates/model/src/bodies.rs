@@ -1,15 +1,17 @@
 //! A scenario's `[[bodies]]` as shapes, in blob radii.
 
 use multiblob_formats::scenario::{self, BodyGroup, ShapeSource};
-use multiblob_formats::{InputError, Place};
+use multiblob_formats::{InputError, Place, memory};
 use multiblob_lie::Vec3;
 use multiblob_rigid::{Bodies, BuiltInShape, Shape, ShapeError};
 
 use crate::Units;
-use crate::memory::{self, STATE_BYTES_PER_BLOB};
 
 const MAX_SHAPE_BLOBS: usize = 20_000;
 const MAX_BLOBS: usize = 100_000_000;
+
+/// The bytes that each blob takes in configurations and workspaces, which every rank holds whole.
+pub const STATE_BYTES_PER_BLOB: f64 = 600.0;
 
 /// The refusal of a slip on a body that cannot turn about some axis, at kT > 0.
 pub const SLIP_NEEDS_SPIN: &str = "a single blob does not turn, nor a straight chain about its line, so this slip \

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use multiblob_fcm::{FcmPlan, Grid, Usage};
 use multiblob_forces::ForceField;
 use multiblob_formats::scenario;
-use multiblob_formats::{InputError, Located, Place, unknown_name};
+use multiblob_formats::{InputError, Located, Place, memory, unknown_name};
 use multiblob_integrators::SchemeKind;
 use multiblob_mobility::{Accuracy, Mobility, Precision, SolverError};
 use multiblob_ranks::Ranks;
@@ -15,8 +15,8 @@ use multiblob_simd::VectorPath;
 use multiblob_solver::Solver;
 
 use crate::Suspension;
+use crate::bodies::STATE_BYTES_PER_BLOB;
 use crate::domain::{MobilityKind, gridded_box_mut};
-use crate::memory::{self, STATE_BYTES_PER_BLOB};
 
 /// The bytes for each blob in a Krylov basis of about 30 vectors. Ranks share the basis of GMRES, and each holds that
 /// of Lanczos whole.
@@ -114,7 +114,7 @@ impl Hydrodynamics {
                 || tolerance < Precision::ROUNDED_TOLERANCE,
             kept_flow: thermal_scheme.is_some_and(SchemeKind::has_nu),
         };
-        let chosen = Self {
+        Ok(Self {
             suspension: suspension.clone(),
             ranks: ranks.clone(),
             method,
@@ -122,9 +122,7 @@ impl Hydrodynamics {
             path: choose_path(settings.simd.as_ref())?,
             usage,
             place: file.place.clone(),
-        };
-        chosen.check_memory(1)?;
-        Ok(chosen)
+        })
     }
 
     /// Writes the settings that repeat this choice. The vector path stays open, so that they run on any processor.
@@ -207,7 +205,8 @@ impl Hydrodynamics {
         FIXED_BYTES + per_blob * blobs as f64 + shape_factors + mobility
     }
 
-    /// Refuses to run this many replicas side by side, if they would not fit in memory.
+    /// Refuses to run this many replicas side by side, if they would not fit in memory. Under a `ulimit`, memory that the
+    /// process holds already counts too, so call this once, before the work.
     pub fn check_memory(&self, replicas: u64) -> Result<(), InputError> {
         let (place, mut remedy) = match self.method {
             Method::Dense(_) => (&self.place, "set solver.method = \"iterative\"".to_owned()),

@@ -19,7 +19,7 @@ mod fit;
 mod flow;
 mod hydrodynamics;
 mod interactions;
-pub mod memory;
+
 mod model;
 mod motions;
 mod poses;

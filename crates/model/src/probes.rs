@@ -4,8 +4,8 @@ use std::f64::consts::SQRT_2;
 use std::sync::Arc;
 
 use multiblob_fcm::{FcmPlan, Grid, Usage};
-use multiblob_formats::InputError;
 use multiblob_formats::scenario::{self, GriddedBox};
+use multiblob_formats::{InputError, memory};
 use multiblob_geometry::Boundaries;
 use multiblob_lie::Vec3;
 use multiblob_mobility::Mobility;
@@ -13,8 +13,8 @@ use multiblob_simd::VectorPath;
 use rayon::prelude::*;
 
 use crate::Suspension;
+use crate::bodies::STATE_BYTES_PER_BLOB;
 use crate::domain::MobilityKind;
-use crate::memory::{self, STATE_BYTES_PER_BLOB};
 
 /// The points that one product on a grid serves.
 const POINTS_PER_PRODUCT: usize = 1 << 19;

@@ -40,7 +40,7 @@ impl BlobMobility {
     ///
     /// If `[solver]` or the grid's settings are invalid for the domain, or if the grid would not fit in memory.
     pub fn new(scenario: &Scenario) -> Result<Self, Error> {
-        let hydrodynamics = scenario.model().hydrodynamics(Task::Velocities, scenario.ranks())?;
+        let hydrodynamics = scenario.fitting_hydrodynamics(Task::Velocities)?;
         let suspension = scenario.suspension();
         Ok(Self {
             mobility: hydrodynamics.for_products().mobility(),

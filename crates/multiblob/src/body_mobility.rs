@@ -2,8 +2,9 @@
 
 use std::f64::consts::PI;
 
+use multiblob_formats::memory;
 use multiblob_lie::{Pose, Vec3};
-use multiblob_model::{Task, Units, memory};
+use multiblob_model::{Task, Units};
 use multiblob_postprocess::{CentreOfMobility, centre_of_mobility};
 use multiblob_rigid::{BodyVector, Configuration};
 use serde::Serialize;

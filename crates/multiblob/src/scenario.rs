@@ -179,14 +179,26 @@ impl Scenario {
 
     /// Chooses the hydrodynamics of a task. All ranks succeed or all fail, though their memories may differ.
     pub(crate) fn agreed_hydrodynamics(&self, task: Task) -> Result<Hydrodynamics, Error> {
-        agree(&self.ranks, self.model.hydrodynamics(task, &self.ranks).map_err(Error::from))
+        agree(&self.ranks, self.fitting_hydrodynamics(task).map_err(Error::from))
+    }
+
+    /// The hydrodynamics of the steps, for work that has passed [`check_dynamics`](Self::check_dynamics).
+    pub(crate) fn hydrodynamics_of_steps(&self) -> Result<Hydrodynamics, InputError> {
+        self.model.hydrodynamics(Task::Dynamics, &self.ranks)
+    }
+
+    /// Chooses the hydrodynamics of a task, and refuses one that would not fit in memory.
+    pub(crate) fn fitting_hydrodynamics(&self, task: Task) -> Result<Hydrodynamics, InputError> {
+        let hydrodynamics = self.model.hydrodynamics(task, &self.ranks)?;
+        hydrodynamics.check_memory(1)?;
+        Ok(hydrodynamics)
     }
 
     /// Makes the checks that come before any dynamics, but for those of the starting poses, and chooses the
     /// hydrodynamics.
     pub(crate) fn check_dynamics(&self) -> Result<Hydrodynamics, InputError> {
         self.model.check_dynamics()?;
-        self.model.hydrodynamics(Task::Dynamics, &self.ranks)
+        self.fitting_hydrodynamics(Task::Dynamics)
     }
 
     /// Makes the checks that come before a Monte Carlo sample, but for those of the starting poses.
@@ -202,7 +214,7 @@ impl Scenario {
     /// What a scheme acts with, but for the drives.
     pub(crate) fn system(&self) -> Result<System, Error> {
         let suspension = self.suspension();
-        let hydrodynamics = self.model.hydrodynamics(Task::Dynamics, &self.ranks)?;
+        let hydrodynamics = self.hydrodynamics_of_steps()?;
         let max_move = self.model.run_settings().map_or(f64::INFINITY, |run| run.max_move);
         let system =
             System::new(hydrodynamics.solver()?, hydrodynamics.forces(), suspension.kt(), max_move);

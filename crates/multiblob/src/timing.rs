@@ -2,8 +2,9 @@
 
 use std::time::{Duration, Instant};
 
+use multiblob_formats::memory;
 use multiblob_lie::Vec3;
-use multiblob_model::{Hydrodynamics, memory};
+use multiblob_model::Hydrodynamics;
 use multiblob_ranks::Ranks;
 use multiblob_rigid::{BodyVector, Configuration};
 use serde::Serialize;

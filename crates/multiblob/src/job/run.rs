@@ -69,7 +69,7 @@ impl Replica for Dynamics {
     }
 
     fn is_divisible(scenario: &Scenario) -> bool {
-        !scenario.check_dynamics().is_ok_and(|hydrodynamics| hydrodynamics.is_dense())
+        !scenario.hydrodynamics_of_steps().is_ok_and(|hydrodynamics| hydrodynamics.is_dense())
     }
 
     fn warnings(scenario: &Scenario) -> Vec<String> {
@@ -158,7 +158,7 @@ impl Replica for Dynamics {
         summary: &mut Summary,
     ) -> Result<(), Error> {
         let settings = scenario.model().run_settings()?;
-        let hydrodynamics = scenario.check_dynamics()?;
+        let hydrodynamics = scenario.hydrodynamics_of_steps()?;
         let tallies: Vec<_> = totals.iter().map(Tally::from_stored).collect();
         let health = tallies.iter().fold(Health::default(), |sum, tally| sum.merged(tally.health));
         let products: u64 = tallies.iter().map(|tally| tally.products).sum();
