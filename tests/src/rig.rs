@@ -170,8 +170,7 @@ impl Rig {
             (None, Method::Dense) => Box::new(DenseRpy::new(kernel())),
             (None, Method::Iterative(_)) => Box::new(PairwiseRpy::new(kernel(), accuracy)),
         };
-        Solver::new(self.x.bodies(), mobility, accuracy)
-            .expect("the shapes' blocks are positive definite")
+        Solver::new(mobility, accuracy)
     }
 
     /// The system that a scheme steps. It has no forces, and no move is too long for it.

@@ -1,9 +1,10 @@
 //! The Cholesky factor of a dense matrix, and the solves and products with it.
 
+use multiblob_watch::Watch;
 use ndarray::{ArrayView2, ArrayViewMut2, ShapeBuilder};
 
 use crate::backend;
-use crate::error::NotPositiveDefinite;
+use crate::error::FactorError;
 
 /// The factor L of a symmetric positive definite matrix A = L Lᵀ, in storage that can be reused.
 ///
@@ -15,6 +16,7 @@ pub struct Cholesky {
     /// The entries of L, column by column. What lies above the diagonal is the backend's own.
     lower: Vec<f64>,
     backend: backend::Backend,
+    watch: Watch,
 }
 
 impl Cholesky {
@@ -23,32 +25,42 @@ impl Cholesky {
     /// # Errors
     ///
     /// Fails if the matrix is not positive definite, or not finite.
-    pub fn new(matrix: ArrayView2<f64>) -> Result<Self, NotPositiveDefinite> {
+    pub fn new(matrix: ArrayView2<f64>) -> Result<Self, FactorError> {
         let mut factor = Self::default();
         factor.refactorise(matrix.nrows(), |mut target| target.assign(&matrix))?;
         Ok(factor)
+    }
+
+    /// Storage for factors whose progress `watch` counts, and which it can stop.
+    pub fn watched_by(watch: Watch) -> Self {
+        Self { watch, ..Self::default() }
     }
 
     /// Factorises the matrix whose lower triangle `fill` writes. The view is column-major.
     ///
     /// # Errors
     ///
-    /// Fails if the matrix is not positive definite, or not finite. The factor is then meaningless
-    /// until a later call succeeds.
+    /// Fails if the matrix is not positive definite, or not finite, or if the watch has asked to stop.
+    /// The factor is then meaningless until a later call succeeds.
     pub fn refactorise(
         &mut self,
         size: usize,
         fill: impl FnOnce(ArrayViewMut2<f64>),
-    ) -> Result<(), NotPositiveDefinite> {
+    ) -> Result<(), FactorError> {
         self.size = size;
         self.lower.resize(size * size, 0.0);
         fill(
             ArrayViewMut2::from_shape((size, size).f(), &mut self.lower)
                 .expect("it was just sized"),
         );
-        self.backend.factorise(size, &mut self.lower)?;
+        self.watch.check()?;
+        self.backend.factorise(size, &mut self.lower, &self.watch)?;
         let mut pivots = self.lower.iter().step_by(size + 1);
-        if pivots.all(|pivot| pivot.is_finite()) { Ok(()) } else { Err(NotPositiveDefinite) }
+        if pivots.all(|pivot| pivot.is_finite()) {
+            Ok(())
+        } else {
+            Err(FactorError::NotPositiveDefinite)
+        }
     }
 
     /// Replaces each vector v by L⁻¹ v.

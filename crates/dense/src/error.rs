@@ -1,6 +1,14 @@
-//! The one way in which a factorisation fails.
+//! The ways in which a factorisation fails.
 
-/// The error for a matrix that is not positive definite, or not finite.
+use multiblob_watch::Stopped;
+
+/// The reason why there is no factor.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("the matrix is not positive definite")]
-pub struct NotPositiveDefinite;
+pub enum FactorError {
+    /// The matrix is not positive definite, or not finite.
+    #[error("the matrix is not positive definite")]
+    NotPositiveDefinite,
+    /// The factorisation was asked to stop.
+    #[error(transparent)]
+    Stopped(#[from] Stopped),
+}

@@ -1,9 +1,10 @@
 //! The backend of the feature `lapack`. Every matrix is column-major, since `ndarray-linalg` would
 //! copy a row-major one.
 
+use multiblob_watch::Watch;
 use ndarray_linalg::{Diag, Lapack, MatrixLayout, UPLO};
 
-use crate::error::NotPositiveDefinite;
+use crate::error::FactorError;
 
 /// The working storage of a factorisation, of which LAPACK needs none.
 #[derive(Default)]
@@ -11,14 +12,15 @@ pub struct Backend {}
 
 impl Backend {
     /// Replaces the lower triangle of the column-major `matrix` by its factor L, and the upper
-    /// triangle by Lᵀ, which [`solve_upper`] needs.
+    /// triangle by Lᵀ, which [`solve_upper`] needs. LAPACK cannot be stopped once it has begun.
     pub fn factorise(
         &mut self,
         size: usize,
         matrix: &mut [f64],
-    ) -> Result<(), NotPositiveDefinite> {
+        _: &Watch,
+    ) -> Result<(), FactorError> {
         f64::cholesky(columns(size, matrix), UPLO::Lower, matrix)
-            .map_err(|_| NotPositiveDefinite)?;
+            .map_err(|_| FactorError::NotPositiveDefinite)?;
         for i in 0..size {
             for j in 0..i {
                 matrix[i * size + j] = matrix[j * size + i];

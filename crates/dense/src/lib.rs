@@ -9,4 +9,4 @@ mod error;
 mod small;
 
 pub use cholesky::Cholesky;
-pub use error::NotPositiveDefinite;
+pub use error::FactorError;

@@ -11,7 +11,7 @@ use std::ops::Range;
 
 use pulp::{Arch, Simd, WithSimd};
 
-use crate::error::NotPositiveDefinite;
+use crate::error::FactorError;
 
 /// The most rows for which this method is used. It covers every system for which a run chooses the
 /// dense solver by default for its dynamics.
@@ -33,11 +33,7 @@ pub struct SmallCholesky {
 
 impl SmallCholesky {
     /// Replaces the lower triangle of the column-major `matrix` by its factor.
-    pub fn factorise(
-        &mut self,
-        size: usize,
-        matrix: &mut [f64],
-    ) -> Result<(), NotPositiveDefinite> {
+    pub fn factorise(&mut self, size: usize, matrix: &mut [f64]) -> Result<(), FactorError> {
         let rows = size.next_multiple_of(LINE);
         let columns = size.next_multiple_of(PANEL);
         self.padded.clear();
@@ -72,7 +68,7 @@ struct Factorise<'a> {
 }
 
 impl WithSimd for Factorise<'_> {
-    type Output = Result<(), NotPositiveDefinite>;
+    type Output = Result<(), FactorError>;
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
@@ -180,13 +176,13 @@ struct BlockFactors {
 impl BlockFactors {
     /// Factorises `block`, of which only the lower triangle is used.
     #[inline(always)]
-    fn of(mut block: Square) -> Result<Self, NotPositiveDefinite> {
+    fn of(mut block: Square) -> Result<Self, FactorError> {
         let mut multipliers = [[0.0; PANEL]; PANEL];
         let mut scales = [0.0; PANEL];
         for c in 0..PANEL {
             let column = block[c];
             if column[c] <= 0.0 {
-                return Err(NotPositiveDefinite);
+                return Err(FactorError::NotPositiveDefinite);
             }
             let inverse = column[c].recip();
             scales[c] = inverse.sqrt();

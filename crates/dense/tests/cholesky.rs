@@ -1,6 +1,6 @@
 //! Checks the backend of this build against a factor that is known beforehand.
 
-use multiblob_dense::{Cholesky, NotPositiveDefinite};
+use multiblob_dense::{Cholesky, FactorError};
 use ndarray::{Array2, array};
 
 #[test]
@@ -44,6 +44,6 @@ fn every_operation_matches_a_known_factor() {
 fn indefinite_singular_and_non_finite_matrices_are_refused() {
     for corner in [2.0, 1.0, f64::NAN, f64::INFINITY] {
         let matrix = array![[1.0, corner], [corner, 1.0]];
-        assert_eq!(Cholesky::new(matrix.view()).err(), Some(NotPositiveDefinite));
+        assert_eq!(Cholesky::new(matrix.view()).err(), Some(FactorError::NotPositiveDefinite));
     }
 }

@@ -116,6 +116,15 @@ impl Stepper {
         Ok(())
     }
 
+    /// Computes the next step and throws it away, which takes all the memory that steps need. A bad step is no error.
+    pub fn rehearse(&mut self) -> Result<(), StepError> {
+        match self.propose(self.key.at_step(self.health.steps), self.dt) {
+            Ok(_) | Err(Interruption::BadStep(..)) => Ok(()),
+            Err(Interruption::Solver(error)) => Err(error.into()),
+            Err(Interruption::Driver(cause)) => Err(StepError::Driver(cause)),
+        }
+    }
+
     /// The current configuration.
     pub fn configuration(&self) -> &Configuration {
         &self.x
@@ -153,6 +162,8 @@ impl Stepper {
 
     /// Covers the interval of `key` with two half steps, and halves either of them again if it is bad.
     fn halve(&mut self, key: Key, discards: &mut u32) -> Result<(), StepError> {
+        // Steps that make no solve, as in a relaxation, would otherwise never look at the watch.
+        self.system.solver.check_stop().map_err(SolverError::from)?;
         for half in key.halves() {
             if self.attempt(half, discards)? == Attempt::Discarded {
                 self.halve(half, discards)?;

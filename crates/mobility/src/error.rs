@@ -1,5 +1,8 @@
 //! The ways in which the linear algebra of a step can fail.
 
+use multiblob_dense::FactorError;
+use multiblob_watch::Stopped;
+
 /// The reason why a solve or a draw of noise failed.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
 pub enum SolverError {
@@ -12,10 +15,16 @@ pub enum SolverError {
     /// A Cholesky factorisation met a matrix that is not positive definite.
     #[error("the blob mobility is singular, as it is when two blobs coincide")]
     Singular,
+    /// The work was asked to stop.
+    #[error(transparent)]
+    Stopped(#[from] Stopped),
 }
 
-impl From<multiblob_dense::NotPositiveDefinite> for SolverError {
-    fn from(_: multiblob_dense::NotPositiveDefinite) -> Self {
-        Self::Singular
+impl From<FactorError> for SolverError {
+    fn from(error: FactorError) -> Self {
+        match error {
+            FactorError::NotPositiveDefinite => Self::Singular,
+            FactorError::Stopped(stopped) => Self::Stopped(stopped),
+        }
     }
 }

@@ -47,7 +47,7 @@ pub fn free_centre_of_mobility(shape: &Shape) -> Result<Vec3, SolverError> {
     // For one body in an unbounded fluid, the preconditioner is the exact inverse.
     let accuracy = Accuracy { tolerance: 1e-6, max_iterations: 100, precision: Precision::Double };
     let mobility = PairwiseRpy::new(Kernel::unbounded(VectorPath::best()), accuracy);
-    let mut solver = Solver::new(x.bodies(), Box::new(mobility), accuracy)?;
+    let mut solver = Solver::new(Box::new(mobility), accuracy);
     let mut rows = Vec::new();
     for component in 0..6 {
         let mut body = [BodyVector::unit(component)];

@@ -31,7 +31,8 @@ struct Bound {
 impl DenseRpy {
     /// The mobility of `kernel`.
     pub fn new(kernel: Kernel) -> Self {
-        Self(Bound { kernel, factor: Cholesky::default(), factorised: false, normal: Vec::new() })
+        let factor = Cholesky::watched_by(kernel.watch().clone());
+        Self(Bound { kernel, factor, factorised: false, normal: Vec::new() })
     }
 }
 

@@ -6,6 +6,7 @@ use multiblob_lie::Vec3;
 use multiblob_mobility::Precision;
 use multiblob_ranks::Ranks;
 use multiblob_simd::{Real, VectorPath};
+use multiblob_watch::Watch;
 use ndarray::ArrayViewMut2;
 
 use crate::assembly::Assembly;
@@ -47,7 +48,7 @@ impl Kernel {
     pub fn new(tensor: Tensor, path: VectorPath) -> Self {
         Self {
             tensor,
-            tiles: Tiles { path, ranks: Ranks::default() },
+            tiles: Tiles { path, ranks: Ranks::default(), watch: Watch::default() },
             blobs: 0,
             weights: Vec::new(),
             double: Product::default(),
@@ -60,6 +61,16 @@ impl Kernel {
     #[must_use]
     pub fn shared_among(self, ranks: Ranks) -> Self {
         Self { tiles: Tiles { ranks, ..self.tiles }, ..self }
+    }
+
+    /// Lets `watch` stop a product midway. From then on, every product is NaN.
+    #[must_use]
+    pub fn watched_by(self, watch: Watch) -> Self {
+        Self { tiles: Tiles { watch, ..self.tiles }, ..self }
+    }
+
+    pub(crate) fn watch(&self) -> &Watch {
+        &self.tiles.watch
     }
 
     /// Sets the centres of the blobs, in blob radii, for all later products.

@@ -71,6 +71,11 @@ impl<T: Real> Product<T> {
         for (blob, (velocity, &weight)) in velocities.iter_mut().zip(weights).enumerate() {
             *velocity = weight * self.velocities[blob / T::LINE].get(blob % T::LINE);
         }
+        // A product that may lack tiles must not pass for a whole one. The sum takes the NaN to every rank, so that the
+        // iteration which asked for the product ends on all of them together.
+        if tiles.watch.is_stopped() {
+            velocities.fill(Vec3::new(f64::NAN, f64::NAN, f64::NAN));
+        }
         tiles.ranks.sum(bytemuck::cast_slice_mut(velocities));
     }
 }

@@ -9,6 +9,7 @@
 
 use multiblob_ranks::Ranks;
 use multiblob_simd::{Isa, Job, Lanes, Real, VectorPath};
+use multiblob_watch::Watch;
 
 use crate::block::{Block, Points};
 use crate::packet::{Packet, Vectors};
@@ -26,6 +27,8 @@ pub struct Tiles {
     pub path: VectorPath,
     /// The processes that share the tiles.
     pub ranks: Ranks,
+    /// Once this asks to stop, the remaining tiles are left out.
+    pub watch: Watch,
 }
 
 /// Consecutive packets of blobs, which form the rows or the columns of a tile.
@@ -93,6 +96,9 @@ impl Tiles {
 
     /// Adds the velocities from all pairs within `span`, each blob with itself included.
     pub fn triangle<T: Real, const WALL: bool>(&self, span: &mut Span<T>) {
+        if self.watch.is_stopped() {
+            return;
+        }
         if span.len() > TILE {
             let (mut first, mut second) = span.halves();
             rayon::join(
@@ -107,6 +113,9 @@ impl Tiles {
 
     /// Adds the velocities from all pairs of a blob in `rows` and a blob in `columns`.
     fn rectangle<T: Real, const WALL: bool>(&self, rows: &mut Span<T>, columns: &mut Span<T>) {
+        if self.watch.is_stopped() {
+            return;
+        }
         if columns.len() > TILE {
             self.quarters::<T, WALL>(rows, columns);
         } else if self.is_own(rows.index, columns.index) {

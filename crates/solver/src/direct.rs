@@ -1,9 +1,10 @@
 //! The mobility problem of all bodies, solved with a Cholesky factor of the whole of M.
 
 use bytemuck::cast_slice_mut;
-use multiblob_dense::{Cholesky, NotPositiveDefinite};
+use multiblob_dense::{Cholesky, FactorError};
 use multiblob_lie::Vec3;
 use multiblob_rigid::{BodyVector, Configuration};
+use multiblob_watch::Watch;
 
 use crate::elimination::{Elimination, Mode};
 
@@ -16,12 +17,13 @@ pub struct DirectSolve {
 }
 
 impl DirectSolve {
+    /// An empty workspace, whose preparation `watch` can stop.
+    pub fn watched_by(watch: Watch) -> Self {
+        Self { elimination: Elimination::watched_by(watch), mode_weights: Vec::new() }
+    }
+
     /// Does the work that all solves at `x` share. `factor` is that of M at `x`.
-    pub fn prepare(
-        &mut self,
-        x: &Configuration,
-        factor: &Cholesky,
-    ) -> Result<(), NotPositiveDefinite> {
+    pub fn prepare(&mut self, x: &Configuration, factor: &Cholesky) -> Result<(), FactorError> {
         let modes = (0..x.bodies().count()).flat_map(|body| {
             let first_blob = x.bodies().blobs(body).start;
             let arms = x.arms_of(body);

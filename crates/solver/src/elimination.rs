@@ -8,10 +8,14 @@
 //! a pseudo-inverse, and drops any load that the blobs cannot carry.
 
 use bytemuck::cast_slice_mut;
-use multiblob_dense::{Cholesky, NotPositiveDefinite};
+use multiblob_dense::{Cholesky, FactorError};
 use multiblob_lie::Vec3;
 use multiblob_rigid::BodyVector;
+use multiblob_watch::Watch;
 use ndarray::{aview_mut1, aview1};
+
+/// The columns of Y that are found at once. The work can stop between such batches.
+const COLUMNS_PER_BATCH: usize = 1024;
 
 /// Y, and the factor of YᵀY, for one configuration.
 #[derive(Default)]
@@ -20,6 +24,7 @@ pub struct Elimination {
     columns: Vec<f64>,
     /// The factor of YᵀY = Kᵀ M⁻¹ K, the resistance matrix of the modes.
     resistance: Cholesky,
+    watch: Watch,
 }
 
 /// A column of K: one motion of one body.
@@ -32,13 +37,18 @@ pub struct Mode<'a> {
 }
 
 impl Elimination {
+    /// An empty elimination, whose work `watch` can stop.
+    pub fn watched_by(watch: Watch) -> Self {
+        Self { columns: Vec::new(), resistance: Cholesky::watched_by(watch.clone()), watch }
+    }
+
     /// Finds Y and factorises YᵀY, from the `factor` L of this many blobs and the columns of K.
     pub fn rebuild<'a>(
         &mut self,
         factor: &Cholesky,
         blobs: usize,
         modes: impl Iterator<Item = Mode<'a>>,
-    ) -> Result<(), NotPositiveDefinite> {
+    ) -> Result<(), FactorError> {
         let size = 3 * blobs;
         self.columns.clear();
         for Mode { motion, first_blob, arms } in modes {
@@ -52,11 +62,15 @@ impl Elimination {
         if self.columns.is_empty() {
             return Ok(());
         }
-        factor.solve_lower(&mut self.columns);
+        for batch in self.columns.chunks_mut(COLUMNS_PER_BATCH * size) {
+            self.watch.check()?;
+            factor.solve_lower(batch);
+        }
 
         let columns = || self.columns.chunks_exact(size).map(aview1).enumerate();
         self.resistance.refactorise(columns().len(), |mut gram| {
-            for (j, right) in columns() {
+            // After a request to stop, the factorisation fails without reading the matrix.
+            for (j, right) in columns().take_while(|_| !self.watch.is_stopped()) {
                 for (i, left) in columns().skip(j) {
                     gram[[i, j]] = left.dot(&right);
                 }

@@ -115,6 +115,7 @@ mod tests {
     use multiblob_rigid::{Bodies, BuiltInShape, Shape};
     use multiblob_rpy::{DenseRpy, Kernel};
     use multiblob_simd::VectorPath;
+    use multiblob_watch::Watch;
 
     use super::*;
     use crate::Solver;
@@ -137,10 +138,11 @@ mod tests {
         let mobility = || DenseRpy::new(Kernel::above_wall(VectorPath::best()));
 
         let mut exact = loads;
-        let mut direct = Solver::new(x.bodies(), Box::new(mobility()), ACCURACY).unwrap();
+        let mut direct = Solver::new(Box::new(mobility()), ACCURACY);
         direct.at(x).solve(&mut w.clone(), &mut exact).unwrap();
 
         let partition = Partition { bodies: x.bodies(), ranks: &Ranks::default() };
+        let watch = &Watch::default();
         let iterations_with = |preconditioner: &mut dyn Operator| {
             let mut mobility = mobility();
             let saddle = &mut Saddle {
@@ -149,6 +151,7 @@ mod tests {
                 mobility: mobility.at(x.positions()),
                 all_blobs: &mut AllBlobs::default(),
                 products: &mut 0,
+                watch,
             };
             let mut found = loads;
             let iterations = IterativeSolve::new(ACCURACY)
@@ -159,7 +162,7 @@ mod tests {
             }
             iterations
         };
-        let factors = &ShapeFactors::of_all(x.bodies(), &mobility()).unwrap();
+        let factors = &ShapeFactors::of_all(x.bodies(), &mobility(), watch).unwrap();
         let with_blocks = iterations_with(&mut BlockDiagonal { factors, x }.on(partition));
         let without =
             iterations_with(&mut |input: &[f64], output: &mut [f64]| output.copy_from_slice(input));

@@ -7,11 +7,12 @@ use std::convert::identity;
 use std::ops::Range;
 
 use bytemuck::cast_slice_mut;
-use multiblob_dense::{Cholesky, NotPositiveDefinite};
+use multiblob_dense::{Cholesky, FactorError};
 use multiblob_krylov::Operator;
 use multiblob_lie::{Mat3, Vec3};
 use multiblob_mobility::{ApproximateRoot, Mobility};
 use multiblob_rigid::{Bodies, BodyVector, Configuration, Shape};
+use multiblob_watch::Watch;
 
 use crate::batches::in_batches;
 use crate::elimination::{Elimination, Mode};
@@ -30,13 +31,14 @@ impl ShapeFactors {
     pub fn of_all(
         bodies: &Bodies,
         mobility: &dyn Mobility,
-    ) -> Result<Vec<Self>, NotPositiveDefinite> {
-        bodies.groups().map(|(shape, _)| Self::new(shape, mobility)).collect()
+        watch: &Watch,
+    ) -> Result<Vec<Self>, FactorError> {
+        bodies.groups().map(|(shape, _)| Self::new(shape, mobility, watch)).collect()
     }
 
-    fn new(shape: &Shape, mobility: &dyn Mobility) -> Result<Self, NotPositiveDefinite> {
+    fn new(shape: &Shape, mobility: &dyn Mobility, watch: &Watch) -> Result<Self, FactorError> {
         let arms = shape.arms();
-        let mut root = Cholesky::default();
+        let mut root = Cholesky::watched_by(watch.clone());
         root.refactorise(3 * arms.len(), |block| mobility.free_space_block(arms, block))?;
         let modes = shape.modes(Mat3::IDENTITY).map(|motion| Mode { motion, first_blob: 0, arms });
         let mut elimination = Elimination::default();

@@ -4,6 +4,7 @@ use multiblob_krylov::Operator;
 use multiblob_lie::Vec3;
 use multiblob_mobility::{BoundMobility, Precision};
 use multiblob_rigid::{BodyVector, Configuration};
+use multiblob_watch::{Watch, Work};
 
 use crate::batches::in_batches;
 use crate::partition::Partition;
@@ -17,6 +18,8 @@ pub struct Saddle<'a> {
     pub all_blobs: &'a mut AllBlobs,
     /// A count of the products with M, which each application adds one to.
     pub products: &'a mut u64,
+    /// Once this asks to stop, every application gives NaN.
+    pub watch: &'a Watch,
 }
 
 /// Room for vectors over the blobs of all ranks, which a product with M needs. A lone process leaves it empty.
@@ -37,6 +40,7 @@ impl Saddle<'_> {
 
         // mismatches = M λ
         *self.products += 1;
+        self.watch.count(Work::Product, 1);
         let mut product = |forces: &[Vec3], velocities: &mut [Vec3]| match precision {
             Precision::Double => self.mobility.apply(forces, velocities),
             Precision::Mixed => self.mobility.apply_rounded(forces, velocities),
@@ -76,6 +80,12 @@ impl Saddle<'_> {
                 }
             },
         );
+
+        // The next inner product takes the NaN to every rank, so GMRES ends on all of them together, and the ranks
+        // need no exchange of their own to learn of a stop.
+        if self.watch.is_stopped() {
+            output.fill(f64::NAN);
+        }
     }
 }
 

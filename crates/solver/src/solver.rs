@@ -4,6 +4,7 @@ use multiblob_lie::Vec3;
 use multiblob_mobility::{Accuracy, BoundMobility, Draw, GridSeconds, Mobility, SolverError};
 use multiblob_ranks::Ranks;
 use multiblob_rigid::{Bodies, BodyVector, Configuration};
+use multiblob_watch::{Stopped, Watch, Work};
 
 use crate::direct::DirectSolve;
 use crate::iterative::IterativeSolve;
@@ -13,7 +14,6 @@ use crate::saddle::{AllBlobs, Saddle};
 
 /// Counts of the work that a [`Solver`] has done.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-
 pub struct Cost {
     /// Products with M, including the products within noises and solves.
     pub products: u64,
@@ -27,8 +27,8 @@ pub struct Cost {
     pub iterations: u64,
 }
 
-/// The hydrodynamics of a set of bodies. Solves are direct if the mobility holds a factor of M, and
-/// by GMRES otherwise.
+/// The hydrodynamics of one set of bodies: those of the first configuration that it is bound to. Solves are direct
+/// if the mobility holds a factor of M, and by GMRES otherwise.
 pub struct Solver {
     mobility: Box<dyn Mobility>,
     workspace: Workspace,
@@ -36,10 +36,12 @@ pub struct Solver {
 
 /// All of a [`Solver`] but its mobility, which is borrowed apart while it is bound.
 struct Workspace {
-    shape_factors: Vec<ShapeFactors>,
+    /// The factors of each shape's block, or why there are none. The first binding makes them.
+    shape_factors: Result<Vec<ShapeFactors>, SolverError>,
     iterative: IterativeSolve,
     direct: DirectSolve,
     ranks: Ranks,
+    watch: Watch,
     all_blobs: AllBlobs,
     cost: Cost,
 }
@@ -54,21 +56,27 @@ pub struct BoundSolver<'a> {
 }
 
 impl Solver {
-    /// Factorises each shape's block for the preconditioner.
-    pub fn new(
-        bodies: &Bodies,
-        mobility: Box<dyn Mobility>,
-        accuracy: Accuracy,
-    ) -> Result<Self, SolverError> {
+    /// A solver that has done no work yet.
+    pub fn new(mobility: Box<dyn Mobility>, accuracy: Accuracy) -> Self {
         let workspace = Workspace {
-            shape_factors: ShapeFactors::of_all(bodies, &*mobility)?,
+            shape_factors: Ok(Vec::new()),
             iterative: IterativeSolve::new(accuracy),
             direct: DirectSolve::default(),
             ranks: Ranks::default(),
+            watch: Watch::default(),
             all_blobs: AllBlobs::default(),
             cost: Cost::default(),
         };
-        Ok(Self { mobility, workspace })
+        Self { mobility, workspace }
+    }
+
+    /// Lets `watch` count the work, and stop it. A solve or a noise then fails with [`SolverError::Stopped`], on all
+    /// ranks if the watch of any has asked.
+    #[must_use]
+    pub fn watched_by(mut self, watch: Watch) -> Self {
+        self.workspace.direct = DirectSolve::watched_by(watch.clone());
+        self.workspace.watch = watch;
+        self
     }
 
     /// Spreads GMRES over `ranks`, which must be the ranks that share the mobility.
@@ -80,11 +88,13 @@ impl Solver {
 
     /// Binds a configuration of the bodies.
     pub fn at<'a>(&'a mut self, x: &'a Configuration) -> BoundSolver<'a> {
+        self.workspace.factorise_shapes(x.bodies(), &*self.mobility);
         self.workspace.bind(x, self.mobility.at(x.positions()))
     }
 
     /// Binds one side of a finite difference. See [`Mobility::near`].
     pub fn near<'a>(&'a mut self, x: &'a Configuration) -> BoundSolver<'a> {
+        self.workspace.factorise_shapes(x.bodies(), &*self.mobility);
         self.workspace.bind(x, self.mobility.near(x.positions()))
     }
 
@@ -98,6 +108,11 @@ impl Solver {
         self.mobility.grid_seconds()
     }
 
+    /// Fails on every rank if the watch of any has asked to stop.
+    pub fn check_stop(&self) -> Result<(), Stopped> {
+        self.workspace.check_stop()
+    }
+
     /// The work so far.
     pub fn cost(&self) -> Cost {
         self.workspace.cost
@@ -105,6 +120,29 @@ impl Solver {
 }
 
 impl Workspace {
+    /// Factorises each shape's block for the preconditioner, unless that has been done.
+    fn factorise_shapes(&mut self, bodies: &Bodies, mobility: &dyn Mobility) {
+        if self.shape_factors.as_ref().is_ok_and(|factors| !factors.is_empty()) {
+            return;
+        }
+        let factors = ShapeFactors::of_all(bodies, mobility, &self.watch);
+        // One rank may have been stopped while the others went on to the end.
+        self.shape_factors = match self.check_stop() {
+            Ok(()) => factors.map_err(SolverError::from),
+            Err(stopped) => Err(stopped.into()),
+        };
+    }
+
+    fn check_stop(&self) -> Result<(), Stopped> {
+        let is_stopped = u8::from(self.watch.is_stopped());
+        if self.ranks.each(is_stopped).contains(&1) { Err(Stopped) } else { Ok(()) }
+    }
+
+    /// The true cause of an iteration's `error`. A request to stop ends an iteration by turning its products into NaN.
+    fn cause_of(&self, error: SolverError) -> SolverError {
+        self.check_stop().map_or_else(SolverError::from, |()| error)
+    }
+
     fn bind<'a>(
         &'a mut self,
         x: &'a Configuration,
@@ -138,8 +176,15 @@ impl BoundSolver<'_> {
             velocities.fill(Vec3::ZERO);
             return Ok(());
         }
-        let mut root = BlockDiagonal { factors: &self.workspace.shape_factors, x: self.x };
-        self.workspace.cost.products += self.mobility.noise(draw, &mut root, velocities)? as u64;
+        let factors = self.workspace.shape_factors.as_ref().map_err(|&error| error)?;
+        let mut root = BlockDiagonal { factors, x: self.x };
+        let noise = self.mobility.noise(draw, &mut root, velocities);
+        let products = noise.map_err(|error| self.workspace.cause_of(error))? as u64;
+        self.workspace.cost.products += products;
+        // Replicas on several threads share the count, and the quick steps of the dense method have none to add.
+        if products > 0 {
+            self.workspace.watch.count(Work::Product, products);
+        }
         self.workspace.cost.draws += u64::from(draw != Draw::Again);
         self.workspace.cost.noises += 1;
         for velocity in velocities {
@@ -155,8 +200,9 @@ impl BoundSolver<'_> {
         bodies: &mut [BodyVector],
     ) -> Result<(), SolverError> {
         let x = self.x;
-        let Workspace { shape_factors, iterative, direct, ranks, all_blobs, cost } =
+        let Workspace { shape_factors, iterative, direct, ranks, watch, all_blobs, cost } =
             &mut *self.workspace;
+        let factors = shape_factors.as_ref().map_err(|&error| error)?;
         cost.solves += 1;
         if let Some(factor) = self.mobility.factor()? {
             if !self.is_prepared {
@@ -172,10 +218,13 @@ impl BoundSolver<'_> {
                 mobility: self.mobility,
                 all_blobs,
                 products: &mut cost.products,
+                watch,
             };
-            let mut preconditioner = BlockDiagonal { factors: shape_factors, x }.on(partition);
-            cost.iterations +=
-                iterative.solve(&mut saddle, &mut preconditioner, blobs, bodies)? as u64;
+            let mut preconditioner = BlockDiagonal { factors, x }.on(partition);
+            let solved = iterative.solve(&mut saddle, &mut preconditioner, blobs, bodies);
+            drop(preconditioner);
+            let iterations = solved.map_err(|error| self.workspace.cause_of(error))?;
+            self.workspace.cost.iterations += iterations as u64;
         }
         Ok(())
     }

@@ -10,6 +10,7 @@ use super::tree::{Tree, assert_none, is_mark, token_lists, tokens};
 /// The folders of `crates/`. A crate may depend only on earlier ones.
 const ORDER: &[&str] = &[
     "lie",
+    "watch",
     "dense",
     "simd",
     "ranks",
