@@ -3,11 +3,15 @@
 //! This crate knows no hydrodynamics. It uses the same [`Interactions`](multiblob_forces::Interactions)
 //! as the dynamics, and so is a check on it. Lengths are in blob radii.
 
+mod cavity;
 mod chain_state;
 mod clusters;
 mod crowd;
 mod equilibrium;
+mod eviction;
+mod hollows;
 mod metropolis;
+mod no_room;
 mod placement;
 mod pose_search;
 mod separation;
@@ -16,6 +20,8 @@ mod start;
 pub use chain_state::{Acceptance, ChainState, MoveKind};
 pub use clusters::clusters;
 pub use equilibrium::{NoEquilibrium, check_force_balance, check_torques};
+pub use hollows::{Nesting, possible_nesting};
 pub use metropolis::Metropolis;
-pub use placement::{NoRoom, place};
+pub use no_room::{NoRoom, NotPlaced};
+pub use placement::place;
 pub use start::Start;

@@ -4,6 +4,7 @@ use multiblob_forces::Interactions;
 use multiblob_geometry::CellList;
 use multiblob_lie::{Pose, UnitQuaternion, Vec3};
 use multiblob_rigid::{BLOB_RADIUS, Shape};
+use multiblob_watch::Watch;
 use rand::{Rng, RngExt};
 
 use crate::start::Region;
@@ -38,6 +39,8 @@ pub struct PoseSearch<'a, R> {
     pub interactions: &'a Interactions,
     /// The thermal energy kT.
     pub kt: f64,
+    /// The counts of the placement's work, and any request to stop it.
+    pub watch: &'a Watch,
     pub generator: R,
 }
 
@@ -51,9 +54,21 @@ impl<R: Rng> PoseSearch<'_, R> {
         occupied: &CellList,
         trials: usize,
     ) -> Option<Candidate> {
+        self.best_pose_where(|_| true, shape, region, occupied, trials)
+    }
+
+    /// The [best pose](Self::best_pose) among those that are clear of the walls, and for which `is_allowed` is true.
+    pub fn best_pose_where(
+        &mut self,
+        is_allowed: impl Fn(Pose) -> bool,
+        shape: &Shape,
+        region: Region,
+        occupied: &CellList,
+        trials: usize,
+    ) -> Option<Candidate> {
         let clear_poses = (0..ATTEMPTS).filter_map(|attempt| {
             let pose = self.random_pose(region);
-            self.is_clear_of_walls(shape, pose, attempt).then_some(pose)
+            (self.is_clear_of_walls(shape, pose, attempt) && is_allowed(pose)).then_some(pose)
         });
         let mut best: Option<Candidate> = None;
         for pose in clear_poses.take(trials) {

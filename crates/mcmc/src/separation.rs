@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use multiblob_lie::Pose;
 use multiblob_rigid::{Bodies, Configuration};
+use multiblob_watch::{Stopped, Work};
 use rand::Rng;
 
 use crate::crowd::Crowd;
@@ -55,7 +56,7 @@ pub fn separate(
     tracked: &[Pose],
     starts: &[Start],
     search: &mut PoseSearch<impl Rng>,
-) -> Option<Vec<Pose>> {
+) -> Result<Option<Vec<Pose>>, Stopped> {
     // Fixed bodies that are placed at random give way too.
     let x = Configuration::new(Arc::new(bodies.with_fixed(false)), tracked);
     let mut crowd = Crowd::new(x, search.interactions);
@@ -65,7 +66,9 @@ pub fn separate(
     let mut progress = Progress::new();
     let mut stalls = 0;
     loop {
+        search.watch.check()?;
         let overlapping = sweep(&mut crowd, &movables, &mut may_overlap);
+        search.watch.count(Work::SeparationSweep, 1);
         if !may_overlap.contains(&true) {
             break;
         }
@@ -74,9 +77,11 @@ pub fn separate(
             stalls += 1;
             let is_jammed = overlapping.len() as f64 > JAMMED_FRACTION * movables.len() as f64;
             if is_jammed || stalls > MAX_STALLS {
-                return None;
+                return Ok(None);
             }
-            replace_worst(&mut crowd, overlapping, movables.len(), search)?;
+            if replace_worst(&mut crowd, overlapping, movables.len(), search).is_none() {
+                return Ok(None);
+            }
             progress = Progress::new();
         }
     }
@@ -85,7 +90,7 @@ pub fn separate(
     for Movable { body, .. } in movables {
         poses[body] = crowd.configuration().tracked_pose(body);
     }
-    Some(poses)
+    Ok(Some(poses))
 }
 
 /// The randomly placed bodies, sorted so that neighbours follow each other. That keeps their cells in the cache.

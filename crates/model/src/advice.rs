@@ -3,7 +3,7 @@
 use multiblob_formats::Located;
 use multiblob_formats::scenario::{self, Force};
 use multiblob_integrators::SchemeKind;
-use multiblob_mcmc::{check_torques, clusters};
+use multiblob_mcmc::{Nesting, check_torques, clusters, possible_nesting};
 use multiblob_rigid::BLOB_DIAMETER;
 
 use crate::domain::MobilityKind;
@@ -62,6 +62,7 @@ pub fn before_run(
     }
     if run.equilibrate_sweeps > 0 {
         warnings.extend(dispersal(suspension));
+        warnings.extend(jumps_into_shells(suspension));
         if check_torques(&suspension.bodies, &suspension.interactions).is_err() {
             warnings.push(
                 "run.equilibrate_sweeps leaves out the constant torques, which have no energy"
@@ -80,7 +81,18 @@ pub fn before_run(
 /// The further warnings about sampling a scenario.
 pub fn before_sampling(suspension: &Suspension, sample: Option<Schedule>) -> Vec<String> {
     let unsaved = sample.and_then(|schedule| unsaved("sample", "sweeps", schedule));
-    unsaved.into_iter().chain(dispersal(suspension)).collect()
+    unsaved.into_iter().chain(dispersal(suspension)).chain(jumps_into_shells(suspension)).collect()
+}
+
+/// A hollow shape whose pair potential keeps smaller bodies out in the dynamics, but which a Monte Carlo move can jump into.
+fn jumps_into_shells(suspension: &Suspension) -> Option<String> {
+    suspension.interactions.pair_range()?;
+    let Nesting { host, guest } = possible_nesting(&suspension.bodies)?;
+    let [host, guest] = [host, guest].map(|group| &suspension.groups[group].name);
+    Some(format!(
+        "`{host}` is hollow, and Monte Carlo can move a body of `{guest}` through its shell in one jump; if \
+         it stands for a solid particle, fill its shape with blobs"
+    ))
 }
 
 /// A pair potential that is cut off while one of its terms is above 5% of its size at contact, or at its centre.

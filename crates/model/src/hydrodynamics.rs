@@ -7,12 +7,13 @@ use multiblob_forces::ForceField;
 use multiblob_formats::scenario;
 use multiblob_formats::{InputError, Located, Place, memory, unknown_name};
 use multiblob_integrators::SchemeKind;
-use multiblob_mobility::{Accuracy, Mobility, Precision, SolverError};
+use multiblob_mobility::{Accuracy, Mobility, Precision};
 use multiblob_ranks::Ranks;
-use multiblob_rigid::Bodies;
+
 use multiblob_rpy::{DenseRpy, Kernel, PairwiseRpy, Tensor, UNTHREADED_BLOBS};
 use multiblob_simd::VectorPath;
 use multiblob_solver::Solver;
+use multiblob_watch::Watch;
 
 use crate::Suspension;
 use crate::bodies::STATE_BYTES_PER_BLOB;
@@ -76,6 +77,7 @@ pub struct Hydrodynamics {
     suspension: Arc<Suspension>,
     /// The processes that share each product and solve.
     ranks: Ranks,
+    watch: Watch,
     method: Method,
     accuracy: Accuracy,
     path: VectorPath,
@@ -117,6 +119,7 @@ impl Hydrodynamics {
         Ok(Self {
             suspension: suspension.clone(),
             ranks: ranks.clone(),
+            watch: Watch::default(),
             method,
             accuracy,
             path: choose_path(settings.simd.as_ref())?,
@@ -229,26 +232,30 @@ impl Hydrodynamics {
         self
     }
 
+    /// This choice, with mobilities and solvers whose work `watch` counts and can stop.
+    #[must_use]
+    pub fn watched_by(self, watch: Watch) -> Self {
+        Self { watch, ..self }
+    }
+
     /// A new mobility, with its own workspace.
     pub fn mobility(&self) -> Box<dyn Mobility> {
+        let kernel = |tensor| Kernel::new(tensor, self.path).watched_by(self.watch.clone());
         match self.method {
-            Method::Dense(tensor) => Box::new(DenseRpy::new(Kernel::new(tensor, self.path))),
+            Method::Dense(tensor) => Box::new(DenseRpy::new(kernel(tensor))),
             Method::Pairwise(tensor) => Box::new(PairwiseRpy::new(
-                Kernel::new(tensor, self.path).shared_among(self.ranks.clone()),
+                kernel(tensor).shared_among(self.ranks.clone()),
                 self.accuracy,
             )),
             Method::Grid(grid) => Box::new(self.plan(grid).build()),
         }
     }
 
-    /// A new solver for the suspension's bodies.
-    pub fn solver(&self) -> Result<Solver, SolverError> {
-        self.solver_for(&self.suspension.bodies)
-    }
-
-    /// A new solver for `bodies`, which have the suspension's blobs but may be fixed or free in other ways.
-    pub fn solver_for(&self, bodies: &Bodies) -> Result<Solver, SolverError> {
-        Ok(Solver::new(bodies, self.mobility(), self.accuracy)?.shared_among(self.ranks.clone()))
+    /// A new solver for bodies that have the suspension's blobs. They may be fixed or free in other ways.
+    pub fn solver(&self) -> Solver {
+        Solver::new(self.mobility(), self.accuracy)
+            .shared_among(self.ranks.clone())
+            .watched_by(self.watch.clone())
     }
 
     /// A new evaluator of the suspension's forces, on the same vector path and ranks as the mobility.

@@ -41,6 +41,6 @@ pub use poses::configuration_at;
 pub use probes::Probes;
 pub use resolved::Resolved;
 pub use schedule::{RunSettings, Schedule};
-pub use start::Starts;
+pub use start::{NoStart, Starts};
 pub use suspension::Suspension;
 pub use units::{MAX_DISTANCE, Units, figure};

@@ -10,6 +10,7 @@ use multiblob_geometry::Boundaries;
 use multiblob_lie::Vec3;
 use multiblob_mobility::Mobility;
 use multiblob_simd::VectorPath;
+use multiblob_watch::{Watch, Work};
 use rayon::prelude::*;
 
 use crate::Suspension;
@@ -67,17 +68,20 @@ impl Probes {
         &self,
         positions: &[Vec3],
         forces: &[Vec3],
+        watch: &Watch,
     ) -> Result<Vec<[f64; 3]>, InputError> {
         let Suspension { units, domain, flow, .. } = &*self.suspension;
         let points: Vec<Vec3> =
             (0..self.counts.iter().product()).map(|index| self.point(index)).collect();
+        watch.expect(Work::FieldPoint, points.len() as u64);
         let driven: Vec<Vec3> = match &domain.mobility {
             MobilityKind::Rpy(tensor) => points
                 .par_iter()
                 .map(|&point| multiblob_rpy::flow_at(point, positions, forces, *tensor))
+                .inspect(|_| watch.count(Work::FieldPoint, 1))
                 .collect(),
             MobilityKind::Fcm(settings) => {
-                flow_on_grid(&domain.boundaries, settings, positions, forces, &points)?
+                flow_on_grid(&domain.boundaries, settings, positions, forces, &points, watch)?
             }
         };
         let speed_unit = units.length / units.time;
@@ -109,6 +113,7 @@ fn flow_on_grid(
     positions: &[Vec3],
     forces: &[Vec3],
     points: &[Vec3],
+    watch: &Watch,
 ) -> Result<Vec<Vec3>, InputError> {
     let place = &settings.size.place;
     let grid = Grid::new(boundaries.scaled(SQRT_2), settings.tolerance, None, None)
@@ -130,6 +135,7 @@ fn flow_on_grid(
         let mut velocities = vec![Vec3::ZERO; all_positions.len()];
         mobility.at(&all_positions).apply(&all_forces, &mut velocities);
         driven.extend(velocities[positions.len()..].iter().map(|&velocity| SQRT_2 * velocity));
+        watch.count(Work::FieldPoint, batch.len() as u64);
     }
     Ok(driven)
 }

@@ -1,16 +1,32 @@
 //! Where each replica's bodies start: at given poses, or at random ones that the seed decides.
 
-use std::sync::{Arc, OnceLock};
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use multiblob_formats::scenario::{self, BodyGroup, Placement};
 use multiblob_formats::{InputError, Place};
 use multiblob_lie::Pose;
-use multiblob_mcmc::{NoRoom, Start, place};
+use multiblob_mcmc::{NoRoom, NotPlaced, Start, place};
 use multiblob_mobility::Key;
 use multiblob_rigid::Configuration;
+use multiblob_watch::{Stopped, Watch};
 
 use crate::poses::{checked_configuration, pose_in};
 use crate::{Suspension, Units, figure};
+
+/// The most memory for the poses of later replicas that wait for their turn, in bytes.
+const KEPT_BYTES: usize = 32 << 20;
+/// The bytes that keeping a replica takes, beside its poses.
+const BYTES_PER_KEPT_REPLICA: usize = 100;
+
+/// The reason why a replica has no starting configuration.
+#[derive(Debug)]
+pub enum NoStart {
+    /// The scenario's poses are wrong, or its bodies do not fit.
+    Refused(InputError),
+    /// The placement was asked to stop.
+    Stopped(Stopped),
+}
 
 /// The seed and the starting poses of every replica.
 #[derive(Debug)]
@@ -20,8 +36,9 @@ pub struct Starts {
     suspension: Arc<Suspension>,
     seed: u64,
     groups: Vec<Start>,
-    /// The first replica's poses, once they are known. Most commands need them twice, and a crowd is slow to place.
-    first: OnceLock<Result<Vec<Pose>, NoRoom>>,
+    /// The poses of the first few replicas, once they are known. Most commands need them twice, and a crowd is slow to
+    /// place.
+    kept: Mutex<BTreeMap<u64, Arc<[Pose]>>>,
 }
 
 impl Starts {
@@ -36,7 +53,7 @@ impl Starts {
             .iter()
             .map(|group| start(group, suspension.units))
             .collect::<Result<_, _>>()?;
-        Ok(Self { file, suspension, seed, groups, first: OnceLock::new() })
+        Ok(Self { file, suspension, seed, groups, kept: Mutex::default() })
     }
 
     /// The seed that the scenario gave, or that was drawn for lack of one.
@@ -62,37 +79,42 @@ impl Starts {
         )))
     }
 
-    /// A replica's starting configuration.
-    pub fn configuration(&self, replica: u64) -> Result<Configuration, InputError> {
-        let suspension = &*self.suspension;
-        let place = || {
-            place(
-                &suspension.bodies,
-                &self.groups,
-                &suspension.interactions,
-                suspension.kt(),
-                self.key(replica),
-            )
-        };
-        let poses = if replica == 0 { self.first.get_or_init(place).clone() } else { place() };
-        let poses = poses.map_err(|no_room| self.refusal(no_room))?;
-        checked_configuration(suspension, &poses, &|body| self.place_of(body).clone())
-    }
-
-    /// Tries the start of each of these `replicas`, so that none fails after hours of the others' work. Returns the
-    /// first replica's.
-    pub fn check_all(&self, replicas: u64) -> Result<Configuration, InputError> {
-        let first = self.configuration(0)?;
-        let is_random = |start: &Start| match start {
+    /// Whether the replicas start from different poses, because some bodies are placed at random.
+    pub fn is_random(&self) -> bool {
+        self.groups.iter().any(|start| match start {
             Start::Within(_) => true,
             Start::At(_) => false,
-        };
-        if self.groups.iter().any(is_random) {
-            for replica in 1..replicas {
-                self.configuration(replica)?;
-            }
+        })
+    }
+
+    /// A replica's starting configuration. `watch` counts the work of placing it, and can stop that.
+    pub fn configuration(&self, replica: u64, watch: &Watch) -> Result<Configuration, NoStart> {
+        let poses = self.poses(replica, watch).map_err(|error| match error {
+            NotPlaced::NoRoom(no_room) => NoStart::Refused(self.refusal(no_room)),
+            NotPlaced::Stopped(stopped) => NoStart::Stopped(stopped),
+        })?;
+        checked_configuration(&self.suspension, &poses, &|body| self.place_of(body).clone())
+            .map_err(NoStart::Refused)
+    }
+
+    /// The starting poses of a replica's tracking points.
+    fn poses(&self, replica: u64, watch: &Watch) -> Result<Arc<[Pose]>, NotPlaced> {
+        if let Some(poses) = self.kept().get(&replica) {
+            return Ok(poses.clone());
         }
-        Ok(first)
+        let Suspension { bodies, interactions, .. } = &*self.suspension;
+        let kt = self.suspension.kt();
+        let poses: Arc<[Pose]> =
+            place(bodies, &self.groups, interactions, kt, self.key(replica), watch)?.into();
+        let bytes_each = size_of_val(&*poses) + BYTES_PER_KEPT_REPLICA;
+        if replica <= (KEPT_BYTES / bytes_each) as u64 {
+            self.kept().insert(replica, poses.clone());
+        }
+        Ok(poses)
+    }
+
+    fn kept(&self) -> MutexGuard<'_, BTreeMap<u64, Arc<[Pose]>>> {
+        self.kept.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// The error for a group that found no room.
