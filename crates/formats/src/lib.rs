@@ -9,6 +9,7 @@ pub mod folder;
 mod gsd;
 mod import;
 pub mod memory;
+pub mod owner;
 mod printing;
 pub mod scenario;
 mod table;

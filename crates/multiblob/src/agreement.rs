@@ -27,6 +27,14 @@ pub fn agree<T>(ranks: &Ranks, own: Result<T, Error>) -> Result<T, Error> {
     vote(ranks, own, false).map(|outcome| outcome.value)
 }
 
+/// Agrees on success as [`agree`] does, but gives `None` on every rank if any gave up its work because it was asked to stop.
+pub fn unless_stopped<T>(ranks: &Ranks, own: Result<T, Error>) -> Result<Option<T>, Error> {
+    let was_stopped = own.as_ref().is_err_and(Error::is_stop);
+    let own = if was_stopped { Ok(None) } else { own.map(Some) };
+    let Agreed { value, must_stop } = vote(ranks, own, was_stopped)?;
+    Ok(value.filter(|_| !must_stop))
+}
+
 /// What all ranks have agreed on.
 pub struct Agreed<T> {
     /// This rank's own result.

@@ -50,7 +50,7 @@ pub struct SingleBody {
 ///
 /// If the bodies cannot be placed, if N would not fit in memory, or if a solve does not converge.
 pub fn mobility(scenario: &Scenario, progress: Progress) -> Result<BodyMobility, Error> {
-    mobility_at(scenario, &scenario.starts().configuration(0)?, progress)
+    mobility_at(scenario, &scenario.start_of(0)?, progress)
 }
 
 /// Finds N at the configuration `x`.
@@ -70,7 +70,7 @@ pub(crate) fn mobility_at(
     agree(scenario.ranks(), fits.map_err(Error::from))?;
 
     // Each row is the motion of all tracking points under a unit force or torque on one of them.
-    let mut solver = hydrodynamics.solver()?;
+    let mut solver = hydrodynamics.solver();
     let mut here = solver.at(x);
     let mut rows: Vec<Vec<f64>> = Vec::new();
     for row in 0..size {

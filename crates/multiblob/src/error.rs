@@ -6,6 +6,8 @@ use std::path::{Path, PathBuf};
 use multiblob_formats::InputError;
 use multiblob_integrators::{Cause, Fault, StepError};
 use multiblob_mobility::SolverError;
+use multiblob_model::NoStart;
+use multiblob_watch::Stopped;
 
 /// Bad input, or a computation that failed. The message says where, and what to change.
 #[derive(Debug, thiserror::Error)]
@@ -26,6 +28,13 @@ enum Kind {
     Write { path: PathBuf, cause: io::Error },
     #[error("an added force or slip failed: {0}")]
     Drive(#[source] Cause),
+    #[error(transparent)]
+    Stopped(Stopped),
+    #[error(
+        "{folder}: this process is no longer the owner of the folder, since {reason}. It has stopped, and writes \
+         nothing more there; let only one process at a time run in a folder"
+    )]
+    Ousted { folder: PathBuf, reason: String },
     /// The error of one rank, as it was sent to all.
     #[error("{message}")]
     Reported { is_bad_input: bool, message: String },
@@ -37,14 +46,35 @@ impl Error {
         match self.0 {
             Kind::Input(_) => true,
             Kind::Reported { is_bad_input, .. } => is_bad_input,
-            Kind::Solver(_) | Kind::Step { .. } | Kind::Write { .. } | Kind::Drive(_) => false,
+            Kind::Solver(_)
+            | Kind::Step { .. }
+            | Kind::Write { .. }
+            | Kind::Drive(_)
+            | Kind::Stopped(_)
+            | Kind::Ousted { .. } => false,
         }
+    }
+
+    /// Whether the work gave up only because its watch asked it to stop.
+    pub(crate) fn is_stop(&self) -> bool {
+        matches!(self.0, Kind::Stopped(_))
+    }
+
+    /// Whether a drive failed with an error of its own.
+    pub(crate) fn is_of_drive(&self) -> bool {
+        matches!(self.0, Kind::Drive(_))
+    }
+
+    /// The loss of a run's `folder` to another process. The `reason` says how that was noticed.
+    pub(crate) fn ousted(folder: &Path, reason: String) -> Self {
+        Self(Kind::Ousted { folder: folder.to_owned(), reason })
     }
 
     /// A failed step. `stage` names its kind, such as "step" or "relaxation step".
     pub(crate) fn step(stage: &'static str, replica: u64, step: u64, cause: StepError) -> Self {
         match cause {
             StepError::Driver(cause) => Self::drive(cause),
+            StepError::Solver(SolverError::Stopped(stopped)) => stopped.into(),
             StepError::Solver(_) | StepError::Halving { .. } => {
                 Self(Kind::Step { stage, replica, step, cause })
             }
@@ -84,7 +114,29 @@ impl From<InputError> for Error {
 #[doc(hidden)]
 impl From<SolverError> for Error {
     fn from(error: SolverError) -> Self {
-        Self(Kind::Solver(error))
+        match error {
+            SolverError::Stopped(stopped) => stopped.into(),
+            SolverError::Noise(_) | SolverError::Solve(_) | SolverError::Singular => {
+                Self(Kind::Solver(error))
+            }
+        }
+    }
+}
+
+#[doc(hidden)]
+impl From<Stopped> for Error {
+    fn from(stopped: Stopped) -> Self {
+        Self(Kind::Stopped(stopped))
+    }
+}
+
+#[doc(hidden)]
+impl From<NoStart> for Error {
+    fn from(error: NoStart) -> Self {
+        match error {
+            NoStart::Refused(error) => error.into(),
+            NoStart::Stopped(stopped) => stopped.into(),
+        }
     }
 }
 
@@ -96,6 +148,7 @@ fn solver_remedy(error: &SolverError) -> &'static str {
         SolverError::Noise(_) | SolverError::Solve(_) => {
             "raise solver.max_iterations or solver.tolerance, and check that no blobs nearly coincide"
         }
+        SolverError::Stopped(_) => "start it again",
     }
 }
 

@@ -43,7 +43,7 @@ impl FlowField {
 /// [`resistance`](crate::resistance()) or [`velocities`](crate::velocities()) would fail.
 pub fn field(scenario: &Scenario) -> Result<FlowField, Error> {
     let probes = scenario.model().probes()?;
-    let x = scenario.starts().configuration(0)?;
+    let x = scenario.start_of(0)?;
     let blob_forces = if scenario.model().has_prescribed_motions() {
         let (_, blob_forces) = resistance::solve(scenario, &x)?;
         blob_forces
@@ -55,6 +55,6 @@ pub fn field(scenario: &Scenario) -> Result<FlowField, Error> {
         origin: probes.origin,
         spacing: probes.spacing,
         points: probes.counts,
-        velocities: probes.velocities(x.positions(), &blob_forces)?,
+        velocities: probes.velocities(x.positions(), &blob_forces, scenario.watch())?,
     })
 }

@@ -32,6 +32,7 @@ mod field;
 mod job;
 mod mixing;
 mod overview;
+mod placing;
 mod preparation;
 mod progress;
 mod resistance;

@@ -4,7 +4,7 @@ use multiblob_model::Schedule;
 use multiblob_rigid::{BLOB_DIAMETER, Configuration};
 use serde::Serialize;
 
-use crate::{Error, Scenario};
+use crate::{Error, Scenario, placing};
 
 /// The bytes of a frame for each body.
 const FRAME_BYTES_PER_BODY: f64 = 96.0;
@@ -54,7 +54,9 @@ pub fn check(scenario: &Scenario) -> Result<Overview, Error> {
     let hydrodynamics = scenario.check_dynamics()?;
     let suspension = scenario.suspension();
     let run = scenario.model().run_settings().ok();
-    let x = scenario.starts().check_all(run.map_or(1, |run| run.schedule.replicas))?;
+    let replicas = run.map_or(1, |run| run.schedule.replicas);
+    placing::try_all(scenario, replicas, &|_| true)?;
+    let x = scenario.start_of(0)?;
 
     let mut warnings = scenario.run_warnings();
     if scenario.model().sample_schedule().is_ok()

@@ -64,12 +64,7 @@ pub fn fits(stored: &checkpoint::Preparation, scenario: &Scenario, done: u64) ->
 impl Preparation {
     /// A replica at its starting poses.
     pub fn new(scenario: &Scenario, replica: u64) -> Result<Self, Error> {
-        Self::after_relaxing(
-            scenario,
-            replica,
-            scenario.starts().configuration(replica)?,
-            Health::default(),
-        )
+        Self::after_relaxing(scenario, replica, scenario.start_of(replica)?, Health::default())
     }
 
     /// The preparation that a checkpoint holds, which must [fit](fits) the scenario.

@@ -29,7 +29,7 @@ pub struct Resistance {
 /// If `[resistance]` is missing or does not suit the bodies, if the bodies cannot be placed, if the solver would not
 /// fit in memory or does not converge, or if a drive fails.
 pub fn resistance(scenario: &Scenario) -> Result<Resistance, Error> {
-    Ok(solve(scenario, &scenario.starts().configuration(0)?)?.0)
+    Ok(solve(scenario, &scenario.start_of(0)?)?.0)
 }
 
 /// Solves for the loads at `x`. It also returns the forces λ on the blobs, in internal units.
@@ -48,7 +48,7 @@ pub(crate) fn solve(
 
     let tracked: Vec<_> = (0..count).map(|body| x.tracked_pose(body)).collect();
     let held = Configuration::new(Arc::new(x.bodies().with_fixed(true)), &tracked);
-    let mut solver = scenario.agreed_hydrodynamics(Task::Velocities)?.solver_for(held.bodies())?;
+    let mut solver = scenario.agreed_hydrodynamics(Task::Velocities)?.solver();
     solver.at(&held).solve(&mut blobs, &mut vec![BodyVector::ZERO; count])?;
 
     // F = Kᵀ λ

@@ -80,7 +80,7 @@ impl Sampler {
 impl Sampler {
     /// A replica of `[sample]` at its starting poses.
     pub(crate) fn before_burn_in(scenario: &Scenario, replica: u64) -> Result<Self, Error> {
-        let x = scenario.starts().configuration(replica)?;
+        let x = scenario.start_of(replica)?;
         Ok(Self::at(scenario, replica, x, scenario.model().sample_schedule()?.preparation))
     }
 

@@ -11,6 +11,7 @@ use multiblob_model::{Hydrodynamics, Model, Resolved, Starts, Suspension, Task};
 use multiblob_ranks::Ranks;
 use multiblob_rigid::{BodyVector, Configuration};
 use multiblob_simd::VectorPath;
+use multiblob_watch::Watch;
 
 use crate::agreement::{agree, collect};
 use crate::drive::Drives;
@@ -25,6 +26,8 @@ pub struct Scenario {
     drives: Drives,
     /// The processes that share each product and solve.
     ranks: Ranks,
+    /// The counts of the work on this scenario, and any request to stop it.
+    watch: Watch,
 }
 
 impl Scenario {
@@ -104,6 +107,13 @@ impl Scenario {
         Ok(shared)
     }
 
+    /// For the command and Python: this scenario, with all work on it counted by `watch`, which can also stop it.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn watched_by(&self, watch: &Watch) -> Self {
+        Self { watch: watch.clone(), ..self.clone() }
+    }
+
     /// The seed that was given, or drawn for lack of one.
     pub fn seed(&self) -> u64 {
         self.starts().seed()
@@ -125,7 +135,12 @@ impl Scenario {
     }
 
     fn new(model: Model) -> Self {
-        Self { model: Arc::new(model), drives: Drives::default(), ranks: Ranks::default() }
+        Self {
+            model: Arc::new(model),
+            drives: Drives::default(),
+            ranks: Ranks::default(),
+            watch: Watch::default(),
+        }
     }
 
     /// Ranks repeat each other's work on the bodies and must find the same bits. So they need one scenario, one
@@ -159,6 +174,15 @@ impl Scenario {
         self.model.starts()
     }
 
+    /// A replica's starting configuration.
+    pub(crate) fn start_of(&self, replica: u64) -> Result<Configuration, Error> {
+        Ok(self.starts().configuration(replica, &self.watch)?)
+    }
+
+    pub(crate) fn watch(&self) -> &Watch {
+        &self.watch
+    }
+
     pub(crate) fn drives(&self) -> &Drives {
         &self.drives
     }
@@ -184,12 +208,16 @@ impl Scenario {
 
     /// The hydrodynamics of the steps, for work that has passed [`check_dynamics`](Self::check_dynamics).
     pub(crate) fn hydrodynamics_of_steps(&self) -> Result<Hydrodynamics, InputError> {
-        self.model.hydrodynamics(Task::Dynamics, &self.ranks)
+        self.hydrodynamics(Task::Dynamics)
+    }
+
+    fn hydrodynamics(&self, task: Task) -> Result<Hydrodynamics, InputError> {
+        Ok(self.model.hydrodynamics(task, &self.ranks)?.watched_by(self.watch.clone()))
     }
 
     /// Chooses the hydrodynamics of a task, and refuses one that would not fit in memory.
     pub(crate) fn fitting_hydrodynamics(&self, task: Task) -> Result<Hydrodynamics, InputError> {
-        let hydrodynamics = self.model.hydrodynamics(task, &self.ranks)?;
+        let hydrodynamics = self.hydrodynamics(task)?;
         hydrodynamics.check_memory(1)?;
         Ok(hydrodynamics)
     }
@@ -217,7 +245,7 @@ impl Scenario {
         let hydrodynamics = self.hydrodynamics_of_steps()?;
         let max_move = self.model.run_settings().map_or(f64::INFINITY, |run| run.max_move);
         let system =
-            System::new(hydrodynamics.solver()?, hydrodynamics.forces(), suspension.kt(), max_move);
+            System::new(hydrodynamics.solver(), hydrodynamics.forces(), suspension.kt(), max_move);
         Ok(system.with_flow(suspension.flow))
     }
 

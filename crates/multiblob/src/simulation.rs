@@ -159,6 +159,13 @@ impl Simulation {
         Ok(simulation)
     }
 
+    /// Makes one attempt at the next step, and throws it away.
+    pub(crate) fn rehearse_step(&mut self) -> Result<(), Error> {
+        self.stepper
+            .rehearse()
+            .map_err(|cause| Error::step("step", self.replica, self.steps() + 1, cause))
+    }
+
     pub(crate) fn stepper(&self) -> &Stepper {
         &self.stepper
     }

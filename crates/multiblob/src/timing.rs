@@ -89,8 +89,7 @@ pub fn bench(scenario: &Scenario) -> Result<Timing, Error> {
     let ranks = scenario.ranks();
     let schedule = scenario.model().run_settings()?.schedule;
     let hydrodynamics = agree(ranks, scenario.check_dynamics().map_err(Error::from))?;
-    let product_seconds =
-        time_products(ranks, &hydrodynamics, &scenario.starts().configuration(0)?)?;
+    let product_seconds = time_products(ranks, &hydrodynamics, &scenario.start_of(0)?)?;
 
     let started = Instant::now();
     let mut simulation = Simulation::new(scenario, 0)?;
@@ -134,7 +133,7 @@ fn time_products(
 ) -> Result<f64, Error> {
     let forces = vec![Vec3::new(0.3, -0.4, 0.5); x.bodies().blob_count()];
     let mut velocities = vec![Vec3::ZERO; forces.len()];
-    let mut solver = hydrodynamics.solver()?;
+    let mut solver = hydrodynamics.solver();
     let mut here = solver.at(x);
     mean_seconds(ranks, PRODUCTS_DURATION, || {
         here.apply_rounded(&forces, &mut velocities);

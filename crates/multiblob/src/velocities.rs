@@ -32,7 +32,7 @@ pub struct Velocities {
 ///
 /// If the bodies cannot be placed, if the solver would not fit in memory or does not converge, or if a drive fails.
 pub fn velocities(scenario: &Scenario) -> Result<Velocities, Error> {
-    Ok(solve(scenario, &scenario.starts().configuration(0)?, 0.0)?.0)
+    Ok(solve(scenario, &scenario.start_of(0)?, 0.0)?.0)
 }
 
 /// Solves for the velocities at `x` and `time`. It also returns the forces λ on the blobs, in internal units.
@@ -51,7 +51,7 @@ pub(crate) fn solve(
     scenario.apply_drives(x, time, &mut loads, &mut blobs)?;
     suspension.flow.add_to(x, &mut blobs);
 
-    let mut solver = hydrodynamics.solver()?;
+    let mut solver = hydrodynamics.solver();
     let mut motions = loads.clone();
     solver.at(x).solve(&mut blobs, &mut motions)?;
 

@@ -49,6 +49,16 @@ impl Continuation {
         Ok(())
     }
 
+    /// Refuses a `folder` in which another process has begun or replaced the run since it was found.
+    pub fn check_unchanged(&self, folder: &Path) -> Result<(), InputError> {
+        let is_same =
+            |now: Plan| now.id == self.plan.id && now.overwritten == self.plan.overwritten;
+        if read_plan(folder)?.is_some_and(is_same) {
+            return Ok(());
+        }
+        Err(self.place.error("another process has just changed the run in this folder; try again"))
+    }
+
     /// A replica's checkpoint, unless the replica never started. It is checked against the scenario and the trajectory.
     pub fn checkpoint<R: Replica>(
         &self,

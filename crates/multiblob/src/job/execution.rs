@@ -6,16 +6,24 @@ use std::time::Instant;
 use multiblob_formats::checkpoint::Plan;
 use multiblob_formats::{InputError, Place};
 use multiblob_model::Schedule;
+use multiblob_ranks::Ranks;
 use serde::{Deserialize, Serialize};
 
 use super::continuation::Continuation;
 use super::folder::{Folder, read_plan};
+use super::lock::Lock;
 use super::recording::Recording;
 use super::replica::Replica;
 use super::run::Dynamics;
+use super::stop::passing_on;
+use super::trials::Trials;
 use super::{Existing, Job};
 use crate::agreement::{agree, collect};
 use crate::{Error, Sampler, Scenario, Summary};
+
+/// The warning of a job that was stopped before it had replaced the run in its folder.
+const UNSTARTED: &str = "the new run was stopped before it had started, so the folder still holds \
+    the earlier run; repeat the command to replace that, since resuming would go on with it";
 
 /// A job that has passed its checks, and has not touched its folder.
 struct Checked {
@@ -24,7 +32,7 @@ struct Checked {
     /// The run that the job goes on with, if it resumes one.
     earlier: Option<Continuation>,
     schedule: Schedule,
-    /// The plan that a new run would have.
+    /// The plan that a new run would have. Its identity also names this job as the owner of the folder.
     plan: Plan,
 }
 
@@ -33,6 +41,8 @@ struct Checked {
 struct History {
     /// The identity of the run, as in its plan.
     run: u64,
+    /// The number by which this job has claimed the folder.
+    token: u64,
     /// The steps and sweeps of all replicas.
     done: u64,
     /// The wall time, in seconds.
@@ -44,9 +54,10 @@ impl Job<'_> {
     ///
     /// # Errors
     ///
-    /// - Before the folder is touched: if the scenario has no `[run]` or fails [`check`](crate::check), or if it differs
-    ///   from the run that it should resume.
+    /// - Before the folder is touched: if the scenario has no `[run]` or fails [`check`](crate::check), if it differs
+    ///   from the run that it should resume, or if it would replace a run and its first step fails.
     /// - If the folder is in use, holds a run that it may not replace, or has damaged checkpoints.
+    /// - If another process takes the folder over, as it can where locks do not hold.
     /// - If a [step](crate::Simulation::step) fails, or a file cannot be written. The work so far is then kept.
     pub fn run(&self, scenario: &Scenario) -> Result<Summary, Error> {
         self.execute::<Dynamics>(scenario)
@@ -62,16 +73,28 @@ impl Job<'_> {
     }
 
     fn execute<R: Replica>(&self, given: &Scenario) -> Result<Summary, Error> {
+        let watch = given.watch().or_active();
+        passing_on(self.stop, &watch, || self.execute_watched::<R>(&given.watched_by(&watch)))
+    }
+
+    fn execute_watched<R: Replica>(&self, given: &Scenario) -> Result<Summary, Error> {
         let started = Instant::now();
         let ranks = given.ranks();
-        // The checks come before the folder is touched, so that bad input cannot cost an earlier run.
+        // The checks and trials come before the folder is touched, so that bad input cannot cost an earlier run.
         let checked = agree(ranks, self.check::<R>(given))?;
+        if checked.earlier.is_none() && !self.try_new_run::<R>(&checked, ranks, started)? {
+            return unstarted::<R>(&checked, started);
+        }
 
         // Rank 0 takes the folder, and then the others join it.
         let opened = (ranks.rank() == 0).then(|| self.open::<R>(&checked)).transpose();
-        let (locked, history) = agree(ranks, opened)?.unzip();
+        let (taken, history) = agree(ranks, opened)?.unzip();
         let history = collect(ranks, history)[0].unwrap_or_default();
-        let folder = &agree(ranks, locked.map_or_else(|| Ok(self.join(history.run)?), Ok))?;
+        let folder = &agree(ranks, taken.map_or_else(|| Ok(self.join(history)?), Ok))?;
+        let lock_warning = folder.warning();
+        if let Some(warning) = &lock_warning {
+            given.watch().warn(warning.clone());
+        }
 
         let Checked { scenario, earlier, schedule, .. } = checked;
         let recording = Recording {
@@ -96,7 +119,7 @@ impl Job<'_> {
             seed: scenario.seed(),
             replicas: schedule.replicas,
             wall_seconds: recording.seconds(),
-            warnings: R::warnings(given).into_iter().chain(folder.warning()).collect(),
+            warnings: R::warnings(given).into_iter().chain(lock_warning).collect(),
             ..Summary::default()
         };
         R::summarise(&scenario, &totals, &mut summary)?;
@@ -126,10 +149,7 @@ impl Job<'_> {
         let drives = scenario.drives().count() as u64;
         match &earlier {
             Some(earlier) => earlier.check(&resolved, drives)?,
-            None => {
-                scenario.starts().check_seed()?;
-                scenario.starts().check_all(schedule.replicas)?;
-            }
+            None => scenario.starts().check_seed()?,
         }
         let plan = Plan {
             kind: R::KIND,
@@ -143,37 +163,82 @@ impl Job<'_> {
         Ok(Checked { scenario, earlier, schedule, plan })
     }
 
+    /// Makes the trials of a new run, and returns whether the job may take its folder. It may not if it was stopped before
+    /// it had shown that it can run, and would replace another run.
+    fn try_new_run<R: Replica>(
+        &self,
+        checked: &Checked,
+        ranks: &Ranks,
+        started: Instant,
+    ) -> Result<bool, Error> {
+        // The folder is looked at first, since placement can take minutes.
+        let replicas = checked.schedule.replicas;
+        let look = || {
+            Lock::check_free(&self.folder)?;
+            Ok(Folder::at(&self.folder).check_new_run(replicas, self.existing)?.is_some())
+        };
+        let replaces = agree(ranks, if ranks.rank() == 0 { look() } else { Ok(false) })?;
+        let replaces = collect(ranks, replaces)[0];
+
+        let trials = Trials { job: self, scenario: &checked.scenario, ranks, replicas, started };
+        let is_placed = trials.place()?.is_some();
+        Ok(!replaces || (is_placed && trials.rehearse::<R>()?.is_some()))
+    }
+
     /// Takes the folder, and makes it that of a new run or of the resumed one.
     fn open<R: Replica>(&self, checked: &Checked) -> Result<(Folder, History), Error> {
         let Checked { scenario, earlier, schedule, plan } = checked;
-        let folder = Folder::lock(&self.folder)?;
+        let token = plan.id;
         let Some(earlier) = earlier else {
-            folder.start(plan, self.existing)?;
-            return Ok((folder, History { run: plan.id, ..History::default() }));
+            let check = |folder: &Folder| folder.check_new_run(plan.replicas, self.existing);
+            let (folder, overwritten) = Folder::take(&self.folder, token, check)?;
+            folder.adopt(&Plan { overwritten, ..plan.clone() })?;
+            return Ok((folder, History { run: plan.id, token, ..History::default() }));
         };
-        let mut history = History { run: earlier.plan.id, ..History::default() };
-        for replica in 0..schedule.replicas {
-            if let Some(saved) = earlier.checkpoint::<R>(&folder, scenario, *schedule, replica)? {
-                history.done += saved.done;
-                history.seconds = history.seconds.max(saved.seconds);
+        let (folder, history) = Folder::take(&self.folder, token, |folder| {
+            earlier.check_unchanged(&self.folder)?;
+            let mut history = History { run: earlier.plan.id, token, ..History::default() };
+            for replica in 0..schedule.replicas {
+                if let Some(saved) =
+                    earlier.checkpoint::<R>(folder, scenario, *schedule, replica)?
+                {
+                    history.done += saved.done;
+                    history.seconds = history.seconds.max(saved.seconds);
+                }
             }
-        }
+            Ok(history)
+        })?;
         // The scenario may have changed in ways that touch no frame, such as the number of steps.
         folder.adopt(&Plan { scenario: plan.scenario.clone(), ..earlier.plan.clone() })?;
         Ok((folder, history))
     }
 
-    /// Finds the folder that rank 0 has taken for this `run`.
-    fn join(&self, run: u64) -> Result<Folder, InputError> {
+    /// Finds the folder that rank 0 has taken.
+    fn join(&self, History { run, token, .. }: History) -> Result<Folder, InputError> {
         // Listing a folder makes a network file system forget that a name was missing from it.
         for folder in [self.folder.parent().unwrap_or(&self.folder), &self.folder] {
             let _ = folder.read_dir();
         }
         if read_plan(&self.folder)?.is_some_and(|plan| plan.id == run) {
-            return Ok(Folder::locked_elsewhere(&self.folder));
+            return Ok(Folder::claimed_elsewhere(&self.folder, token));
         }
         Err(Place::new(self.folder.display()).error(
             "this is not the folder that rank 0 writes to; put --out on a file system that all ranks share",
         ))
     }
+}
+
+/// The summary of a job that was stopped before it had replaced the run in its folder.
+fn unstarted<R: Replica>(checked: &Checked, started: Instant) -> Result<Summary, Error> {
+    let Checked { scenario, schedule, .. } = checked;
+    let mut summary = Summary {
+        seed: scenario.seed(),
+        replicas: schedule.replicas,
+        wall_seconds: started.elapsed().as_secs_f64(),
+        warnings: R::warnings(scenario),
+        ..Summary::default()
+    };
+    R::summarise(scenario, &[], &mut summary)?;
+    summary.warnings.push(UNSTARTED.to_owned());
+    Ok(summary)
 }

@@ -4,15 +4,20 @@
 //! computes them again.
 
 use std::path::PathBuf;
+use std::time::Instant;
 
 use multiblob_formats::{Frame, TrajectoryWriter, checkpoint};
 
 use super::folder::Folder;
+use super::owner::TRUSTED_FOR;
 use crate::{Error, Scenario};
 
 /// The files of one replica. If ranks share the replica, all count its frames, and the first writes them.
 pub struct Files<'a> {
     scenario: &'a Scenario,
+    folder: &'a Folder,
+    /// When the folder was last seen to be this job's.
+    confirmed_at: Option<Instant>,
     /// The identity of the run, as in its plan.
     run: u64,
     replica: u64,
@@ -29,13 +34,15 @@ impl<'a> Files<'a> {
     /// The files of one of a run's `replicas`, before its first frame.
     pub fn new(
         scenario: &'a Scenario,
-        folder: &Folder,
+        folder: &'a Folder,
         run: u64,
         replica: u64,
         replicas: u64,
     ) -> Self {
         Self {
             scenario,
+            folder,
+            confirmed_at: None,
             run,
             replica,
             trajectory_path: folder.trajectory(replica, replicas),
@@ -56,6 +63,7 @@ impl<'a> Files<'a> {
         self.frames = saved.frames;
         self.last_frame = saved.last_frame;
         if self.frames > 0 && self.is_writer() {
+            self.confirm_owner()?;
             let suspension = self.scenario.suspension();
             let path = &self.trajectory_path;
             let reopened = TrajectoryWriter::resume(
@@ -76,6 +84,7 @@ impl<'a> Files<'a> {
         if !self.is_writer() {
             return Ok(());
         }
+        self.confirm_owner()?;
         let path = &self.trajectory_path;
         if let Some(trajectory) = &mut self.trajectory {
             return trajectory.append(frame).map_err(Error::writing(path));
@@ -102,13 +111,32 @@ impl<'a> Files<'a> {
         if !self.is_writer() {
             return Ok(());
         }
+        self.confirm_owner()?;
         if let Some(trajectory) = &mut self.trajectory {
             trajectory.flush().map_err(Error::writing(&self.trajectory_path))?;
         }
+        // The flush may have taken long.
+        self.confirm_owner()?;
         let Self { run, replica, frames, last_frame, .. } = *self;
         let saved = checkpoint::Replica { run, replica, done, frames, last_frame, seconds, state };
         checkpoint::write(&self.checkpoint_path, &saved)
             .map_err(Error::writing(&self.checkpoint_path))
+    }
+
+    /// Fails if another process has taken the folder over, and then drops the frames that are not written yet. It looks
+    /// at the folder only a few times a second, so it may be called at every step.
+    pub fn confirm_owner(&mut self) -> Result<(), Error> {
+        if !self.is_writer() || self.confirmed_at.is_some_and(|then| then.elapsed() < TRUSTED_FOR) {
+            return Ok(());
+        }
+        let now = Instant::now();
+        self.folder.confirm_owner().inspect_err(|_| {
+            if let Some(trajectory) = self.trajectory.take() {
+                drop(trajectory); // ABANDON
+            }
+        })?;
+        self.confirmed_at = Some(now);
+        Ok(())
     }
 
     fn is_writer(&self) -> bool {

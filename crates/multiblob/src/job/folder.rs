@@ -1,66 +1,72 @@
 //! A run's folder: which files are the run's, and the order of changes that keeps it whole at every moment.
 
 use std::collections::HashSet;
-use std::fs::{self, File, TryLockError};
+use std::fs;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use multiblob_formats::checkpoint::{self, Plan};
 use multiblob_formats::folder::{SCENARIO, SUMMARY, starts_with, trajectory_name};
-use multiblob_formats::{InputError, PARTIAL, Place, write_atomically};
+use multiblob_formats::{InputError, PARTIAL, Place, sync_folder_of, write_atomically};
 use multiblob_model::Resolved;
 
 use super::Existing;
+use super::lock::Lock;
+use super::owner::Claim;
 use crate::{Error, Summary};
 
 /// The checkpoint that all replicas share.
 const PLAN: &str = "checkpoint.bin";
-const LOCK: &str = "checkpoint.lock";
 
 /// The start of every resolved scenario. It tells ours from a user's file of the same name.
 const MARK: &str = "# Resolved by multiblob";
 
-/// The folder of a running job.
+/// The folder of a job, whether or not the job has taken it yet.
 pub struct Folder {
     path: PathBuf,
-    /// The locked file. The system releases it when the process ends, however it ends. Some file systems have no locks.
-    lock: Option<File>,
+    /// The record that the job owns the folder. Fields are dropped in order, so it goes while the lock still holds.
+    claim: Option<Claim>,
+    /// The lock, on the rank that has taken the folder.
+    lock: Option<Lock>,
 }
 
 impl Folder {
-    /// Takes the folder for this process, and makes it if there is none.
-    pub fn lock(path: &Path) -> Result<Self, InputError> {
-        let place = Place::new(path.display());
-        let unusable = |cause| {
-            place.error(format!("cannot use this as the run's folder: {cause}; choose another"))
-        };
-        fs::create_dir_all(path).map_err(unusable)?;
-        let file =
-            File::options().create(true).append(true).open(path.join(LOCK)).map_err(unusable)?;
-        let lock =
-            match file.try_lock() {
-                Ok(()) => Some(file),
-                Err(TryLockError::Error(_)) => None,
-                Err(TryLockError::WouldBlock) => return Err(place.error(
-                    "another process is running in this folder; wait for it, stop it, or choose \
-                     another folder",
-                )),
-            };
-        Ok(Self { path: path.to_owned(), lock })
+    /// A folder that is only looked at.
+    pub fn at(path: &Path) -> Self {
+        Self { path: path.to_owned(), claim: None, lock: None }
     }
 
-    /// The folder on a rank other than 0. Rank 0 holds the lock.
-    pub fn locked_elsewhere(path: &Path) -> Self {
-        Self { path: path.to_owned(), lock: None }
+    /// The folder on a rank other than 0, which has claimed it with this `token`.
+    pub fn claimed_elsewhere(path: &Path, token: u64) -> Self {
+        Self { claim: Some(Claim::shared(path, token)), ..Self::at(path) }
     }
 
-    /// The warning that the folder could not be locked, if it could not.
+    /// Takes the folder for the job with this `token`, and makes it if there is none.
+    ///
+    /// `inspect` reads what the job needs, and may refuse. It is called before the claim, so that a job which is refused
+    /// stops no earlier owner. It is called again afterwards, when that owner can change nothing more.
+    pub fn take<T>(
+        path: &Path,
+        token: u64,
+        inspect: impl Fn(&Self) -> Result<T, InputError>,
+    ) -> Result<(Self, T), Error> {
+        let lock = Lock::take(path)?;
+        inspect(&Self::at(path))?;
+        let claim = Claim::take(path, token, &lock)?;
+        let folder = Self { path: path.to_owned(), claim: Some(claim), lock: Some(lock) };
+        let found = inspect(&folder)?;
+        sync_folder_of(path).map_err(Error::writing(path))?;
+        Ok((folder, found))
+    }
+
+    /// Fails if another process has taken the folder over. Nothing may be written to it then.
+    pub fn confirm_owner(&self) -> Result<(), Error> {
+        self.claim.as_ref().map_or(Ok(()), Claim::confirm)
+    }
+
+    /// The warning that the lock does not keep every other process out, if that is known.
     pub fn warning(&self) -> Option<String> {
-        self.lock.is_none().then(|| {
-            "this file system has no locks, so nothing keeps a second process out of the \
-             run's folder"
-                .to_owned()
-        })
+        self.lock.as_ref()?.warning(&self.path)
     }
 
     /// The path of the trajectory of one of a run's `replicas`.
@@ -73,17 +79,22 @@ impl Folder {
         self.path.join(format!("checkpoint-{replica}.bin"))
     }
 
-    /// Starts a new run. Its plan comes first, so that `resume` can finish what a kill interrupts.
-    pub fn start(&self, plan: &Plan, existing: Existing) -> Result<(), Error> {
+    /// Refuses a new run of `replicas` unless it may start here. Returns the replicas of the run that it would replace.
+    pub fn check_new_run(
+        &self,
+        replicas: u64,
+        existing: Existing,
+    ) -> Result<Option<u64>, InputError> {
         let earlier = self.earlier_replicas();
-        self.check_no_foreign_files(plan.replicas, earlier)?;
+        self.check_no_foreign_files(replicas, earlier)?;
         if earlier.is_some() {
             self.check_may_replace(existing)?;
         }
-        self.adopt(&Plan { overwritten: earlier, ..plan.clone() })
+        Ok(earlier)
     }
 
-    /// Makes the folder that of `plan`, with its run unfinished.
+    /// Makes the folder that of `plan`, with its run unfinished. The plan comes first, so that `resume` can finish what
+    /// a kill interrupts.
     pub fn adopt(&self, plan: &Plan) -> Result<(), Error> {
         self.write_plan(plan)?;
         self.write_scenario(plan)?;
@@ -99,6 +110,7 @@ impl Folder {
 
     /// Writes `summary.json`, which marks the run as finished.
     pub fn write_summary(&self, summary: &Summary) -> Result<(), Error> {
+        self.confirm_owner()?;
         let path = self.path.join(SUMMARY);
         write_atomically(&path, |file| {
             serde_json::to_writer_pretty(&mut *file, summary)?;
@@ -127,27 +139,27 @@ impl Folder {
         let Some(foreign) = needed.find(|path| path.exists() && !ours.contains(path)) else {
             return Ok(());
         };
+        let name = foreign.file_name().unwrap_or_default().display();
         Err(Place::new(self.path.display()).error(format!(
-"this folder has a {} that no run wrote here, and a run would replace it; move it, or choose \
-             another folder",
-foreign.file_name().unwrap_or_default().display()
-)))
+            "this folder has a {name} that no run wrote here, and a run would replace it; \
+             move it, or choose another folder"
+        )))
     }
 
     /// Refuses to start a new run in place of the one that is here, unless that was asked for.
     fn check_may_replace(&self, existing: Existing) -> Result<(), InputError> {
         let place = Place::new(self.path.display());
         match existing {
-Existing::Overwrite => Ok(()),
-Existing::Refuse => Err(place.error(
-"this folder already holds a run; pass --resume to go on with it or --overwrite to start \
-                 again, or choose another",
-)),
-Existing::Resume => Err(place.error(format!(
-"this folder holds a run, but its {PLAN} is missing; restore it, or start a new run from \
-                 the last frame with --from"
-))),
-}
+            Existing::Overwrite => Ok(()),
+            Existing::Refuse => Err(place.error(
+                "this folder already holds a run; pass --resume to go on with it or \
+                 --overwrite to start again, or choose another",
+            )),
+            Existing::Resume => Err(place.error(format!(
+                "this folder holds a run, but its {PLAN} is missing; restore it, or start \
+                 a new run from the last frame with --from"
+            ))),
+        }
     }
 
     fn write_plan(&self, plan: &Plan) -> Result<(), Error> {

@@ -4,11 +4,15 @@ mod continuation;
 mod execution;
 mod files;
 mod folder;
+mod lock;
 mod options;
+mod owner;
 mod recording;
 mod replica;
 mod run;
 mod sample;
+mod stop;
 mod tally;
+mod trials;
 
 pub use options::{Existing, Job};

@@ -12,7 +12,8 @@ use crate::Progress;
 pub enum Existing {
     /// Stop with an error.
     Refuse,
-    /// Remove the earlier run's files, and no others.
+    /// Remove the earlier run's files, with its report and tables, and no others. They stay until the new run has
+    /// shown that it can take a step.
     Overwrite,
     /// Go on from the run's checkpoints. In a folder without a run, start one.
     Resume,
@@ -65,7 +66,7 @@ impl<'a> Job<'a> {
         Self { progress, ..self }
     }
 
-    /// Stops at a checkpoint once `flag` is set.
+    /// Stops at a checkpoint once `flag` is set. A long step or placement is given up, and a resumed run does it again.
     pub fn stop_when(self, flag: &'a AtomicBool) -> Self {
         Self { stop: Some(flag), ..self }
     }
@@ -73,5 +74,10 @@ impl<'a> Job<'a> {
     /// Stops at a checkpoint when another step might end later than this after the start.
     pub fn max_time(self, max_time: Duration) -> Self {
         Self { max_time: Some(max_time), ..self }
+    }
+
+    /// Whether this time since the start is past the limit.
+    pub(super) fn is_late(&self, elapsed: Duration) -> bool {
+        self.max_time.is_some_and(|limit| elapsed >= limit)
     }
 }

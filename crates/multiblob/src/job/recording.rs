@@ -11,7 +11,7 @@ use super::continuation::Continuation;
 use super::files::Files;
 use super::folder::Folder;
 use super::replica::{Reached, Replica};
-use crate::agreement::{Agreed, agree, collect, vote};
+use crate::agreement::{Agreed, agree, collect, unless_stopped, vote};
 use crate::{Error, Scenario};
 
 /// How often ranks with replicas of their own exchange their progress.
@@ -129,10 +129,12 @@ impl Recording<'_> {
         let mut files = Files::new(scenario, folder, self.run, index, schedule.replicas);
 
         let Some(saved) = saved else {
-            if must_stop {
-                return Ok(Reached { done: 0, totals: None });
-            }
-            return self.advance(agree(ranks, R::start(scenario, index))?, 0, files);
+            let placed =
+                if must_stop { None } else { unless_stopped(ranks, R::start(scenario, index))? };
+            return match placed {
+                Some(replica) => self.advance(replica, 0, files),
+                None => Ok(Reached { done: 0, totals: None }),
+            };
         };
         let is_finished = saved.done == schedule.length() && saved.frames > 0;
         if is_finished || !must_stop {
@@ -163,9 +165,9 @@ impl Recording<'_> {
         let mut lap_start = saved_at;
         let mut longest_lap = Duration::ZERO;
         let outcome = loop {
-            let mut written = Ok(());
+            let mut written = files.confirm_owner();
             if files.frames() < self.schedule.frames(done) {
-                written = files.append(&replica.frame());
+                written = written.and_then(|()| files.append(&replica.frame()));
             }
             if (lap_start - saved_at).as_secs_f64() >= self.schedule.checkpoint_seconds {
                 written = written.and_then(|()| files.save(done, self.seconds(), replica.state()));
@@ -182,7 +184,7 @@ impl Recording<'_> {
             }
             // Ranks that share a step find the same bits, so it fails on all or on none.
             if let Err(error) = replica.advance() {
-                break Err(error);
+                break if error.is_stop() { Ok(()) } else { Err(error) };
             }
             done += 1;
             self.count_progress(1);
@@ -202,9 +204,9 @@ impl Recording<'_> {
 
     /// Whether to stop, rather than begin work that takes the time `needed`. Once one replica must, all must.
     fn must_stop(&self, needed: Duration) -> bool {
-        let is_late =
-            self.job.max_time.is_some_and(|limit| self.started.elapsed() + needed >= limit);
-        if is_late || self.job.stop.is_some_and(|flag| flag.load(Relaxed)) {
+        let is_asked = self.scenario.watch().is_stopped()
+            || self.job.stop.is_some_and(|flag| flag.load(Relaxed));
+        if is_asked || self.job.is_late(self.started.elapsed() + needed) {
             self.halted.store(true, Relaxed);
         }
         self.halted.load(Relaxed)

@@ -34,6 +34,10 @@ pub trait Replica: Sized {
     /// A replica at its starting poses.
     fn start(scenario: &Scenario, replica: u64) -> Result<Self, Error>;
 
+    /// Takes a replica's first step or sweep, to show that the run can start. It returns a value that holds the memory
+    /// which the run will need.
+    fn rehearse(scenario: &Scenario, replica: u64) -> Result<impl Send, Error>;
+
     /// Whether `state` matches the scenario's bodies, and has taken `done` steps and sweeps.
     fn fits(scenario: &Scenario, state: &Self::State, done: u64) -> bool;
 

@@ -81,6 +81,23 @@ impl Replica for Dynamics {
         Self::new(scenario, Stage::Preparing(Box::new(preparation)), Tally::default())
     }
 
+    fn rehearse(scenario: &Scenario, replica: u64) -> Result<impl Send, Error> {
+        let has_preparation = Lengths::of(scenario).total() > 0;
+        if has_preparation {
+            Preparation::new(scenario, replica)?.advance()?;
+        }
+        let x = scenario.start_of(replica)?;
+        let mut simulation = Simulation::at(scenario, replica, x, Health::default())?;
+        if !has_preparation {
+            return simulation.step().map(|()| simulation);
+        }
+        // The preparation may be long, and without it a solve or a force may fail where the run's will not.
+        match simulation.rehearse_step() {
+            Err(error) if error.is_stop() || error.is_of_drive() => Err(error),
+            Ok(()) | Err(_) => Ok(simulation),
+        }
+    }
+
     fn fits(scenario: &Scenario, state: &Self::State, done: u64) -> bool {
         match state {
             checkpoint::Dynamics::Preparing(stored) => preparation::fits(stored, scenario, done),

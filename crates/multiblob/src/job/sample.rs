@@ -46,6 +46,11 @@ impl Replica for Sampler {
         Self::before_burn_in(scenario, replica)
     }
 
+    fn rehearse(scenario: &Scenario, replica: u64) -> Result<impl Send, Error> {
+        let mut sampler = Self::start(scenario, replica)?;
+        sampler.advance().map(|()| sampler)
+    }
+
     fn fits(scenario: &Scenario, state: &Self::State, done: u64) -> bool {
         sampler::fits(state, &scenario.suspension().bodies, done)
     }

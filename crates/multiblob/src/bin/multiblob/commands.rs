@@ -11,7 +11,7 @@ use crate::arguments::{self, Arguments, Command, Export, FieldFile, Folders, Rec
 use crate::console::{self, warn};
 use crate::files::{self, Exported};
 use crate::import::{self, Imported};
-use crate::progress::with_progress;
+use crate::progress::{with_progress, with_status};
 use crate::report;
 use crate::signals::Signals;
 
@@ -130,7 +130,7 @@ fn print_example(name: &str, style: Style) -> Result<Outcome, Error> {
 }
 
 fn check(source: &Source, style: Style) -> Result<Outcome, Error> {
-    let overview = multiblob::check(&source.load()?)?;
+    let overview = with_status(|watch| multiblob::check(&source.load()?.watched_by(watch)))?;
     warn(&overview.warnings);
     Ok(style.show(&overview, report::overview))
 }
@@ -144,19 +144,17 @@ fn record(
 ) -> Result<Outcome, Error> {
     let started = Instant::now();
     let scenario = Scenario::among(ranks, options.load())?;
-    let early_warnings = method.early_warnings(&scenario);
-    warn(&early_warnings);
+    warn(&method.early_warnings(&scenario));
 
     let signals = Signals::catch();
     let mut job = Job::new(&options.out).existing(options.existing()).stop_when(&signals.stop);
     if let Some(limit) = options.max_time {
         job = job.max_time(limit.saturating_sub(started.elapsed()));
     }
-    let summary = with_progress(method.progress_unit(), |progress| {
-        method.perform(&job.progress(progress), &scenario)
+    let summary = with_progress(method.progress_unit(), |watch, progress| {
+        method.perform(&job.progress(progress), &scenario.watched_by(watch))
     })?;
-    // The summary's list starts with the early warnings, which have been printed.
-    warn(&summary.warnings[early_warnings.len()..]);
+    warn(&summary.warnings);
 
     let mut outcome = style.show(&summary, |summary| report::summary(summary, &options.out));
     if !summary.finished {
@@ -174,31 +172,36 @@ fn load_and_warn(source: &Source, ranks: &Ranks) -> Result<Scenario, Error> {
 
 fn mobility(source: &Source, ranks: &Ranks, style: Style) -> Result<Outcome, Error> {
     let scenario = load_and_warn(source, ranks)?;
-    let mobility = with_progress("solves", |progress| multiblob::mobility(&scenario, progress))?;
+    let mobility = with_progress("solves", |watch, progress| {
+        multiblob::mobility(&scenario.watched_by(watch), progress)
+    })?;
     Ok(style.show(&mobility, report::mobility))
 }
 
 fn velocities(source: &Source, ranks: &Ranks, style: Style) -> Result<Outcome, Error> {
     let scenario = load_and_warn(source, ranks)?;
-    Ok(style.show(&multiblob::velocities(&scenario)?, report::velocities))
+    let found = with_status(|watch| multiblob::velocities(&scenario.watched_by(watch)))?;
+    Ok(style.show(&found, report::velocities))
 }
 
 fn resistance(source: &Source, ranks: &Ranks, style: Style) -> Result<Outcome, Error> {
     let scenario = load_and_warn(source, ranks)?;
-    Ok(style.show(&multiblob::resistance(&scenario)?, report::resistance))
+    let found = with_status(|watch| multiblob::resistance(&scenario.watched_by(watch)))?;
+    Ok(style.show(&found, report::resistance))
 }
 
 fn bench(source: &Source, ranks: &Ranks, style: Style) -> Result<Outcome, Error> {
     let scenario = Scenario::among(ranks, source.load())?;
     warn(&scenario.run_warnings());
-    Ok(style.show(&multiblob::bench(&scenario)?, report::timing))
+    let timing = with_status(|watch| multiblob::bench(&scenario.watched_by(watch)))?;
+    Ok(style.show(&timing, report::timing))
 }
 
 fn field(options: &FieldFile, style: Style) -> Result<Outcome, Error> {
     files::check_output_path(&options.out, options.overwrite)?;
     let scenario = options.source.load()?;
     warn(&scenario.warnings());
-    let field = multiblob::field(&scenario)?;
+    let field = with_status(|watch| multiblob::field(&scenario.watched_by(watch)))?;
     field.write_vtk(&options.out)?;
     let file = options.out.to_string_lossy();
     Ok(style.show(&json!({ "file": file, "points": field.points }), |_| {
@@ -221,7 +224,7 @@ fn analyze(folders: &Folders, style: Style) -> Result<Outcome, Error> {
 }
 
 fn analyze_folder(folder: &Path, skip: f64) -> Result<Analysis, Error> {
-    with_progress("frames", |progress| multiblob::analyze(folder, skip, progress))
+    with_progress("frames", |_, progress| multiblob::analyze(folder, skip, progress))
 }
 
 /// Analyses the folder of `--against`. Without `--skip-against`, `--skip` holds for it too if it is of the same kind as

@@ -1,7 +1,9 @@
 //! Messages on standard error, which only the first rank prints.
 
+use std::collections::BTreeSet;
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Mutex, PoisonError};
 
 /// Whether this process prints no messages. It is set on every rank but the first, which prints for all.
 static IS_SILENT: AtomicBool = AtomicBool::new(false);
@@ -23,9 +25,12 @@ pub fn print_line(line: std::fmt::Arguments) {
     }
 }
 
-/// Prints each warning on a line of its own.
+/// Prints each warning on a line of its own, unless it has been printed before. A run's summary repeats the warnings
+/// that came before and during the work.
 pub fn warn(warnings: &[String]) {
-    for warning in warnings {
+    static PRINTED: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
+    let mut printed = PRINTED.lock().unwrap_or_else(PoisonError::into_inner);
+    for warning in warnings.iter().filter(|&warning| printed.insert(warning.clone())) {
         print_line(format_args!("warning: {warning}"));
     }
 }

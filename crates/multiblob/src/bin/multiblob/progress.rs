@@ -1,11 +1,17 @@
 //! The display of progress: a bar on a terminal, and a line for each tenth of the work in a log.
+//!
+//! Work that comes before the first step, or has no steps, is shown by the counts of its watch.
 
 use std::io::{IsTerminal, stderr};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
+use std::thread;
+use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 use multiblob::Progress;
+use multiblob_watch::{Counts, Watch};
 
 use crate::console;
 use crate::report::duration;
@@ -14,21 +20,94 @@ use crate::report::duration;
 const QUIET_SECONDS: f64 = 1.0;
 /// The number of equal parts of the work. A log gets a line at the end of each but the last.
 const LOGGED_PARTS: u64 = 10;
+/// The time between two looks at a watch.
+const REFRESH_INTERVAL: Duration = Duration::from_millis(200);
+/// The time of the first line with a watch's counts in a log, in seconds. The time doubles from line to line.
+const FIRST_STATUS_SECONDS: f64 = 2.0;
+/// The longest time between two lines with a watch's counts in a log, in seconds.
+const LONGEST_STATUS_GAP: f64 = 60.0;
 
-/// Calls `work`, and displays the progress that it reports. `unit` names what it counts, such as "steps".
-pub fn with_progress<T>(unit: &str, work: impl FnOnce(Progress) -> T) -> T {
+/// Calls `work`, and displays the counts and the warnings of the watch that it is given.
+pub fn with_status<T>(work: impl FnOnce(&Watch) -> T) -> T {
+    with_progress("", |watch, _| work(watch))
+}
+
+/// Calls `work`, and displays the progress that it reports. `unit` names what it counts, such as "steps". Until its
+/// first report, the counts of the watch are displayed.
+pub fn with_progress<T>(unit: &str, work: impl FnOnce(&Watch, Progress) -> T) -> T {
+    let watch = &Watch::active();
     if console::is_silent() {
-        return work(&|_, _| ());
+        return work(watch, &|_, _| ());
     }
     // The total is unknown until the first report.
-    let meter = OnceLock::new();
-    let result = work(&|done, total| {
-        meter.get_or_init(|| Meter::new(unit, done - 1, total)).advance(done, total);
+    let meter = &OnceLock::new();
+    let status = &Status::new();
+    let result = thread::scope(|scope| {
+        // Dropping the sender ends the thread, also if `work` panics.
+        let (_while_working, end) = channel();
+        // If the system has no thread to spare, the work goes on without this display.
+        let _ =
+            thread::Builder::new().spawn_scoped(scope, move || status.follow(watch, meter, &end));
+        work(watch, &|done, total| {
+            let start = || {
+                status.line.finish_and_clear();
+                Meter::new(unit, done - 1, total)
+            };
+            meter.get_or_init(start).advance(done, total);
+        })
     });
+    status.line.finish_and_clear();
     if let Some(meter) = meter.get() {
         meter.bar.finish_and_clear();
     }
+    console::warn(&watch.take_warnings());
     result
+}
+
+/// The display of a watch's counts.
+struct Status {
+    /// The line that is rewritten on a terminal.
+    line: ProgressBar,
+    started: Instant,
+}
+
+impl Status {
+    fn new() -> Self {
+        let style = ProgressStyle::with_template("{wide_msg}").expect("the template is valid");
+        Self { line: ProgressBar::no_length().with_style(style), started: Instant::now() }
+    }
+
+    /// Prints the warnings of `watch` as they come, and its counts until there is a `meter`. It returns at the `end`.
+    fn follow(&self, watch: &Watch, meter: &OnceLock<Meter>, end: &Receiver<()>) {
+        let is_on_terminal = stderr().is_terminal();
+        let mut shown = Counts::default();
+        let mut description = None;
+        let mut due = if is_on_terminal { QUIET_SECONDS } else { FIRST_STATUS_SECONDS };
+        while end.recv_timeout(REFRESH_INTERVAL) == Err(RecvTimeoutError::Timeout) {
+            let bar = meter.get().map_or(&self.line, |meter| &meter.bar);
+            let warnings = watch.take_warnings();
+            if !warnings.is_empty() {
+                bar.suspend(|| console::warn(&warnings));
+            }
+            let elapsed = self.started.elapsed().as_secs_f64();
+            if meter.get().is_some() {
+                // The clock of the bar goes on within a long step.
+                bar.tick();
+            } else if elapsed >= due {
+                let counts = watch.counts();
+                description = counts.describe_since(&shown).or(description);
+                shown = counts;
+                let what = description.as_deref().unwrap_or("Preparing");
+                let text = format!("{what}, {} so far", duration(elapsed));
+                if is_on_terminal {
+                    self.line.set_message(text);
+                } else {
+                    console::print_line(format_args!("{text}"));
+                    due = elapsed + elapsed.min(LONGEST_STATUS_GAP);
+                }
+            }
+        }
+    }
 }
 
 /// The progress of one piece of work.
