@@ -1,6 +1,9 @@
-//! Trajectories read back exactly, and damaged ones give errors.
+//! Trajectories read back exactly, those that are cut short give their whole frames, and damaged ones give errors.
+#![allow(clippy::unwrap_used, reason = "a failure here is a failed test")]
 
+use std::fs::File;
 use std::io;
+use std::ops::Range;
 use std::path::Path;
 
 use multiblob_formats::{BodyType, Frame, StepLog, TrajectoryReader, TrajectoryWriter};
@@ -61,6 +64,91 @@ fn every_flush_leaves_all_frames_so_far() {
     }
 }
 
+/// Appends the frames of these steps, and flushes them.
+fn extend(writer: &mut TrajectoryWriter, steps: Range<u64>) {
+    for step in steps {
+        writer.append(&frame(step)).unwrap();
+    }
+    writer.flush().unwrap();
+}
+
+/// The offset just past each frame in a file's bytes, found without its index. A frame is known by its time and its
+/// log, which its exact poses follow.
+fn frame_ends(bytes: &[u8], frames: u64) -> Vec<usize> {
+    let end = |step: u64| {
+        let Frame { time, poses, .. } = frame(step);
+        let log =
+            [time.to_le_bytes(), step.to_le_bytes(), time.to_le_bytes(), (-time).to_le_bytes()];
+        let log = log.as_flattened();
+        let start = bytes.windows(log.len()).position(|window| window == log).unwrap();
+        start + log.len() + size_of_val(poses.as_slice())
+    };
+    (1..frames).map(end).collect()
+}
+
+#[test]
+fn a_file_that_is_cut_at_any_byte_gives_its_whole_frames_and_a_warning() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("t.gsd");
+    let mut writer = create(&path).unwrap();
+    // The index moves with the second batch and with the fourth.
+    for steps in [1..3, 3..12, 12..15, 15..27, 27..29] {
+        extend(&mut writer, steps);
+    }
+    assert_eq!(TrajectoryReader::open(&path).unwrap().warning(), None);
+
+    let bytes = std::fs::read(&path).unwrap();
+    let ends = frame_ends(&bytes, 29);
+    let first_end = ends[0] - (ends[1] - ends[0]);
+    let file = File::options().write(true).open(&path).unwrap();
+    // To save time, only the bytes at the ends of frames are all tried. The stride is prime to every size in the file.
+    let is_tried = |length: &usize| {
+        length.is_multiple_of(29) || ends.iter().any(|end| end.abs_diff(*length) < 2)
+    };
+    for length in (0..bytes.len()).rev().filter(is_tried) {
+        file.set_len(length as u64).unwrap();
+        let Ok(mut reader) = TrajectoryReader::open(&path) else {
+            assert!(length < first_end, "{length} bytes");
+            continue;
+        };
+        let last = ends.partition_point(|&end| end <= length) as u64;
+        assert_eq!(reader.frames(), last + 1, "{length} bytes");
+        assert_eq!(reader.frame(last).unwrap(), frame(last), "{length} bytes");
+        assert!(reader.warning().unwrap().contains("t.gsd is cut short"));
+    }
+}
+
+#[test]
+fn a_file_that_was_resumed_and_cut_gives_true_frames_and_resumes_again() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("t.gsd");
+    let mut writer = create(&path).unwrap();
+    extend(&mut writer, 1..20);
+    // The first resumption drops frames that lie before the index, and the second frames that lie after it.
+    let mut writer = TrajectoryWriter::resume(&path, &types(), None, 14).unwrap();
+    extend(&mut writer, 14..30);
+    extend(&mut writer, 30..40);
+    extend(&mut TrajectoryWriter::resume(&path, &types(), None, 35).unwrap(), 35..90);
+    let bytes = std::fs::read(&path).unwrap();
+    let ends = frame_ends(&bytes, 90);
+    let all: Vec<_> = (0..90).map(frame).collect();
+
+    for length in (ends[0]..bytes.len()).step_by(2999) {
+        std::fs::write(&path, &bytes[..length]).unwrap();
+        let found = read(&path).unwrap();
+        assert!(all.starts_with(&found), "{length} bytes");
+        let whole = 1 + ends.partition_point(|&end| end <= length);
+        assert!(found.len() == whole || (whole == 20 && found.len() >= 14), "{length} bytes");
+
+        let kept = found.len() as u64;
+        assert!(TrajectoryWriter::resume(&path, &types(), None, kept + 1).is_err());
+        let mut writer = TrajectoryWriter::resume(&path, &types(), None, kept - 1).unwrap();
+        extend(&mut writer, kept - 1..90);
+        assert_eq!(TrajectoryReader::open(&path).unwrap().warning(), None);
+        assert_eq!(read(&path).unwrap(), all, "{length} bytes");
+    }
+}
+
 proptest! {
     #![proptest_config(ProptestConfig {
         cases: 1000,
@@ -79,7 +167,7 @@ proptest! {
         let mut bytes = std::fs::read(&path)?;
 
         std::fs::write(&path, &bytes[..cut.index(bytes.len())])?;
-        prop_assert!(read(&path).is_err());
+        prop_assert!(TrajectoryReader::open(&path).map_or(true, |cut| cut.warning().is_some()));
 
         *place.get_mut(&mut bytes) = byte;
         std::fs::write(&path, &bytes)?;

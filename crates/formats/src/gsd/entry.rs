@@ -6,7 +6,7 @@ use super::element::Element;
 pub const ENTRY_BYTES: usize = 32;
 
 /// An entry of the index: where one chunk is, and what it holds.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub struct Entry {
     pub frame: u64,
     pub rows: u64,
@@ -20,17 +20,30 @@ pub struct Entry {
 }
 
 impl Entry {
-    /// The offset just past the chunk's last byte.
-    pub fn end(self) -> u64 {
+    /// The size of the chunk.
+    pub fn bytes(self) -> u64 {
         let element_bytes = match self.code {
             u16::CODE => 2,
             u32::CODE | i32::CODE | f32::CODE => 4,
             u64::CODE | f64::CODE => 8,
             _ => 1,
         };
-        self.rows
-            .saturating_mul(u64::from(self.columns) * element_bytes)
-            .saturating_add(self.location)
+        self.rows.saturating_mul(u64::from(self.columns) * element_bytes)
+    }
+
+    /// The offset just past the chunk's last byte.
+    pub fn end(self) -> u64 {
+        self.location.saturating_add(self.bytes())
+    }
+
+    /// Whether the chunk has this `name`, in a file with this list of `names`.
+    pub fn is_named(self, name: &str, names: &[Vec<u8>]) -> bool {
+        names.get(usize::from(self.name)).is_some_and(|known| known == name.as_bytes())
+    }
+
+    /// Whether two chunks have the same name, size and type.
+    pub fn is_like(self, other: Self) -> bool {
+        Self { frame: other.frame, location: other.location, ..self } == other
     }
 
     pub fn append_to(self, bytes: &mut Vec<u8>) {

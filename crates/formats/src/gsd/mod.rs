@@ -7,9 +7,13 @@ mod element;
 mod entry;
 mod header;
 mod reader;
+mod recovery;
+mod source;
 mod writer;
 
 pub use batch::Batch;
 pub use element::Element;
-pub use reader::{Reader, invalid};
+pub use reader::Reader;
+pub use recovery::FramePattern;
+pub use source::invalid;
 pub use writer::Writer;

@@ -1,38 +1,66 @@
-//! Reads chunks on demand. Every size is checked against the file's before anything is allocated.
+//! Reads chunks on demand, from the frames that are whole.
 
-use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io;
 use std::path::Path;
 
 use super::element::Element;
-use super::entry::{ENTRY_BYTES, Entry};
-use super::header::{HEADER_BYTES, Header, NAME_BYTES};
+use super::entry::Entry;
+use super::header::NAME_BYTES;
+use super::recovery::{FramePattern, rebuild_index};
+use super::source::{Source, invalid};
 
 /// The most blocks of the list of names that are read, whatever a damaged header claims.
 const MAX_NAME_BLOCKS: u64 = 1 << 16;
 
 /// An open GSD file, with its names and its index in memory.
 pub struct Reader {
-    file: File,
+    source: Source,
     /// The names of the chunks, in the order by which entries refer to them.
     pub(super) names: Vec<Vec<u8>>,
+    /// The entries of the whole frames.
     pub(super) index: Vec<Entry>,
-    /// The byte offset of the index in the file.
-    pub(super) index_location: u64,
+    /// The byte offset of the index, unless the file ends before the index does.
+    pub(super) index_location: Option<u64>,
+    is_cut_short: bool,
 }
 
 impl Reader {
-    pub fn open(path: &Path) -> io::Result<Self> {
-        let mut file = File::open(path)?;
-        let header = Header::from_bytes(&read_at(&mut file, 0, 1, HEADER_BYTES)?)
-            .ok_or_else(|| invalid("it is not a GSD file of version 2"))?;
-        let names = read_names(&mut file, &header)?;
-        let index = read_index(&mut file, &header)?;
-        Ok(Self { file, names, index, index_location: header.index_location })
+    /// Opens a file. If it is cut short, `pattern` helps to find its whole frames, and it is an error if it has none.
+    pub fn open(path: &Path, pattern: &FramePattern) -> io::Result<Self> {
+        let mut source = Source::open(path)?;
+        let names = read_names(&mut source)?;
+        let location = source.header.index_location;
+        let room = source.header.index_entries;
+        let mut index = source.entries(location, room)?;
+        let first_unused = index.iter().position(|entry| entry.location == 0);
+        let is_index_whole = first_unused.is_some() || index.len() as u64 == room;
+        index.truncate(first_unused.unwrap_or(index.len()));
+        check_order(&index)?;
+
+        let listed = index.len();
+        if !is_index_whole {
+            // The last frame that is listed may lack some entries.
+            index.truncate(start_of_last_frame(&index));
+            let rebuilt = rebuild_index(&mut source, &names, pattern)?;
+            index = std::cmp::max_by_key(index, rebuilt, Vec::len);
+        }
+        drop_cut_frames(&mut index, source.length);
+        let is_cut_short = !is_index_whole || index.len() < listed;
+        if is_cut_short && index.is_empty() {
+            return Err(invalid("it is cut short, and no whole frame can be found in it"));
+        }
+        let index_location = is_index_whole.then_some(location);
+        Ok(Self { source, names, index, index_location, is_cut_short })
     }
 
+    /// The number of whole frames.
     pub fn frames(&self) -> u64 {
         self.index.last().map_or(0, |last| last.frame + 1)
+    }
+
+    /// Whether the file ends before all that its header and its index promise.
+    pub fn is_cut_short(&self) -> bool {
+        self.is_cut_short
     }
 
     pub fn has_chunk(&self, frame: u64, name: &str) -> bool {
@@ -41,10 +69,8 @@ impl Reader {
 
     fn find(&self, frame: u64, name: &str) -> Option<Entry> {
         let from_frame = &self.index[self.index.partition_point(|entry| entry.frame < frame)..];
-        let is_named = |entry: &Entry| {
-            self.names.get(usize::from(entry.name)).is_some_and(|known| known == name.as_bytes())
-        };
-        from_frame.iter().copied().take_while(|entry| entry.frame == frame).find(is_named)
+        let mut of_frame = from_frame.iter().copied().take_while(|entry| entry.frame == frame);
+        of_frame.find(|entry| entry.is_named(name, &self.names))
     }
 
     /// The rows of a chunk, which must hold one or more rows of `COLUMNS` numbers of the type `T`.
@@ -59,51 +85,45 @@ impl Reader {
                 entry.code == T::CODE && entry.columns as usize == COLUMNS && entry.rows > 0
             })
             .ok_or_else(|| invalid(&format!("frame {frame} has no valid chunk {name}")))?;
-        let row_bytes = COLUMNS * size_of::<T>();
-        let bytes = read_at(&mut self.file, entry.location, entry.rows, row_bytes)?;
-        Ok(bytes
-            .chunks_exact(row_bytes)
+        Ok(self
+            .source
+            .chunk(entry)?
+            .chunks_exact(COLUMNS * size_of::<T>())
             .map(|row| std::array::from_fn(|i| T::from_bytes(&row[i * size_of::<T>()..])))
             .collect())
     }
 }
 
 /// Reads the list of names. Each ends with a zero byte, and an empty name ends the list.
-fn read_names(file: &mut File, header: &Header) -> io::Result<Vec<Vec<u8>>> {
-    let blocks = header.name_blocks.min(MAX_NAME_BLOCKS);
-    let bytes = read_at(file, header.names_location, blocks, NAME_BYTES)?;
+fn read_names(source: &mut Source) -> io::Result<Vec<Vec<u8>>> {
+    let blocks = source.header.name_blocks.min(MAX_NAME_BLOCKS);
+    let bytes = source.read(source.header.names_location, blocks, NAME_BYTES)?;
     let names = bytes.split(|&byte| byte == 0).take_while(|name| !name.is_empty());
     Ok(names.map(<[u8]>::to_vec).collect())
 }
 
-/// Reads the index, and checks that its frames are in order and do not outnumber its entries.
-fn read_index(file: &mut File, header: &Header) -> io::Result<Vec<Entry>> {
-    let index: Vec<_> = read_at(file, header.index_location, header.index_entries, ENTRY_BYTES)?
-        .chunks_exact(ENTRY_BYTES)
-        .map(Entry::from_bytes)
-        .take_while(|entry| entry.location != 0)
-        .collect();
+/// Checks that the frames of an index are in order, and do not outnumber its entries.
+fn check_order(index: &[Entry]) -> io::Result<()> {
     if !index.is_sorted_by_key(|entry| entry.frame)
         || index.last().is_some_and(|last| last.frame >= index.len() as u64)
     {
         return Err(invalid("its index is damaged"));
     }
-    Ok(index)
+    Ok(())
 }
 
-/// Reads `count` items of `item_bytes` each, from the byte offset `location`.
-fn read_at(file: &mut File, location: u64, count: u64, item_bytes: usize) -> io::Result<Vec<u8>> {
-    let size = count.saturating_mul(item_bytes as u64);
-    if location.saturating_add(size) > file.metadata()?.len() {
-        return Err(invalid("it is cut short or damaged"));
+/// The number of entries before those of the last frame.
+fn start_of_last_frame(index: &[Entry]) -> usize {
+    index.last().map_or(0, |last| index.partition_point(|entry| entry.frame < last.frame))
+}
+
+/// Drops frames from the end of the index, until the last has all its chunks within a file of this `length`.
+fn drop_cut_frames(index: &mut Vec<Entry>, length: u64) {
+    loop {
+        let start = start_of_last_frame(index);
+        if index[start..].iter().all(|entry| entry.end() <= length) {
+            return;
+        }
+        index.truncate(start);
     }
-    let mut bytes = vec![0; size as usize];
-    file.seek(SeekFrom::Start(location))?;
-    file.read_exact(&mut bytes)?;
-    Ok(bytes)
-}
-
-/// The error for a file whose content is wrong.
-pub fn invalid(reason: &str) -> io::Error {
-    io::Error::new(io::ErrorKind::InvalidData, reason)
 }

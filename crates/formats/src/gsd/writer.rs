@@ -11,7 +11,8 @@ use std::path::Path;
 use super::batch::Batch;
 use super::entry::{ENTRY_BYTES, Entry};
 use super::header::{HEADER_BYTES, Header, INDEX_POINTER_OFFSET, NAME_BYTES};
-use super::reader::{Reader, invalid};
+use super::reader::Reader;
+use super::source::invalid;
 use crate::atomic;
 
 /// The room for the index in a new file.
@@ -79,24 +80,18 @@ impl Writer {
         let mut file = File::options().read(true).write(true).open(path)?;
         let kept =
             &reader.index[..reader.index.partition_point(|entry| entry.frame < next.frames())];
-        let index_location = reader.index_location;
-        let index_used = (kept.len() * ENTRY_BYTES) as u64;
-        let end = kept.iter().map(|entry| entry.end()).fold(index_location + index_used, u64::max);
-        // The index has room up to the first chunk that follows it.
-        let next_chunk = kept
-            .iter()
-            .map(|entry| entry.location)
-            .filter(|&location| location >= index_location)
-            .min();
-        let index_capacity = next_chunk.unwrap_or(end) - index_location;
         let has_our_names = reader.names.iter().eq(next.names.iter().map(|name| name.as_bytes()));
-        if !has_our_names || index_capacity < index_used || end > file.metadata()?.len() {
+        let chunks_end = kept.iter().map(|entry| entry.end()).max().unwrap_or(0);
+        if !has_our_names || chunks_end > file.metadata()?.len() {
             return Err(invalid("its index is damaged"));
         }
-        let layout = FileLayout { end, index_location, index_capacity, index_used };
+        let layout = match reader.index_location {
+            Some(location) => FileLayout::with_index_at(location, kept, chunks_end)?,
+            None => FileLayout::with_new_index(&mut file, kept, chunks_end)?,
+        };
         layout.commit(&mut file)?;
         file.sync_data()?;
-        file.set_len(end)?;
+        file.set_len(layout.end)?;
         Ok(Self { file, layout })
     }
 
@@ -113,6 +108,35 @@ impl Writer {
 }
 
 impl FileLayout {
+    /// The layout of a file whose index starts with the entries `kept`, whose chunks reach to `chunks_end`.
+    fn with_index_at(index_location: u64, kept: &[Entry], chunks_end: u64) -> io::Result<Self> {
+        let index_used = (kept.len() * ENTRY_BYTES) as u64;
+        let end = chunks_end.max(index_location + index_used);
+        // The index has room up to the first chunk that follows it.
+        let next_chunk = kept
+            .iter()
+            .map(|entry| entry.location)
+            .filter(|&location| location >= index_location)
+            .min();
+        let index_capacity = next_chunk.unwrap_or(end) - index_location;
+        if index_capacity < index_used {
+            return Err(invalid("its index is damaged"));
+        }
+        Ok(Self { end, index_location, index_capacity, index_used })
+    }
+
+    /// Gives a file that has lost its index a new one with the entries `kept`, whose chunks reach to `chunks_end`.
+    fn with_new_index(file: &mut File, kept: &[Entry], chunks_end: u64) -> io::Result<Self> {
+        let mut index = Vec::new();
+        for entry in kept {
+            entry.append_to(&mut index);
+        }
+        let index_location = chunks_end.next_multiple_of(ENTRY_BYTES as u64);
+        write_at(file, index_location, &index)?;
+        file.sync_data()?;
+        Self::with_index_at(index_location, kept, chunks_end)
+    }
+
     /// Writes the batch's chunks, then their index entries, and last the header's count of entries.
     fn append(&mut self, file: &mut File, batch: &mut Batch) -> io::Result<()> {
         let mut index = Vec::new();

@@ -43,3 +43,6 @@ pub const ALL: &[&str] = &[
     EXACT_ORIENTATION,
     SEED,
 ];
+
+/// The chunks that frame 0 alone has.
+pub const FIRST_ONLY: &[&str] = &[TYPES, TYPE_ID, TYPE_SHAPES, SEED];

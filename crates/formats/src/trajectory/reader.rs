@@ -1,28 +1,45 @@
 //! Reads the exact state back from a trajectory.
 
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::chunks;
 use super::frame::{Frame, StepLog};
-use crate::gsd;
+use crate::gsd::{self, FramePattern};
+
+/// What lets frames be found in a file that has lost its index.
+const PATTERN: FramePattern =
+    FramePattern { first_only: chunks::FIRST_ONLY, rising: chunks::STEP, constant: chunks::COUNT };
 
 /// A reader of the exact state in a trajectory, one frame at a time.
 pub struct TrajectoryReader {
+    path: PathBuf,
     pub(super) container: gsd::Reader,
     /// The frame that the iterator gives next.
     next: u64,
 }
 
 impl TrajectoryReader {
-    /// Opens the file, with the frames that it has now. A run may be writing the next.
+    /// Opens the file, with the whole frames that it has now. A run may be writing the next. A file that is cut short
+    /// is an error only if it has no whole frame.
     pub fn open(path: &Path) -> io::Result<Self> {
-        Ok(Self { container: gsd::Reader::open(path)?, next: 0 })
+        Ok(Self { path: path.to_owned(), container: gsd::Reader::open(path, &PATTERN)?, next: 0 })
     }
 
-    /// The number of frames.
+    /// The number of whole frames.
     pub fn frames(&self) -> u64 {
         self.container.frames()
+    }
+
+    /// The warning that the file is cut short, if it is. It names the file.
+    pub fn warning(&self) -> Option<String> {
+        self.container.is_cut_short().then(|| {
+            format!(
+                "{} is cut short, so only its whole frames are read, which are 0 to {}",
+                self.path.display(),
+                self.frames() - 1
+            )
+        })
     }
 
     /// The index of the frame `number`, which counts from the end if it is negative. If there is no
@@ -65,6 +82,17 @@ impl TrajectoryReader {
         self.container.has_chunk(frame, name).then(|| self.scalar(frame, name)).transpose()
     }
 
+    /// The rows of a chunk of the HOOMD schema. The `gsd` package leaves out a chunk that is as in frame 0, and one
+    /// that has its default value, for which this gives `None`.
+    fn inherited<T: gsd::Element, const COLUMNS: usize>(
+        &mut self,
+        frame: u64,
+        name: &str,
+    ) -> io::Result<Option<Vec<[T; COLUMNS]>>> {
+        let holder = [frame, 0].into_iter().find(|&frame| self.container.has_chunk(frame, name));
+        holder.map(|frame| self.container.chunk(frame, name)).transpose()
+    }
+
     /// Reads one frame. A frame with a zero quaternion, or a number that is not finite, is an
     /// error.
     pub fn frame(&mut self, frame: u64) -> io::Result<Frame> {
@@ -84,7 +112,7 @@ impl TrajectoryReader {
             }),
         };
         let found = Frame {
-            step: self.scalar(frame, chunks::STEP)?,
+            step: self.inherited::<u64, 1>(frame, chunks::STEP)?.map_or(0, |rows| rows[0][0]),
             time: self.scalar(frame, chunks::TIME)?,
             log,
             poses: positions
