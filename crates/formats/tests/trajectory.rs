@@ -149,6 +149,25 @@ fn a_file_that_was_resumed_and_cut_gives_true_frames_and_resumes_again() {
     }
 }
 
+#[test]
+fn a_dropped_writer_writes_nothing_more() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("t.gsd");
+    let mut writer = create(&path).unwrap();
+    // These are several batches, so some frames are in the file and some in memory.
+    for step in 1..8000 {
+        writer.append(&frame(step)).unwrap();
+    }
+    let before = std::fs::read(&path).unwrap();
+    drop(writer);
+    assert!(std::fs::read(&path).unwrap() == before);
+
+    let found = read(&path).unwrap();
+    assert!(found.iter().zip(0..).all(|(found, step)| *found == frame(step)));
+    extend(&mut TrajectoryWriter::resume(&path, &types(), None, 1).unwrap(), 1..3);
+    assert_eq!(read(&path).unwrap(), [0, 1, 2].map(frame));
+}
+
 proptest! {
     #![proptest_config(ProptestConfig {
         cases: 1000,

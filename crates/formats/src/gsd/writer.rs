@@ -1,8 +1,8 @@
 //! Appends frames to a file.
 //!
-//! The header counts only the index entries of whole frames, and is changed last, in one small
-//! write. So at any moment the file opens, with the frames that were flushed and no part of
-//! another.
+//! Frames are first written, with their index entries, where no reader looks: the header's count of entries leaves
+//! them out. A commit waits until they are on the disk, and only then changes that count, in one small write. So at any
+//! moment, even after a loss of power, the file opens with the frames that were committed and no part of another.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
@@ -23,11 +23,16 @@ const COPY_BYTES: u64 = 1 << 20;
 /// A GSD file that is open for more frames.
 pub struct Writer {
     file: File,
+    /// The layout with every frame that has been written.
     layout: FileLayout,
+    /// The layout that the header describes.
+    committed: FileLayout,
+    /// Whether a sync has failed. The system may then have dropped frames, and yet let the next sync succeed.
+    has_failed_sync: bool,
 }
 
 /// The parts of a file that change as it grows. All offsets and sizes are in bytes.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 struct FileLayout {
     /// The offset at which the next chunk goes.
     end: u64,
@@ -69,9 +74,11 @@ impl Writer {
             index_used: 0,
         };
         let file = atomic::replace(path, |file| {
-            file.write_all(&start).and_then(|()| layout.append(file, first))
+            file.write_all(&start)?;
+            layout.append(file, first)?;
+            layout.write_to_header(file)
         })?;
-        Ok(Self { file, layout })
+        Ok(Self { file, layout, committed: layout, has_failed_sync: false })
     }
 
     /// Opens the file that `reader` has read, so that the empty batch `next` continues it. Any
@@ -89,21 +96,34 @@ impl Writer {
             Some(location) => FileLayout::with_index_at(location, kept, chunks_end)?,
             None => FileLayout::with_new_index(&mut file, kept, chunks_end)?,
         };
-        layout.commit(&mut file)?;
-        file.sync_data()?;
+        layout.write_to_header(&mut file)?;
+        atomic::sync(&file)?;
         file.set_len(layout.end)?;
-        Ok(Self { file, layout })
+        Ok(Self { file, layout, committed: layout, has_failed_sync: false })
     }
 
-    /// Writes the finished frames, and empties the batch. After an error, the batch and the frames
-    /// in the file are as they were.
-    pub fn flush(&mut self, batch: &mut Batch) -> io::Result<()> {
+    /// Writes the finished frames, which readers do not yet see, and empties the batch. After an error, the batch
+    /// and the frames in the file are as they were.
+    pub fn write(&mut self, batch: &mut Batch) -> io::Result<()> {
         self.layout.append(&mut self.file, batch)
     }
 
-    /// Waits until the flushed frames are on the disk.
-    pub fn sync(&self) -> io::Result<()> {
-        self.file.sync_data()
+    /// Waits until the written frames are on the disk, and then lets readers see them.
+    pub fn commit(&mut self) -> io::Result<()> {
+        if self.committed != self.layout {
+            self.sync()?;
+            self.layout.write_to_header(&mut self.file)?;
+            self.committed = self.layout;
+        }
+        Ok(())
+    }
+
+    /// Waits until all that was written or committed is on the disk.
+    pub fn sync(&mut self) -> io::Result<()> {
+        if self.has_failed_sync {
+            return Err(io::Error::other("earlier frames did not reach the disk"));
+        }
+        atomic::sync(&self.file).inspect_err(|_| self.has_failed_sync = true)
     }
 }
 
@@ -133,11 +153,11 @@ impl FileLayout {
         }
         let index_location = chunks_end.next_multiple_of(ENTRY_BYTES as u64);
         write_at(file, index_location, &index)?;
-        file.sync_data()?;
+        atomic::sync(file)?;
         Self::with_index_at(index_location, kept, chunks_end)
     }
 
-    /// Writes the batch's chunks, then their index entries, and last the header's count of entries.
+    /// Writes the batch's chunks, and then their index entries.
     fn append(&mut self, file: &mut File, batch: &mut Batch) -> io::Result<()> {
         let mut index = Vec::new();
         for &entry in &batch.entries {
@@ -151,7 +171,6 @@ impl FileLayout {
         }
         write_at(file, grown.index_location + self.index_used, &index)?;
         grown.index_used = needed;
-        grown.commit(file)?;
         *self = grown;
         batch.data.clear();
         batch.entries.clear();
@@ -171,13 +190,11 @@ impl FileLayout {
         self.index_location = location;
         self.index_capacity = capacity;
         self.end = location + capacity;
-        // If the power failed with the header on the disk and not the copy, every frame would be
-        // lost.
-        file.sync_data()
+        Ok(())
     }
 
     /// Points the header to the index as it now is, which makes new frames visible to readers.
-    fn commit(self, file: &mut File) -> io::Result<()> {
+    fn write_to_header(self, file: &mut File) -> io::Result<()> {
         let pointer =
             [self.index_location, self.index_used / ENTRY_BYTES as u64].map(u64::to_le_bytes);
         write_at(file, INDEX_POINTER_OFFSET, pointer.as_flattened())

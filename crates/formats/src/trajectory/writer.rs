@@ -14,18 +14,21 @@ use crate::gsd::{self, Batch};
 /// Version 1.4 of the HOOMD schema. The upper 16 bits hold the major version.
 const SCHEMA_VERSION: u32 = 1 << 16 | 4;
 
-/// The time since the last write after which the next frame causes the batch to be written.
-const FLUSH_INTERVAL: Duration = Duration::from_secs(1);
-/// The size above which a batch of frames is written.
-const FLUSH_BYTES: usize = 1 << 20;
+/// The time since the last commit after which the next frame causes another. Each commit waits for the disk.
+const COMMIT_INTERVAL: Duration = Duration::from_secs(1);
+/// The size above which a batch of frames is written, to wait in the file for the next commit.
+const BATCH_BYTES: usize = 1 << 20;
 
 /// A writer that appends frames to a trajectory. Every frame's log must have the same parts as the
 /// first frame's.
+///
+/// It touches the file only within its methods. A writer that is dropped writes nothing more, so frames since the
+/// last [`flush`](Self::flush) may be lost.
 pub struct TrajectoryWriter {
     container: gsd::Writer,
     batch: Batch,
     view: ViewBox,
-    last_flush: Instant,
+    last_commit: Instant,
 }
 
 impl TrajectoryWriter {
@@ -42,7 +45,7 @@ impl TrajectoryWriter {
         let mut view = view_box(types, size);
         encode(&mut batch, &mut view, first, Some(RunDescription { types, seed }));
         let container = gsd::Writer::create(path, "hoomd", SCHEMA_VERSION, &mut batch)?;
-        Ok(Self { container, batch, view, last_flush: Instant::now() })
+        Ok(Self { container, batch, view, last_commit: Instant::now() })
     }
 
     /// Continues a file after its first `frames`, which are at least one, and drops any later ones.
@@ -62,23 +65,41 @@ impl TrajectoryWriter {
         let mut view = view_box(types, size);
         view.resume(sides);
         let container = gsd::Writer::reopen(path, &reader.container, &batch)?;
-        Ok(Self { container, batch, view, last_flush: Instant::now() })
+        Ok(Self { container, batch, view, last_commit: Instant::now() })
     }
 
-    /// Adds a frame. It may wait in memory until [`flush`](Self::flush).
+    /// Adds a frame. Readers may not see it until [`flush`](Self::flush).
     pub fn append(&mut self, frame: &Frame) -> io::Result<()> {
         encode(&mut self.batch, &mut self.view, frame, None);
-        if self.batch.bytes() > FLUSH_BYTES || self.last_flush.elapsed() > FLUSH_INTERVAL {
-            self.last_flush = Instant::now();
-            self.container.flush(&mut self.batch)?;
+        if self.last_commit.elapsed() > COMMIT_INTERVAL {
+            return self.commit();
+        }
+        if self.batch.bytes() > BATCH_BYTES {
+            self.write_batch()?;
         }
         Ok(())
     }
 
     /// Waits until every frame so far is on the disk, and returns their number.
     pub fn flush(&mut self) -> io::Result<u64> {
-        self.container.flush(&mut self.batch)?;
+        self.commit()?;
         self.container.sync().map(|()| self.batch.frames())
+    }
+
+    /// Lets readers see every frame so far.
+    fn commit(&mut self) -> io::Result<()> {
+        self.write_batch()?;
+        self.container.commit()?;
+        self.last_commit = Instant::now();
+        Ok(())
+    }
+
+    /// Writes the batch. If that fails, as on a full disk, earlier batches are committed so that they are not lost.
+    fn write_batch(&mut self) -> io::Result<()> {
+        self.container.write(&mut self.batch).inspect_err(|_| {
+            // A failure to commit must not hide the error that came first.
+            let _ = self.container.commit();
+        })
     }
 }
 
