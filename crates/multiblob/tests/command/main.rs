@@ -16,6 +16,7 @@ mod outputs;
 mod problems;
 mod resuming;
 mod sampling;
+mod signals;
 mod stored;
 
 use std::collections::BTreeMap;

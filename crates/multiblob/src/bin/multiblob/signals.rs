@@ -1,5 +1,6 @@
-//! SIGINT and SIGTERM, as requests to stop at a checkpoint.
+//! Signals from users, terminals and queues, as requests to stop at a checkpoint.
 
+use std::ffi::c_int;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
@@ -26,18 +27,20 @@ pub struct Signals {
 }
 
 impl Signals {
-    /// Catches SIGINT and SIGTERM from now on. If the system refuses, they end the process at once, and the run can
-    /// still be resumed from its last checkpoint.
+    /// Catches SIGINT, SIGTERM and the [`warnings`] from now on. If the system refuses, they end the process at once,
+    /// and the run can still be resumed from its last checkpoint.
     pub fn catch() -> Self {
         let signals = Self::default();
         let quits_at_once = Arc::new(AtomicBool::new(false));
         let _ = flag::register_conditional_default(SIGINT, quits_at_once.clone());
-        for signal in [SIGINT, SIGTERM] {
+        for signal in [SIGINT, SIGTERM].into_iter().chain(warnings()) {
             let _ = flag::register_usize(signal, signals.latest.clone(), signal as usize);
             let _ = flag::register(signal, signals.stop.clone());
         }
         let stop = signals.stop.clone();
-        std::thread::spawn(move || offer_to_quit_at_once(&stop, &quits_at_once));
+        // The run can do without this thread, if the system has none to spare.
+        let _ =
+            std::thread::Builder::new().spawn(move || offer_to_quit_at_once(&stop, &quits_at_once));
         signals
     }
 
@@ -50,6 +53,45 @@ impl Signals {
     }
 }
 
+/// The signals by which a terminal or a queue warns that the end is near, and which would kill this process. One that
+/// it was started to ignore, as `nohup` does with SIGHUP, is left out.
+#[cfg(unix)]
+fn warnings() -> Vec<c_int> {
+    use signal_hook::consts::{SIGHUP, SIGUSR1, SIGUSR2, SIGXCPU};
+
+    let ignored = ignored_signals();
+    let would_kill = |&signal: &c_int| match ignored {
+        Some(mask) => mask & (1 << (signal - 1)) == 0,
+        None => kills_a_child(signal),
+    };
+    [SIGHUP, SIGUSR1, SIGUSR2, SIGXCPU].into_iter().filter(would_kill).collect()
+}
+
+/// No signals, since only Unix warns a process by them.
+#[cfg(not(unix))]
+fn warnings() -> Vec<c_int> {
+    Vec::new()
+}
+
+/// The signals that this process ignores, where Linux lists them. Signal n is bit n − 1.
+#[cfg(unix)]
+fn ignored_signals() -> Option<u128> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"))?;
+    u128::from_str_radix(mask.trim(), 16).ok()
+}
+
+/// Whether a child process that sends itself `signal` dies of it. A child inherits the signals that are ignored, so
+/// this finds them on a system that does not list them, such as macOS.
+#[cfg(unix)]
+fn kills_a_child(signal: c_int) -> bool {
+    use std::os::unix::process::ExitStatusExt;
+
+    let script = format!("ulimit -c 0; kill -{signal} $$");
+    let child = std::process::Command::new("/bin/sh").args(["-c", &script]).output();
+    child.is_ok_and(|child| child.status.signal() == Some(signal))
+}
+
 /// Waits for a request to `stop` and for the grace period, then lets a further Ctrl-C quit at once, and says so.
 fn offer_to_quit_at_once(stop: &AtomicBool, quits_at_once: &AtomicBool) {
     while !stop.load(Relaxed) {
@@ -58,7 +100,7 @@ fn offer_to_quit_at_once(stop: &AtomicBool, quits_at_once: &AtomicBool) {
     std::thread::sleep(GRACE_PERIOD);
     quits_at_once.store(true, Relaxed);
     console::print_line(format_args!(
-        "Stopping after this step. Ctrl-C quits at once, and leaves the last checkpoint."
+        "Stopping at a checkpoint. Ctrl-C quits at once, and leaves the one before."
     ));
 }
 
