@@ -43,6 +43,12 @@ impl Desk {
         Outcome::of(Command::new("mpirun").args(words).envs(OPEN_MPI).current_dir(&self.0))
     }
 
+    /// Runs the shell's `script` on this many ranks. In it, `$MULTIBLOB` is the command and `$PMIX_RANK` the rank.
+    fn mpirun_script(&self, ranks: usize, script: &str) -> Outcome {
+        self.write("task.sh", format!("MULTIBLOB='{MULTIBLOB}'\n{script}"));
+        self.mpirun(&format!("-n {ranks} sh task.sh"))
+    }
+
     /// Runs a command on this many ranks. It must succeed, and its JSON result is returned.
     fn on_ranks(&self, ranks: usize, arguments: &str) -> Value {
         let outcome = self.mpirun(&format!("-n {ranks} multiblob {arguments} --json"));
@@ -213,6 +219,39 @@ fn an_error_on_any_rank_ends_all_with_one_message() {
     );
 }
 
+/// The shell outlives the command, so that `mpirun` sees no rank end. Like Slurm, it then lets the others wait.
+#[test]
+fn a_rank_that_fails_alone_aborts_the_others() {
+    let no_threads = "[ $PMIX_RANK = 1 ] && export RUST_MIN_STACK=1000000000000000
+                      $MULTIBLOB run s.toml --out out; sleep 200";
+    let Outcome { status, stderr, .. } = Desk::new(SCENARIO).mpirun_script(2, no_threads);
+    assert!(
+        status == Some(1) && stderr.contains("on rank 1, cannot start the threads"),
+        "{stderr}"
+    );
+}
+
+#[test]
+fn ranks_find_each_other_without_a_count_from_the_launcher() {
+    let desk = Desk::new(SCENARIO);
+    let script = "unset OMPI_COMM_WORLD_SIZE OMPI_COMM_WORLD_RANK
+                  $MULTIBLOB check s.toml >&2
+                  $MULTIBLOB bench s.toml --set solver.method=iterative --json";
+    let Outcome { stdout, stderr, .. } = desk.mpirun_script(2, script);
+    assert_eq!(serde_json::from_str::<Value>(&stdout).expect(&stderr)["ranks"], 2);
+}
+
+#[test]
+fn a_warning_that_mpirun_passes_on_stops_all_at_a_checkpoint() {
+    let desk = Desk::new(SCENARIO);
+    let script = "warn() { until [ -f out/trajectory.gsd ]; do sleep 0.1; done; kill -USR1 $PPID; }
+                  [ $PMIX_RANK = 0 ] && warn &
+                  exec $MULTIBLOB run s.toml --out out --set solver.method=iterative --json \\
+                  --set run.steps=1e9 --set run.save_every=1e6";
+    let Outcome { status, stdout, stderr } = desk.mpirun_script(2, script);
+    assert!(status == Some(138) && stdout.contains("\"finished\":false"), "{status:?} {stderr}");
+}
+
 #[test]
 fn one_rank_stops_all_at_a_checkpoint() {
     let desk = Desk::new(SCENARIO);
@@ -274,7 +313,8 @@ fn the_slurm_script_resubmits_itself_until_the_run_ends() {
         SCENARIO.replace("steps = 20", "steps = 20\n[solver]\nmethod = 'iterative'"),
     );
     desk.write("job.sh", script.replace("23:45:00", "$limit"));
-    let slurm = "srun() { mpirun -n 2 \"$@\"; }; sbatch() { echo again; limit=1h; . ./$1; }; \
+    let slurm = "srun() { [ $1 = --kill-on-bad-exit=1 ] && shift && mpirun -n 2 \"$@\"; }; \
+                 sbatch() { echo again; limit=1h; . ./$1; }; \
                  limit=0.000001s; SLURM_CPUS_PER_TASK=1";
     let path = format!(
         "{}:{}",

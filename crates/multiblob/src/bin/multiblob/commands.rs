@@ -16,7 +16,6 @@ use crate::report;
 use crate::signals::Signals;
 
 /// The result of a command that did not fail.
-#[derive(Default)]
 pub struct Outcome {
     /// The text for standard output.
     pub text: String,
@@ -78,9 +77,6 @@ impl Method {
 
 /// Carries out the command in `arguments`.
 pub fn execute(arguments: &Arguments, ranks: &Ranks) -> Result<Outcome, Error> {
-    if ranks.rank() > 0 && !is_shared_among_ranks(&arguments.command) {
-        return Ok(Outcome::default());
-    }
     let style = if arguments.json { Style::Json } else { Style::Text };
     match &arguments.command {
         Command::Example { name: None } => Ok(list_examples(style)),
@@ -97,25 +93,6 @@ pub fn execute(arguments: &Arguments, ranks: &Ranks) -> Result<Outcome, Error> {
         Command::Import { file } => import(file, style),
         Command::Export(options) => export(options, style),
         Command::Completions { shell } => Ok(completions(*shell, style)),
-    }
-}
-
-/// Whether all ranks work on a command. The first rank carries out any other command alone.
-fn is_shared_among_ranks(command: &Command) -> bool {
-    match command {
-        Command::Run(_)
-        | Command::Sample(_)
-        | Command::Mobility(_)
-        | Command::Velocities(_)
-        | Command::Resistance(_)
-        | Command::Bench(_) => true,
-        Command::Example { .. }
-        | Command::Check(_)
-        | Command::Field(_)
-        | Command::Analyze(_)
-        | Command::Import { .. }
-        | Command::Export(_)
-        | Command::Completions { .. } => false,
     }
 }
 

@@ -34,3 +34,9 @@ pub fn warn(warnings: &[String]) {
         print_line(format_args!("warning: {warning}"));
     }
 }
+
+/// Prints the error that ends the command. Any rank may, since the ranks first settle which of them reports.
+pub fn print_error(message: &str) {
+    // One write keeps the line whole among those of other processes.
+    let _ = io::stderr().write_all(format!("error: {message}\n").as_bytes());
+}

@@ -6,6 +6,7 @@ mod console;
 mod files;
 mod import;
 mod launch;
+mod launcher;
 #[cfg(feature = "mpi")]
 mod mpi_link;
 mod progress;
@@ -14,72 +15,104 @@ mod signals;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
+use std::time::Duration;
 
 use clap::Parser;
 use rayon::ThreadPool;
 
 use arguments::Arguments;
 use commands::Outcome;
-use launch::{Launch, LaunchError};
+use launch::{Launch, Part};
+use launcher::Task;
 
 /// The exit status of work that failed.
 const FAILED: u8 = 1;
 /// The exit status of input that cannot be used.
 const BAD_INPUT: u8 = 2;
+/// The time that a later rank gives the first to print an error that both have.
+const TIME_TO_PRINT: Duration = Duration::from_secs(2);
+
+/// The reason why a command failed, and its exit status.
+struct Failure {
+    status: u8,
+    message: String,
+}
 
 fn main() -> ExitCode {
-    let launch = match Launch::detect() {
-        Ok(launch) => launch,
-        Err(LaunchError { rank: 0, message }) => return fail(BAD_INPUT, message),
-        // If another rank failed, the launcher might kill the first before it has printed the message.
-        Err(_) => return ExitCode::SUCCESS,
+    let task = Task::detect();
+    let arguments = match Arguments::try_parse() {
+        Ok(arguments) => arguments,
+        Err(error) => return print_usage(&error, task.unwrap_or_default()),
     };
+    match task.map_or_else(Part::Refused, |task| Part::choose(task, &arguments.command)) {
+        Part::Work(launch) => {
+            let result = work(&arguments, &launch);
+            launch.finish(result.as_ref().err().map(|failure| failure.message.as_str()));
+            ExitCode::from(result.unwrap_or_else(|failure| failure.status))
+        }
+        Part::Idle => ExitCode::SUCCESS,
+        Part::Refused(message) => {
+            console::print_error(&message);
+            ExitCode::from(BAD_INPUT)
+        }
+        Part::RefusedByFirst => fail_after_first_rank(),
+    }
+}
+
+/// Prints the help, the version or a mistake in the arguments, all of which clap gives as an `error`.
+fn print_usage(error: &clap::Error, task: Option<Task>) -> ExitCode {
+    let status = error.exit_code() as u8;
+    if !task.is_some_and(launch::is_spoken_for) {
+        let _ = error.print();
+    } else if status != 0 {
+        return fail_after_first_rank();
+    }
+    ExitCode::from(status)
+}
+
+/// Ends a later rank whose bad input the first rank reports. It waits, since a launcher may kill all ranks as soon as
+/// one has failed.
+fn fail_after_first_rank() -> ExitCode {
+    std::thread::sleep(TIME_TO_PRINT);
+    ExitCode::from(BAD_INPUT)
+}
+
+/// Carries out the command, prints its result, and returns the exit status.
+fn work(arguments: &Arguments, launch: &Launch) -> Result<u8, Failure> {
     let is_first_rank = launch.ranks.rank() == 0;
     if !is_first_rank {
         console::silence();
     }
-    let arguments = match Arguments::try_parse() {
-        Ok(arguments) => arguments,
-        Err(error) => {
-            if is_first_rank {
-                let _ = error.print();
-            }
-            return ExitCode::from(error.exit_code() as u8);
-        }
-    };
     signals::survive_file_limits();
-    let pool = start_threads(arguments.threads.map(usize::from).or(launch.threads));
-    match pool.install(|| commands::execute(&arguments, &launch.ranks)) {
-        Ok(outcome) if is_first_rank => print_result(&outcome),
-        Ok(outcome) => ExitCode::from(outcome.status),
-        Err(error) if error.is_bad_input() => fail(BAD_INPUT, error),
-        Err(error) => fail(FAILED, error),
+    let pool = start_threads(arguments.threads.map(usize::from).or(launch.threads))?;
+    let outcome =
+        pool.install(|| commands::execute(arguments, &launch.ranks)).map_err(|error| {
+            let status = if error.is_bad_input() { BAD_INPUT } else { FAILED };
+            Failure { status, message: error.to_string() }
+        })?;
+    if is_first_rank {
+        print_result(&outcome)?;
     }
+    Ok(outcome.status)
 }
 
-/// A pool of `count` threads, or of rayon's default number. If they cannot be started, the process exits.
-fn start_threads(count: Option<usize>) -> ThreadPool {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(count.unwrap_or(0)).build();
-    pool.unwrap_or_else(|error| {
-        // This can befall one rank alone. So the rank prints for itself, and exits without finalising MPI, which would
-        // wait for ever for the other ranks.
-        let _ = writeln!(io::stderr(), "error: cannot start the threads: {error}; lower --threads");
-        std::process::exit(FAILED.into())
+/// A pool of `count` threads, or of rayon's default number.
+fn start_threads(count: Option<usize>) -> Result<ThreadPool, Failure> {
+    rayon::ThreadPoolBuilder::new().num_threads(count.unwrap_or(0)).build().map_err(|error| {
+        let message = format!("cannot start the threads: {error}; lower --threads");
+        Failure { status: FAILED, message }
     })
 }
 
-/// Prints a command's result on standard output, and returns the exit status.
-fn print_result(outcome: &Outcome) -> ExitCode {
+/// Prints a command's result on standard output.
+fn print_result(outcome: &Outcome) -> Result<(), Failure> {
+    let was_signalled = outcome.status != 0;
     match io::stdout().write_all(outcome.text.as_bytes()) {
-        Ok(()) => ExitCode::from(outcome.status),
-        // A reader such as `head` may close the pipe when it has seen enough.
-        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => ExitCode::from(outcome.status),
-        Err(error) => fail(FAILED, format_args!("cannot print the result: {error}")),
+        Ok(()) => Ok(()),
+        // A reader such as `head` may close the pipe when it has seen enough, and a hang-up takes the terminal away.
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe || was_signalled => Ok(()),
+        Err(error) => {
+            Err(Failure { status: FAILED, message: format!("cannot print the result: {error}") })
+        }
     }
-}
-
-/// Prints an error, and returns the exit `status`.
-fn fail(status: u8, error: impl std::fmt::Display) -> ExitCode {
-    console::print_line(format_args!("error: {error}"));
-    ExitCode::from(status)
 }
