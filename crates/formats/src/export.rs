@@ -9,9 +9,6 @@ use crate::{BodyType, Frame, csv_text};
 /// The header line that goes above [`csv_rows`].
 pub const CSV_HEADER: &str = "step,time,body,group,x,y,z,q0,q1,q2,q3";
 
-/// The start of every file that [`vtk`] writes.
-const VTK_MARK: &str = "# vtk DataFile Version 3.0\nFluid velocity, by multiblob";
-
 /// Writes poses in the `.clones` format: their number, and then one on each line.
 pub fn clones(out: &mut dyn Write, poses: &[[f64; 7]]) -> io::Result<()> {
     writeln!(out, "{}", poses.len())?;
@@ -71,33 +68,14 @@ pub fn extended_xyz(
     Ok(())
 }
 
-/// Writes velocities on a regular grid of `[x, y, z]` points, with x varying fastest, in VTK's
-/// legacy format.
-pub fn vtk(
-    out: &mut dyn Write,
-    origin: [f64; 3],
-    spacing: [f64; 3],
-    [x, y, z]: [usize; 3],
-    velocities: &[[f64; 3]],
-) -> io::Result<()> {
-    writeln!(out, "{VTK_MARK}\nASCII\nDATASET STRUCTURED_POINTS\nDIMENSIONS {x} {y} {z}")?;
-    // VTK wants a spacing along a flat axis too.
-    let spacing = spacing.map(|step| {
-        if step > 0.0 { step } else { spacing.into_iter().fold(f64::MIN_POSITIVE, f64::max) }
-    });
-    writeln!(out, "ORIGIN {}\nSPACING {}", joined(&origin, " "), joined(&spacing, " "))?;
-    writeln!(out, "POINT_DATA {}\nVECTORS velocity double", velocities.len())?;
-    write_rows(out, velocities)
-}
-
 /// Writes each row on a line, with spaces between its numbers.
-fn write_rows<const N: usize>(out: &mut dyn Write, rows: &[[f64; N]]) -> io::Result<()> {
+pub(crate) fn write_rows<const N: usize>(out: &mut dyn Write, rows: &[[f64; N]]) -> io::Result<()> {
     for row in rows {
         writeln!(out, "{}", joined(row, " "))?;
     }
     Ok(())
 }
 
-fn joined(numbers: &[f64], separator: &str) -> String {
+pub(crate) fn joined(numbers: &[f64], separator: &str) -> String {
     numbers.iter().map(|number| format!("{number:?}")).collect::<Vec<_>>().join(separator)
 }

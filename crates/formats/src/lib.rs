@@ -5,6 +5,7 @@ pub mod checkpoint;
 mod document;
 mod error;
 pub mod export;
+pub mod extension;
 pub mod folder;
 mod gsd;
 mod import;
@@ -15,6 +16,7 @@ pub mod scenario;
 mod table;
 mod text;
 mod trajectory;
+pub mod vtk;
 
 pub use atomic::{PARTIAL, Staged, sync_folder_of, write_atomically};
 pub use document::Difference;

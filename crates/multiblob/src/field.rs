@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use multiblob_formats::{export, write_atomically};
+use multiblob_formats::{vtk, write_atomically};
 
 use crate::{Error, Scenario, resistance, velocities};
 
@@ -21,16 +21,23 @@ pub struct FlowField {
 }
 
 impl FlowField {
-    /// Writes the field in VTK's legacy format, in place of any file at `path`.
+    /// Writes the field for VTK, in place of any file at `path`. A name that ends in `.vti` gets XML image data, and
+    /// any other the legacy format.
     ///
     /// # Errors
     ///
-    /// If the file cannot be written. An earlier file is then left as it was.
+    /// If the name tells another format, as `.vtu` and `.csv` do, or if the file cannot be written. An earlier file is
+    /// then left as it was.
     pub fn write_vtk(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        write_atomically(path.as_ref(), |file| {
-            export::vtk(file, self.origin, self.spacing, self.points, &self.velocities)
-        })
-        .map_err(Error::writing(path.as_ref()))
+        let path = path.as_ref();
+        let format = vtk::Format::of(path)?;
+        let lattice = vtk::Lattice {
+            origin: self.origin,
+            spacing: self.spacing,
+            points: self.points,
+            velocities: &self.velocities,
+        };
+        write_atomically(path, |file| lattice.write(format, file)).map_err(Error::writing(path))
     }
 }
 

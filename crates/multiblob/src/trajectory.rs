@@ -89,9 +89,20 @@ impl Trajectory {
     ///
     /// # Errors
     ///
-    /// If a frame is damaged, or if the file cannot be written. An earlier file is then left as it was.
+    /// If the name tells another format, if a frame is damaged, or if the file cannot be written. An earlier file is
+    /// then left as it was.
     pub fn export(&mut self, format: ExportFormat, path: impl AsRef<Path>) -> Result<(), Error> {
         let path = path.as_ref();
+        let fitting: &[&str] = match format {
+            ExportFormat::Clones => &["clones"],
+            ExportFormat::Csv => &["csv"],
+            ExportFormat::Xyz => &["xyz", "extxyz"],
+        };
+        multiblob_formats::extension::check(
+            path,
+            fitting,
+            &format!("the format is {}", fitting[0]),
+        )?;
         write_atomically(path, |file| self.write_frames(format, file)).map_err(|cause| {
             cause.downcast::<InputError>().map_or_else(Error::writing(path), Error::from)
         })

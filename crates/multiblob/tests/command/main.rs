@@ -7,6 +7,7 @@ mod boxes;
 mod cluster;
 mod conversion;
 mod documentation;
+mod extensions;
 mod files;
 mod import;
 mod interruption;

@@ -140,8 +140,8 @@ pub struct FieldFile {
     #[command(flatten)]
     pub source: Source,
 
-    /// The file to write
-    #[arg(long, value_name = "FILE.vtk")]
+    /// The file to write: FILE.vti for VTK's XML format, or FILE.vtk for its legacy format
+    #[arg(long, value_name = "FILE")]
     pub out: PathBuf,
 
     /// Replace a file that is there

@@ -176,6 +176,8 @@ fn bench(source: &Source, ranks: &Ranks, style: Style) -> Result<Outcome, Error>
 
 fn field(options: &FieldFile, style: Style) -> Result<Outcome, Error> {
     files::check_output_path(&options.out, options.overwrite)?;
+    // A name that tells another format is refused before the work.
+    multiblob_formats::vtk::Format::of(&options.out)?;
     let scenario = options.source.load()?;
     warn(&scenario.warnings());
     let field = with_status(|watch| multiblob::field(&scenario.watched_by(watch)))?;
