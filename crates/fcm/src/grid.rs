@@ -54,6 +54,16 @@ pub enum GridError {
          memory; make the box smaller, and check that it has the units of fluid.blob_radius"
     )]
     TooLarge { side: f64, nodes: f64 },
+    #[error(
+        "a side of {side:.3e} blob radii needs over {MAX_NODES} nodes along it, which is the limit, for a \
+         tolerance of {tolerance:.1e}; make the box smaller, or raise domain.tolerance"
+    )]
+    TooAccurate { side: f64, tolerance: f64 },
+    #[error(
+        "{nodes} nodes along {} are over the limit of {MAX_NODES}; give fewer, or remove `grid` to let the \
+         tolerance choose them", ["x", "y", "z"][*axis]
+    )]
+    TooManyNodes { axis: usize, nodes: usize },
 }
 
 impl Grid {
@@ -89,13 +99,17 @@ impl Grid {
         }
         for (axis, side) in size.into_iter().enumerate() {
             let least = ((side / MAX_SPACING).ceil() as usize).max(MIN_NODES);
-            let too_large = |nodes: usize| GridError::TooLarge { side, nodes: nodes as f64 };
+            if least > MAX_NODES {
+                return Err(GridError::TooLarge { side, nodes: least as f64 });
+            }
             grid.nodes[axis] = match nodes.map(|nodes| nodes[axis]) {
                 Some(nodes) if nodes < least => {
                     let spacing = side / nodes as f64;
                     return Err(GridError::TooCoarse { axis, nodes, spacing, least });
                 }
-                Some(nodes) if nodes > MAX_NODES => return Err(too_large(nodes)),
+                Some(nodes) if nodes > MAX_NODES => {
+                    return Err(GridError::TooManyNodes { axis, nodes });
+                }
                 Some(nodes) => nodes,
                 None => (least..=MAX_NODES)
                     .filter(|&nodes| is_fast(nodes))
@@ -104,7 +118,7 @@ impl Grid {
                         3.0 * grid.axis_error(axis, nodes, automatic_stencil.max(grid.stencil))
                             <= tolerance
                     })
-                    .ok_or(too_large(least.max(MAX_NODES)))?,
+                    .ok_or(GridError::TooAccurate { side, tolerance })?,
             };
         }
         Ok(grid)

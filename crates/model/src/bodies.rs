@@ -1,11 +1,12 @@
 //! A scenario's `[[bodies]]` as shapes, in blob radii.
 
 use multiblob_formats::scenario::{self, BodyGroup, ShapeSource};
-use multiblob_formats::{InputError, Place, memory};
+use multiblob_formats::{InputError, Place};
 use multiblob_lie::Vec3;
 use multiblob_rigid::{Bodies, BuiltInShape, Shape, ShapeError};
 
 use crate::Units;
+use crate::oversize::Blame;
 
 const MAX_SHAPE_BLOBS: usize = 20_000;
 const MAX_BLOBS: usize = 100_000_000;
@@ -52,12 +53,13 @@ pub fn build(file: &scenario::Scenario, units: Units) -> Result<Bodies, InputErr
         shapes.push((shape(group, units)?, group.placement.value.count()));
     }
     let blobs: usize = shapes.iter().map(|(shape, copies)| shape.arms().len() * copies).sum();
+    let crowd = Blame::crowd(file, shapes.iter().map(|(shape, _)| shape.arms().len()));
     if blobs > MAX_BLOBS {
-        return Err(file.place.error(format!(
+        return Err(crowd.place.error(format!(
             "there are {blobs} blobs, and the limit is {MAX_BLOBS}; use fewer bodies"
         )));
     }
-    memory::check(&file.place, STATE_BYTES_PER_BLOB * blobs as f64, "use fewer blobs")?;
+    crowd.check(STATE_BYTES_PER_BLOB * blobs as f64)?;
     Ok(Bodies::new(shapes))
 }
 

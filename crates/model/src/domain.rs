@@ -97,12 +97,16 @@ impl Domain {
         let nodes = settings.grid.as_ref().map(|grid| grid.value.map(|nodes| nodes as usize));
         let stencil = settings.stencil.as_ref().map(|stencil| stencil.value as usize);
         Grid::new(self.boundaries, settings.tolerance, nodes, stencil).map_err(|error| {
-            let place = match (error, &settings.stencil, &settings.grid) {
-                (GridError::Stencil(_), Some(stencil), _) => &stencil.place,
-                (_, _, Some(grid)) => &grid.place,
-                (_, _, None) => &settings.size.place,
+            let key = match error {
+                GridError::Stencil(_) => settings.stencil.as_ref().map(|stencil| &stencil.place),
+                GridError::TooCoarse { .. } | GridError::TooManyNodes { .. } => {
+                    settings.grid.as_ref().map(|grid| &grid.place)
+                }
+                GridError::NoBox | GridError::TooLarge { .. } | GridError::TooAccurate { .. } => {
+                    None
+                }
             };
-            place.error(error.to_string())
+            key.unwrap_or(&settings.size.place).error(error.to_string())
         })
     }
 }

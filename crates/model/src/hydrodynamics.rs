@@ -9,7 +9,6 @@ use multiblob_formats::{InputError, Located, Place, memory, unknown_name};
 use multiblob_integrators::SchemeKind;
 use multiblob_mobility::{Accuracy, Mobility, Precision};
 use multiblob_ranks::Ranks;
-
 use multiblob_rpy::{DenseRpy, Kernel, PairwiseRpy, Tensor, UNTHREADED_BLOBS};
 use multiblob_simd::VectorPath;
 use multiblob_solver::Solver;
@@ -18,6 +17,7 @@ use multiblob_watch::Watch;
 use crate::Suspension;
 use crate::bodies::STATE_BYTES_PER_BLOB;
 use crate::domain::{MobilityKind, gridded_box_mut};
+use crate::oversize::Blame;
 
 /// The bytes for each blob in a Krylov basis of about 30 vectors. Ranks share the basis of GMRES, and each holds that
 /// of Lanczos whole.
@@ -84,6 +84,10 @@ pub struct Hydrodynamics {
     usage: Usage,
     /// The place of the scenario, for errors about memory.
     place: Place,
+    /// The key to blame if the blobs take too much memory.
+    largest_crowd: Blame,
+    /// The key to blame if the shapes take too much memory.
+    largest_shape: Blame,
 }
 
 impl Hydrodynamics {
@@ -116,6 +120,7 @@ impl Hydrodynamics {
                 || tolerance < Precision::ROUNDED_TOLERANCE,
             kept_flow: thermal_scheme.is_some_and(SchemeKind::has_nu),
         };
+        let shape_sizes = || suspension.bodies.groups().map(|(shape, _)| shape.arms().len());
         Ok(Self {
             suspension: suspension.clone(),
             ranks: ranks.clone(),
@@ -125,6 +130,8 @@ impl Hydrodynamics {
             path: choose_path(settings.simd.as_ref())?,
             usage,
             place: file.place.clone(),
+            largest_crowd: Blame::crowd(file, shape_sizes()),
+            largest_shape: Blame::shape(file, shape_sizes()),
         })
     }
 
@@ -196,30 +203,27 @@ impl Hydrodynamics {
     pub fn bytes(&self) -> f64 {
         let bodies = &self.suspension.bodies;
         let blobs = bodies.blob_count();
-        let matrix = |size: usize| size_of::<f64>() as f64 * (size as f64).powi(2);
-        let shape_factors: f64 =
-            bodies.groups().map(|(shape, _)| matrix(3 * shape.arms().len())).sum();
         let mobility = match self.method {
-            Method::Dense(_) => matrix(3 * blobs + bodies.mode_count()),
+            Method::Dense(_) => matrix_bytes(3 * blobs + bodies.mode_count()),
             Method::Pairwise(_) => BASIS_BYTES_PER_BLOB * blobs as f64,
             Method::Grid(grid) => self.plan(grid).bytes(blobs, self.usage),
         };
         let per_blob = STATE_BYTES_PER_BLOB + BASIS_BYTES_PER_BLOB / self.ranks.count() as f64;
-        FIXED_BYTES + per_blob * blobs as f64 + shape_factors + mobility
+        FIXED_BYTES + per_blob * blobs as f64 + self.shape_bytes() + mobility
     }
 
     /// Refuses to run this many replicas side by side, if they would not fit in memory. Under a `ulimit`, memory that the
     /// process holds already counts too, so call this once, before the work.
     pub fn check_memory(&self, replicas: u64) -> Result<(), InputError> {
-        let (place, mut remedy) = match self.method {
-            Method::Dense(_) => (&self.place, "set solver.method = \"iterative\"".to_owned()),
-            Method::Pairwise(_) => (&self.place, "use fewer blobs".to_owned()),
-            Method::Grid(grid) => self.remedy_for_grid(grid),
-        };
-        if replicas > 1 {
-            remedy += &format!(", or lower --threads, since {replicas} replicas run at once");
+        let bytes = replicas as f64 * self.bytes();
+        if bytes <= memory::available() {
+            return Ok(());
         }
-        memory::check(place, replicas as f64 * self.bytes(), &remedy)
+        let mut blame = self.blame(replicas as f64);
+        if replicas > 1 {
+            blame.remedy += &format!(", or lower --threads, since {replicas} replicas run at once");
+        }
+        blame.check(bytes)
     }
 
     /// This choice for products alone: in double precision, and with no factor of M.
@@ -279,19 +283,38 @@ impl Hydrodynamics {
         }
     }
 
-    /// The key that makes a grid too large, and how to change it.
-    fn remedy_for_grid(&self, grid: Grid) -> (&Place, String) {
-        let smaller_box = "make the box smaller, or raise domain.tolerance";
-        let (place, change) = match &self.suspension.domain.mobility {
-            MobilityKind::Fcm(settings) => match &settings.grid {
-                Some(nodes) => (&nodes.place, "use a coarser one"),
-                None => (&settings.size.place, smaller_box),
-            },
-            MobilityKind::Rpy(_) => (&self.place, smaller_box),
-        };
-        let [x, y, z] = grid.nodes();
-        (place, format!("the grid has {x} x {y} x {z} nodes, so {change}"))
+    /// The bytes for the factor of each shape's own mobility.
+    fn shape_bytes(&self) -> f64 {
+        self.suspension.bodies.groups().map(|(shape, _)| matrix_bytes(3 * shape.arms().len())).sum()
     }
+
+    /// The key behind the largest need for memory, when this many `replicas` run at once.
+    fn blame(&self, replicas: f64) -> Blame {
+        let domain = &self.suspension.domain;
+        let grid_bytes = match self.method {
+            Method::Dense(_) => {
+                return Blame::new(&self.place, "set solver.method = \"iterative\"");
+            }
+            Method::Pairwise(_) => 0.0,
+            Method::Grid(grid) => self.plan(grid).bytes(0, self.usage),
+        };
+        let shape_bytes = self.shape_bytes();
+        let blob_bytes = self.bytes() - FIXED_BYTES - shape_bytes - grid_bytes;
+        if let (Some(grid), MobilityKind::Fcm(settings)) = (self.grid(), &domain.mobility)
+            && grid_bytes > shape_bytes.max(blob_bytes)
+        {
+            Blame::grid(grid, replicas * grid_bytes, domain.boundaries, settings)
+        } else if shape_bytes > blob_bytes {
+            self.largest_shape.clone()
+        } else {
+            self.largest_crowd.clone()
+        }
+    }
+}
+
+/// The bytes of a square matrix with this many `rows`.
+fn matrix_bytes(rows: usize) -> f64 {
+    size_of::<f64>() as f64 * (rows as f64).powi(2)
 }
 
 fn choose_method(

@@ -22,6 +22,7 @@ mod interactions;
 
 mod model;
 mod motions;
+mod oversize;
 mod poses;
 mod probes;
 mod refusals;

@@ -16,6 +16,7 @@ use rayon::prelude::*;
 use crate::Suspension;
 use crate::bodies::STATE_BYTES_PER_BLOB;
 use crate::domain::MobilityKind;
+use crate::oversize::Blame;
 
 /// The points that one product on a grid serves.
 const POINTS_PER_PRODUCT: usize = 1 << 19;
@@ -50,11 +51,11 @@ impl Probes {
                 ));
             }
         }
-        let bytes = BYTES_PER_POINT * given.points.iter().product::<u64>() as f64;
-        memory::check(place, bytes, "give fewer points")?;
+        let bytes = BYTES_PER_POINT * given.points.value.iter().product::<u64>() as f64;
+        memory::check(&given.points.place, bytes, "give fewer points")?;
 
         let [origin, far_corner] = given.region.value;
-        let counts = given.points.map(|count| count as usize);
+        let counts = given.points.value.map(|count| count as usize);
         let spacing = [0, 1, 2]
             .map(|axis| (far_corner[axis] - origin[axis]) / (counts[axis] - 1).max(1) as f64);
         Ok(Self { origin, spacing, counts, far_corner, suspension: suspension.clone() })
@@ -115,14 +116,16 @@ fn flow_on_grid(
     points: &[Vec3],
     watch: &Watch,
 ) -> Result<Vec<Vec3>, InputError> {
-    let place = &settings.size.place;
-    let grid = Grid::new(boundaries.scaled(SQRT_2), settings.tolerance, None, None)
-        .map_err(|error| place.error(error.to_string()))?;
+    let larger_box = boundaries.scaled(SQRT_2);
+    let grid = Grid::new(larger_box, settings.tolerance, None, None)
+        .map_err(|error| settings.size.place.error(error.to_string()))?;
     let plan = FcmPlan::new(grid, VectorPath::best());
     let grid_bytes =
         plan.bytes(positions.len() + points.len().min(POINTS_PER_PRODUCT), Usage::default());
     let blob_bytes = STATE_BYTES_PER_BLOB * positions.len() as f64;
-    memory::check(place, grid_bytes + blob_bytes, "raise domain.tolerance")?;
+    let mut blame = Blame::automatic_grid(grid, grid_bytes, larger_box, settings);
+    blame.remedy.insert_str(0, "a field needs a finer grid than a run, and ");
+    blame.check(grid_bytes + blob_bytes)?;
 
     let mut mobility = plan.build();
     let mut driven = Vec::new();

@@ -3,9 +3,10 @@
 use serde::Serialize;
 
 use crate::document::{Node, Table};
-use crate::{InputError, Located};
+use crate::{InputError, Located, Place};
 
-const DEFAULT_GRID_TOLERANCE: f64 = 1e-4;
+/// The `tolerance` of a box that gives none.
+pub const DEFAULT_GRID_TOLERANCE: f64 = 1e-4;
 
 /// `[domain]`: the space that the fluid fills.
 #[derive(Clone, Debug, Serialize)]
@@ -28,6 +29,9 @@ pub struct GriddedBox {
     pub size: Located<[f64; 3]>,
     /// The relative error of the blob mobility, from 1e-12 to 0.1.
     pub tolerance: f64,
+    /// Where `tolerance` was given, if it was.
+    #[serde(skip)]
+    pub tolerance_place: Option<Place>,
     /// The number of nodes along each axis, counting only those between a channel's walls. By
     /// default `tolerance` chooses it.
     pub grid: Option<Located<[u64; 3]>>,
@@ -97,6 +101,7 @@ impl GriddedBox {
         Ok(Self {
             size: size.locate(size.array("three sides, [x, y, z]", Node::positive)?),
             tolerance: table.optional("tolerance", tolerance)?.unwrap_or(DEFAULT_GRID_TOLERANCE),
+            tolerance_place: table.get("tolerance").map(|node| node.place.clone()),
             grid: table.optional("grid", |grid| {
                 Ok(grid.locate(grid.array("three numbers of nodes, [x, y, z]", count)?))
             })?,

@@ -14,7 +14,7 @@ mod settings;
 mod start;
 
 pub use bodies::{BUILT_IN_SHAPES, BodyGroup, Placement, ShapeSource};
-pub use domain::{Domain, Flow, GriddedBox};
+pub use domain::{DEFAULT_GRID_TOLERANCE, Domain, Flow, GriddedBox};
 pub use forces::{Force, Gaussian};
 pub use problems::{Field, Resistance};
 pub use root::Scenario;

@@ -40,7 +40,7 @@ pub struct Field {
     pub region: Located<[[f64; 3]; 2]>,
     /// The number of points along each axis, corners included. It is 1 exactly where the region is
     /// flat.
-    pub points: [u64; 3],
+    pub points: Located<[u64; 3]>,
 }
 
 impl Field {
@@ -63,6 +63,6 @@ impl Field {
                 ["x", "y", "z"][axis]
             )));
         }
-        Ok(Self { region: corners.locate([low, high]), points })
+        Ok(Self { region: corners.locate([low, high]), points: counts.locate(points) })
     }
 }

@@ -14,6 +14,7 @@ mod interruption;
 #[cfg(feature = "mpi")]
 mod mpi;
 mod outputs;
+mod oversize;
 mod problems;
 mod resuming;
 mod sampling;
