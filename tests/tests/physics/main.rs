@@ -16,6 +16,7 @@ mod flow;
 mod forces;
 mod grid;
 mod halving;
+mod hollow_bodies;
 mod obstacles;
 mod placement;
 mod precision;

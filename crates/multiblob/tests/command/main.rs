@@ -15,10 +15,15 @@ mod interruption;
 mod mpi;
 mod outputs;
 mod oversize;
+mod ownership;
+mod problems;
 mod problems;
 mod resuming;
+mod resuming;
+mod sampling;
 mod sampling;
 mod signals;
+mod stopping;
 mod stored;
 
 use std::collections::BTreeMap;
