@@ -16,6 +16,9 @@ const ASSUMED_BYTES: f64 = 4e12;
 /// never used, as at the end of a vector that has grown.
 const USABLE_SHARE_OF_ULIMIT: f64 = 0.75;
 
+/// The start of the line of `/proc/self/limits` that gives `ulimit -v`.
+const ADDRESS_SPACE_LABEL: &str = "Max address space";
+
 /// A bound on the memory of further work.
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct Limit {
@@ -60,6 +63,11 @@ pub fn check(place: &Place, bytes: f64, remedy: &str) -> Result<(), InputError> 
 /// The most bytes that [`check`] allows.
 pub fn available() -> f64 {
     tightest_limit().bytes
+}
+
+/// The bytes that `ulimit -v` lets this process map in all, if it sets a limit.
+pub fn address_space() -> Option<f64> {
+    number_after(ADDRESS_SPACE_LABEL, &read_to_string("/proc/self/limits").ok()?)
 }
 
 /// The most bytes that this process has held.
@@ -121,7 +129,7 @@ fn ulimits(root: &Path) -> Vec<Limit> {
         Some(Limit { bytes: USABLE_SHARE_OF_ULIMIT * (limit - used).max(0.0), source })
     };
     [
-        ("Max address space", "VmSize:", Source::AddressSpace),
+        (ADDRESS_SPACE_LABEL, "VmSize:", Source::AddressSpace),
         ("Max data size", "VmData:", Source::Data),
     ]
     .into_iter()

@@ -13,6 +13,8 @@ const MAX_BLOBS: usize = 100_000_000;
 
 /// The bytes that each blob takes in configurations and workspaces, which every rank holds whole.
 pub const STATE_BYTES_PER_BLOB: f64 = 600.0;
+/// The further bytes that each body takes in configurations and workspaces.
+const STATE_BYTES_PER_BODY: f64 = 600.0;
 
 /// The refusal of a slip on a body that cannot turn about some axis, at kT > 0.
 pub const SLIP_NEEDS_SPIN: &str = "a single blob does not turn, nor a straight chain about its line, so this slip \
@@ -61,6 +63,11 @@ pub fn build(file: &scenario::Scenario, units: Units) -> Result<Bodies, InputErr
     }
     crowd.check(STATE_BYTES_PER_BLOB * blobs as f64)?;
     Ok(Bodies::new(shapes))
+}
+
+/// The bytes of one replica's configurations and workspaces, without its mobility. Placement and Monte Carlo need no more.
+pub fn state_bytes(bodies: &Bodies) -> f64 {
+    STATE_BYTES_PER_BLOB * bodies.blob_count() as f64 + STATE_BYTES_PER_BODY * bodies.count() as f64
 }
 
 fn shape(group: &BodyGroup, units: Units) -> Result<Shape, InputError> {

@@ -15,7 +15,7 @@ use multiblob_solver::Solver;
 use multiblob_watch::Watch;
 
 use crate::Suspension;
-use crate::bodies::STATE_BYTES_PER_BLOB;
+use crate::bodies::state_bytes;
 use crate::domain::{MobilityKind, gridded_box_mut};
 use crate::oversize::Blame;
 
@@ -208,8 +208,8 @@ impl Hydrodynamics {
             Method::Pairwise(_) => BASIS_BYTES_PER_BLOB * blobs as f64,
             Method::Grid(grid) => self.plan(grid).bytes(blobs, self.usage),
         };
-        let per_blob = STATE_BYTES_PER_BLOB + BASIS_BYTES_PER_BLOB / self.ranks.count() as f64;
-        FIXED_BYTES + per_blob * blobs as f64 + self.shape_bytes() + mobility
+        let basis = BASIS_BYTES_PER_BLOB * blobs as f64 / self.ranks.count() as f64;
+        FIXED_BYTES + state_bytes(bodies) + basis + self.shape_bytes() + mobility
     }
 
     /// Refuses to run this many replicas side by side, if they would not fit in memory. Under a `ulimit`, memory that the

@@ -4,14 +4,14 @@ use std::hash::{BuildHasher, RandomState};
 use std::path::Path;
 use std::sync::Arc;
 
-use multiblob_formats::{InputError, Place, scenario};
+use multiblob_formats::{InputError, Place, memory, scenario};
 use multiblob_ranks::Ranks;
 use multiblob_rigid::{BodyVector, Configuration};
 
 use crate::regions::{self, Region};
 use crate::{
     Hydrodynamics, Probes, Resolved, RunSettings, Schedule, Starts, Suspension, Task, advice,
-    motions, refusals,
+    bodies, motions, refusals,
 };
 
 /// A checked scenario. It keeps the keys to itself, and hands out what follows from them.
@@ -152,6 +152,16 @@ impl Model {
             Task::Velocities | Task::Mobility => None,
         };
         Hydrodynamics::choose(&self.file, &self.suspension, task, scheme, ranks)
+    }
+
+    /// Refuses to place or to sample this many `replicas` side by side, if they would not fit in memory.
+    pub fn check_memory_of_poses(&self, replicas: u64) -> Result<(), InputError> {
+        let mut remedy = "use fewer blobs".to_owned();
+        if replicas > 1 {
+            remedy += &format!(", or lower --threads, since {replicas} replicas run at once");
+        }
+        let bytes = replicas as f64 * bodies::state_bytes(&self.suspension.bodies);
+        memory::check(self.place(), bytes, &remedy)
     }
 
     /// Refuses features that do not work with dynamics.

@@ -17,6 +17,7 @@ pub fn try_all(
     }
     let watch = scenario.watch();
     let wanted = (0..replicas).filter(|&replica| is_wanted(replica)).count();
+    scenario.model().check_memory_of_poses(wanted.min(rayon::current_num_threads()) as u64)?;
     watch.expect(Work::PlacedReplica, wanted as u64);
     let failure = |replica| {
         let failure = is_wanted(replica).then(|| scenario.start_of(replica))?.err();

@@ -123,18 +123,14 @@ impl<'a> Files<'a> {
             .map_err(Error::writing(&self.checkpoint_path))
     }
 
-    /// Fails if another process has taken the folder over, and then drops the frames that are not written yet. It looks
-    /// at the folder only a few times a second, so it may be called at every step.
+    /// Fails if another process has taken the folder over. It looks at the folder only a few times a second, so it may be
+    /// called at every step.
     pub fn confirm_owner(&mut self) -> Result<(), Error> {
         if !self.is_writer() || self.confirmed_at.is_some_and(|then| then.elapsed() < TRUSTED_FOR) {
             return Ok(());
         }
         let now = Instant::now();
-        self.folder.confirm_owner().inspect_err(|_| {
-            if let Some(trajectory) = self.trajectory.take() {
-                drop(trajectory); // ABANDON
-            }
-        })?;
+        self.folder.confirm_owner()?;
         self.confirmed_at = Some(now);
         Ok(())
     }

@@ -31,6 +31,8 @@ impl Replica for Sampler {
 
     fn resolve(scenario: &Scenario) -> Result<Resolved, Error> {
         scenario.check_sampling()?;
+        let at_once = Self::schedule(scenario)?.replicas.min(rayon::current_num_threads() as u64);
+        scenario.model().check_memory_of_poses(at_once)?;
         Ok(scenario.model().resolved_for_sample())
     }
 

@@ -106,3 +106,23 @@ fn a_new_run_removes_the_report_of_the_one_that_it_replaces() {
     desk.succeed("run s.toml --out out --overwrite --set seed=4");
     assert!(desk.files("out").keys().eq(without_analysis.keys()));
 }
+
+/// A build that links to OpenBLAS or MPI cannot even be loaded under such limits.
+#[test]
+#[cfg(not(any(feature = "lapack", feature = "mpi")))]
+fn under_any_limit_on_memory_a_run_is_refused_or_ends() {
+    let desk = Desk::new(SCENARIO);
+    let arguments = "run s.toml --out out --overwrite --threads 8 --set forces=[] --set run.steps=1 \
+                     --set domain.kind=periodic --set domain.size=[24,24,24]";
+    let status_under = |megabytes: u32| {
+        let Outcome { status, stderr, .. } =
+            limited(&desk, &format!("-v {megabytes}000"), arguments);
+        assert!(
+            status == Some(0) || stderr.contains("`ulimit -v`") || stderr.contains("--threads"),
+            "{stderr}"
+        );
+        status
+    };
+    let first_end = (40..600).step_by(12).position(|limit| status_under(limit) == Some(0));
+    assert!(first_end.is_some_and(|refusals| refusals > 0));
+}

@@ -1,5 +1,7 @@
 //! The `multiblob` command. Results go to standard output, and all else to standard error.
 
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod arenas;
 mod arguments;
 mod commands;
 mod console;
@@ -18,6 +20,7 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use clap::Parser;
+use multiblob_formats::{Place, memory};
 use rayon::ThreadPool;
 
 use arguments::Arguments;
@@ -32,6 +35,11 @@ const BAD_INPUT: u8 = 2;
 /// The time that a later rank gives the first to print an error that both have.
 const TIME_TO_PRINT: Duration = Duration::from_secs(2);
 
+/// The address space that a thread's stack takes, in bytes.
+const BYTES_PER_THREAD: f64 = 2.2e6;
+/// The threads beside the pool, which wait for signals and display the progress.
+const HELPER_THREADS: usize = 4;
+
 /// The reason why a command failed, and its exit status.
 struct Failure {
     status: u8,
@@ -39,6 +47,8 @@ struct Failure {
 }
 
 fn main() -> ExitCode {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    arenas::fit_to_ulimit();
     let task = Task::detect();
     let arguments = match Arguments::try_parse() {
         Ok(arguments) => arguments,
@@ -98,6 +108,13 @@ fn work(arguments: &Arguments, launch: &Launch) -> Result<u8, Failure> {
 
 /// A pool of `count` threads, or of rayon's default number.
 fn start_threads(count: Option<usize>) -> Result<ThreadPool, Failure> {
+    // A thread that gets its stack but no further memory would panic as it starts.
+    if memory::address_space().is_some() {
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        let bytes = BYTES_PER_THREAD * (count.unwrap_or_else(cores) + HELPER_THREADS) as f64;
+        memory::check(&Place::new("starting the threads"), bytes, "lower --threads")
+            .map_err(|error| Failure { status: FAILED, message: error.to_string() })?;
+    }
     rayon::ThreadPoolBuilder::new().num_threads(count.unwrap_or(0)).build().map_err(|error| {
         let message = format!("cannot start the threads: {error}; lower --threads");
         Failure { status: FAILED, message }
