@@ -23,4 +23,6 @@ pub use document::Difference;
 pub use error::{InputError, Located, Place, unknown_name};
 pub use import::import;
 pub use printing::{csv_text, rounded};
-pub use trajectory::{BodyType, Frame, StepLog, TrajectoryReader, TrajectoryWriter};
+pub use trajectory::{
+    Ancestry, BodyType, Frame, Origin, StepLog, TrajectoryReader, TrajectoryWriter,
+};

@@ -73,7 +73,7 @@ fn extend(writer: &mut TrajectoryWriter, steps: Range<u64>) {
 }
 
 /// The offset just past each frame in a file's bytes, found without its index. A frame is known by its time and its
-/// log, which its exact poses follow.
+/// log, which a checksum and its exact poses follow.
 fn frame_ends(bytes: &[u8], frames: u64) -> Vec<usize> {
     let end = |step: u64| {
         let Frame { time, poses, .. } = frame(step);
@@ -81,7 +81,7 @@ fn frame_ends(bytes: &[u8], frames: u64) -> Vec<usize> {
             [time.to_le_bytes(), step.to_le_bytes(), time.to_le_bytes(), (-time).to_le_bytes()];
         let log = log.as_flattened();
         let start = bytes.windows(log.len()).position(|window| window == log).unwrap();
-        start + log.len() + size_of_val(poses.as_slice())
+        start + log.len() + size_of::<u32>() + size_of_val(poses.as_slice())
     };
     (1..frames).map(end).collect()
 }

@@ -53,7 +53,7 @@ pub fn before_run(
 ) -> Vec<String> {
     let mut warnings = Vec::new();
     warnings.extend(unsaved("run", "steps", run.schedule));
-    if file.earlier_seed.is_some() && run.schedule.preparation > 0 {
+    if file.start.is_some() && run.schedule.preparation > 0 {
         warnings.push(
             "run.relax_steps and run.equilibrate_sweeps move the bodies away from the frame that they start at; \
              set both to 0 to start exactly there"

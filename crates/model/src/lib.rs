@@ -15,6 +15,7 @@
 mod advice;
 mod bodies;
 mod domain;
+mod earlier_run;
 mod fit;
 mod flow;
 mod hydrodynamics;

@@ -4,14 +4,14 @@ use std::hash::{BuildHasher, RandomState};
 use std::path::Path;
 use std::sync::Arc;
 
-use multiblob_formats::{InputError, Place, memory, scenario};
+use multiblob_formats::{InputError, Origin, Place, memory, scenario};
 use multiblob_ranks::Ranks;
 use multiblob_rigid::{BodyVector, Configuration};
 
 use crate::regions::{self, Region};
 use crate::{
     Hydrodynamics, Probes, Resolved, RunSettings, Schedule, Starts, Suspension, Task, advice,
-    bodies, motions, refusals,
+    bodies, earlier_run, motions, refusals,
 };
 
 /// A checked scenario. It keeps the keys to itself, and hands out what follows from them.
@@ -56,6 +56,7 @@ impl Model {
         // The standard library seeds its hashers from the system. 53 bits survive any JSON reader.
         let seed = *file.seed.get_or_insert_with(|| RandomState::new().hash_one(0) >> 11);
         let suspension = Arc::new(Suspension::new(&mut file)?);
+        earlier_run::check(&file, &suspension)?;
         let run = file
             .run
             .as_mut()
@@ -104,6 +105,15 @@ impl Model {
     /// The seed, and where the bodies start.
     pub fn starts(&self) -> &Starts {
         &self.starts
+    }
+
+    /// What a trajectory records for any run that starts from it.
+    pub fn origin(&self) -> Origin {
+        let seed = self.starts.seed();
+        let earlier = self.file.ancestry.as_ref().map(|ancestry| ancestry.value.clone());
+        let earlier = earlier.unwrap_or_default();
+        let ancestry = if self.suspension.is_thermal() { earlier.with_seed(seed) } else { earlier };
+        Origin { seed, ancestry }
     }
 
     /// How a run takes its steps. It is an error if the scenario has no `[run]`.
@@ -192,7 +202,9 @@ impl Model {
 
     /// What a user should know, whatever they do with the scenario.
     pub fn warnings(&self) -> Vec<String> {
-        advice::always(&self.file, &self.suspension, self.dilute_region)
+        let mut warnings = earlier_run::warnings(&self.file, &self.suspension);
+        warnings.extend(advice::always(&self.file, &self.suspension, self.dilute_region));
+        warnings
     }
 
     /// The [general warnings](Self::warnings), and then those about the dynamics.

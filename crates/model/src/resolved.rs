@@ -50,6 +50,10 @@ impl Resolved {
         if has_drawn_seed {
             file.seed = stored.seed;
         }
+        // The salt that `[start]` finds is a choice too, and a run of an earlier release has none.
+        if let Some(ours) = file.ancestry.as_mut().filter(|_| file.start.is_some()) {
+            ours.value.salt = stored.ancestry.as_ref().map_or(0, |theirs| theirs.value.salt);
+        }
         if let Some((ours, theirs)) =
             gridded_box_mut(&mut file.domain).zip(stored.domain.gridded_box())
             && ours.grid.is_none()
@@ -76,6 +80,11 @@ impl Resolved {
         let mut file = self.0.clone();
         file.resistance = None;
         file.field = None;
+        // Of the ancestry, only the salt changes the noise.
+        file.ancestry.take_if(|ancestry| ancestry.value.salt == 0);
+        if let Some(ancestry) = &mut file.ancestry {
+            ancestry.value.seeds.clear();
+        }
         file.solver.simd = None;
         file.solver.max_iterations = None;
         match kind {

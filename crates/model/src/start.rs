@@ -63,19 +63,19 @@ impl Starts {
 
     /// The key of a replica's random numbers.
     pub fn key(&self, replica: u64) -> Key {
-        Key::new(self.seed, replica)
+        let ancestry = self.file.ancestry.as_ref();
+        Key::new(ancestry.map_or(self.seed, |ancestry| ancestry.value.salted(self.seed)), replica)
     }
 
-    /// Refuses to go on from another run's frame with that run's seed, which would repeat its noise.
+    /// Refuses the seed of any earlier run that led to the starting poses, since its noise would repeat.
     pub fn check_seed(&self) -> Result<(), InputError> {
-        let Some(earlier) = &self.file.earlier_seed else { return Ok(()) };
-        if earlier.value != self.seed || !self.suspension.is_thermal() {
-            return Ok(());
-        }
-        Err(earlier.place.error(format!(
-            "that run had the seed {} too, so this one would repeat its noise; give another, as with --set seed={}",
-            self.seed,
-            self.seed ^ 1 << 10
+        let ancestry = self.file.ancestry.as_ref().filter(|_| self.suspension.is_thermal());
+        let Some(ancestry) = ancestry else { return Ok(()) };
+        let Some(fresh) = ancestry.value.replacement_for(self.seed) else { return Ok(()) };
+        Err(ancestry.place.error(format!(
+            "a run that led to the starting poses had the seed {} too, so this one would repeat \
+             its noise; give another, as with --set seed={fresh}",
+            self.seed
         )))
     }
 

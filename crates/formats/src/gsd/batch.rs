@@ -47,6 +47,17 @@ impl Batch {
         });
     }
 
+    /// Whether the file may hold chunks of this name.
+    pub fn lists(&self, name: &str) -> bool {
+        self.names.contains(&name)
+    }
+
+    /// The bytes of the last chunk of this name that was added.
+    pub fn last_chunk(&self, name: &str) -> &[u8] {
+        let last = self.entries.iter().rfind(|entry| self.names[usize::from(entry.name)] == name);
+        last.map_or(&[], |entry| &self.data[entry.location as usize..entry.end() as usize])
+    }
+
     pub fn end_frame(&mut self) {
         self.frame += 1;
     }

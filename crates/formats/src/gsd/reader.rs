@@ -63,6 +63,17 @@ impl Reader {
         self.is_cut_short
     }
 
+    /// Whether the file may hold chunks of this name.
+    pub fn lists(&self, name: &str) -> bool {
+        self.names.iter().any(|known| known == name.as_bytes())
+    }
+
+    /// The frame whose chunk of this name holds for `frame`, which is itself or else frame 0. The `gsd` package leaves
+    /// out a chunk that is as in frame 0, and one that has its default value, for which this gives `None`.
+    pub fn holder(&self, frame: u64, name: &str) -> Option<u64> {
+        [frame, 0].into_iter().find(|&frame| self.has_chunk(frame, name))
+    }
+
     pub fn has_chunk(&self, frame: u64, name: &str) -> bool {
         self.find(frame, name).is_some()
     }
@@ -84,7 +95,7 @@ impl Reader {
             .filter(|entry| {
                 entry.code == T::CODE && entry.columns as usize == COLUMNS && entry.rows > 0
             })
-            .ok_or_else(|| invalid(&format!("frame {frame} has no valid chunk {name}")))?;
+            .ok_or_else(|| no_valid_chunk(frame, name))?;
         Ok(self
             .source
             .chunk(entry)?
@@ -92,6 +103,44 @@ impl Reader {
             .map(|row| std::array::from_fn(|i| T::from_bytes(&row[i * size_of::<T>()..])))
             .collect())
     }
+
+    /// The rows of the chunk that [holds](Self::holder) for a frame, if there is one.
+    pub fn inherited<T: Element, const COLUMNS: usize>(
+        &mut self,
+        frame: u64,
+        name: &str,
+    ) -> io::Result<Option<Vec<[T; COLUMNS]>>> {
+        self.holder(frame, name).map(|frame| self.chunk(frame, name)).transpose()
+    }
+
+    /// The rows of the chunk that [holds](Self::holder) for a frame, which may be in either precision.
+    pub fn inherited_reals<const COLUMNS: usize>(
+        &mut self,
+        frame: u64,
+        name: &str,
+    ) -> io::Result<Option<Vec<[f64; COLUMNS]>>> {
+        let entry = self.holder(frame, name).and_then(|frame| self.find(frame, name));
+        if entry.is_some_and(|entry| entry.code == f64::CODE) {
+            return self.inherited(frame, name);
+        }
+        let single = self.inherited::<f32, COLUMNS>(frame, name)?;
+        Ok(single.map(|rows| rows.into_iter().map(|row| row.map(f64::from)).collect()))
+    }
+
+    /// The text in each row of the chunk that [holds](Self::holder) for a frame. Rows are padded with zeros.
+    pub fn inherited_strings(&mut self, frame: u64, name: &str) -> io::Result<Option<Vec<String>>> {
+        let entry = self.holder(frame, name).and_then(|frame| self.find(frame, name));
+        let Some(entry) = entry else { return Ok(None) };
+        if entry.columns == 0 {
+            return Err(no_valid_chunk(frame, name));
+        }
+        let text = |row: &[u8]| String::from_utf8_lossy(row).trim_end_matches('\0').to_owned();
+        Ok(Some(self.source.chunk(entry)?.chunks(entry.columns as usize).map(text).collect()))
+    }
+}
+
+fn no_valid_chunk(frame: u64, name: &str) -> io::Error {
+    invalid(&format!("frame {frame} has no valid chunk {name}"))
 }
 
 /// Reads the list of names. Each ends with a zero byte, and an empty name ends the list.

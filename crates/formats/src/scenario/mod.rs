@@ -7,6 +7,7 @@
 mod bodies;
 mod domain;
 mod forces;
+mod matching;
 mod problems;
 mod root;
 mod rows;
@@ -19,3 +20,4 @@ pub use forces::{Force, Gaussian};
 pub use problems::{Field, Resistance};
 pub use root::Scenario;
 pub use settings::{Fluid, Method, Precision, Run, Sample, Solver};
+pub use start::StartFrame;

@@ -9,9 +9,9 @@ use super::domain::{Domain, Flow};
 use super::forces::Force;
 use super::problems::{Field, Resistance};
 use super::settings::{Fluid, Run, Sample, Solver};
-use super::start;
+use super::start::{self, StartFrame};
 use crate::document::{self, Node};
-use crate::{Difference, InputError, Located, Place, text};
+use crate::{Ancestry, Difference, InputError, Located, Place, text};
 
 /// A scenario whose values are each valid, with the files that it names read in.
 #[derive(Clone, Debug, Serialize)]
@@ -41,10 +41,12 @@ pub struct Scenario {
     pub field: Option<Field>,
     /// The settings of the linear solver.
     pub solver: Solver,
-    /// With `[start]`, the seed of the run that wrote the starting frame. The frame's poses are
-    /// then the placements in `bodies`.
+    /// The noise of the earlier runs that led to the starting poses, if any did.
+    pub ancestry: Option<Located<Ancestry>>,
+    /// With `[start]`, the run that wrote the starting frame. The frame's poses are then the
+    /// placements in `bodies`.
     #[serde(skip)]
-    pub earlier_seed: Option<Located<u64>>,
+    pub start: Option<StartFrame>,
 }
 
 impl Scenario {
@@ -101,6 +103,7 @@ impl Scenario {
             "bodies",
             "forces",
             "start",
+            "ancestry",
             "run",
             "sample",
             "resistance",
@@ -121,12 +124,16 @@ impl Scenario {
             sample: root.optional("sample", Sample::read)?,
             resistance: root.optional("resistance", |node| Resistance::read(node, folder))?,
             field: root.optional("field", Field::read)?,
-            earlier_seed: None,
+            ancestry: root.optional("ancestry", start::read_ancestry)?,
+            start: None,
             solver: root.optional("solver", Solver::read)?.unwrap_or_default(),
             fluid,
         };
-        scenario.earlier_seed =
-            root.optional("start", |node| start::apply(node, folder, &mut scenario.bodies))?;
+        if let Some(node) = root.get("start") {
+            let start = start::apply(node, folder, &mut scenario.bodies)?;
+            scenario.ancestry = Some(start.ancestry);
+            scenario.start = Some(start.frame);
+        }
         Ok(scenario)
     }
 }

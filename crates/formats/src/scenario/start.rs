@@ -1,25 +1,48 @@
-//! `[start]`, which takes every body's pose from a frame of a trajectory.
+//! `[start]`, which takes every body's pose from a frame of a trajectory, and `[ancestry]`, which a run that started
+//! so keeps in its own scenario.
 
+use std::io;
 use std::path::Path;
 
 use super::bodies::{BodyGroup, Placement};
+use super::matching::matched;
 use crate::document::Node;
 use crate::table::layout::POSES;
-use crate::{InputError, Located, Place, TrajectoryReader};
+use crate::trajectory::StoredGroup;
+use crate::{Ancestry, BodyType, Frame, InputError, Located, Place, TrajectoryReader};
 
 /// The default of `frame`, whose negative values count from the end.
 const LAST_FRAME: f64 = -1.0;
 
-/// Replaces the groups' placements, and returns the seed of the run that wrote the trajectory.
+/// What is known of the run that wrote the starting frame. The frame's poses are the groups' placements.
+#[derive(Clone, Debug)]
+pub struct StartFrame {
+    /// The place of the key that names the trajectory.
+    pub place: Place,
+    /// For each of the scenario's groups, the bodies that had its poses, if the trajectory describes them.
+    pub body_types: Vec<Option<BodyType>>,
+    /// The sides of that run's box to single precision, if it had one (length).
+    pub size: Option<[f64; 3]>,
+    /// What a user should know about the trajectory.
+    pub warnings: Vec<String>,
+}
+
+/// All that a scenario takes from a trajectory.
+pub(super) struct Start {
+    pub frame: StartFrame,
+    pub ancestry: Located<Ancestry>,
+}
+
+/// Replaces the groups' placements by the poses of the frame that `[start]` names.
 pub(super) fn apply(
     node: &Node,
     folder: &Path,
     groups: &mut [BodyGroup],
-) -> Result<Located<u64>, InputError> {
+) -> Result<Start, InputError> {
     let table = node.table()?.allow(&["trajectory", "frame"])?;
     let name = table.required("trajectory")?;
     let path = folder.join(name.text()?);
-    let unreadable = |cause| {
+    let unreadable = |cause: io::Error| {
         name.place.error(format!(
             "cannot read {}: {cause}; give a .gsd file that a run wrote",
             path.display()
@@ -33,23 +56,49 @@ pub(super) fn apply(
         .index_of(number)
         .map_err(|problem| table.get("frame").unwrap_or(name).place.error(problem))?;
     let frame = trajectory.frame(index).map_err(unreadable)?;
-    let found = trajectory.group_sizes().map_err(unreadable)?;
-    let expected: Vec<usize> = groups.iter().map(|group| group.placement.value.count()).collect();
-    if found != expected || frame.poses.len() != expected.iter().sum::<usize>() {
-        return Err(name.place.error(format!(
-            "this trajectory has groups of {found:?} bodies, but the scenario has {expected:?}; \
-             give it the same groups"
+    let place = Place::new(format_args!("{}, frame {index}", path.display()));
+    if let Some(edit) = trajectory.viewer_edit(index, &frame).map_err(unreadable)? {
+        return Err(place.error(format!(
+            "this frame was edited: {edit}. A run starts from the chunks under log/, so make the \
+             edit there too, or export the frame as .clones, edit that, and give it as `poses`"
         )));
     }
-    POSES.check_rows(frame.poses.len(), &name.place)?;
 
-    let place = Place::new(format_args!("{}, frame {index}", path.display()));
-    let mut poses = frame.poses.into_iter().map(|value| Located { value, place: place.clone() });
-    for (group, count) in groups.iter_mut().zip(expected) {
-        group.placement = Located {
-            value: Placement::Given { poses: poses.by_ref().take(count).collect() },
-            place: place.clone(),
-        };
+    let stored = trajectory.groups(index, &frame).map_err(unreadable)?;
+    let partners = matched(&stored, groups).map_err(|problem| name.place.error(problem))?;
+    POSES.check_rows(frame.poses.len(), &name.place)?;
+    for (group, partner) in groups.iter_mut().zip(&partners) {
+        group.placement = placement(&frame, partner, &place);
     }
-    Ok(name.locate(trajectory.seed().map_err(unreadable)?))
+
+    let cut_short = trajectory.warning().map(|warning| {
+        format!("{warning}; the bodies start from frame {index}, at step {}", frame.step)
+    });
+    Ok(Start {
+        ancestry: name.locate(trajectory.ancestry(&frame).map_err(unreadable)?),
+        frame: StartFrame {
+            place: name.place.clone(),
+            body_types: partners.iter().map(|partner| partner.body_type()).collect(),
+            size: trajectory.domain_size(index, &frame).map_err(unreadable)?,
+            warnings: cut_short.into_iter().collect(),
+        },
+    })
+}
+
+/// The poses that a stored group has in the `frame` at `place`.
+fn placement(frame: &Frame, group: &StoredGroup, place: &Place) -> Located<Placement> {
+    let pose = |&body: &usize| Located { value: frame.poses[body], place: place.clone() };
+    let poses = group.members.iter().map(pose).collect();
+    Located { value: Placement::Given { poses }, place: place.clone() }
+}
+
+/// Reads `[ancestry]`.
+pub(super) fn read_ancestry(node: &Node) -> Result<Located<Ancestry>, InputError> {
+    let table = node.table()?.allow(&["seeds", "salt"])?;
+    let seeds = |list: &Node| list.list("a list of seeds", |seed| seed.count(0, i64::MAX as u64));
+    let salt = table.optional("salt", |salt| salt.count(0, u32::MAX.into()))?;
+    Ok(node.locate(Ancestry {
+        seeds: table.optional("seeds", seeds)?.unwrap_or_default(),
+        salt: salt.unwrap_or(0) as u32,
+    }))
 }

@@ -16,12 +16,21 @@ pub const HALVED_STEPS: &str = "log/halved_steps";
 pub const ITERATIONS: &str = "log/iterations_per_step";
 pub const NU_SD: &str = "log/nu_sd";
 pub const FLOW_AMPLITUDE: &str = "log/flow_amplitude";
+/// The CRC-32 of the [`SHOWN`] chunks as they were written. It tells an edit of them from an edit of the exact state.
+pub const VIEW_CHECKSUM: &str = "log/view_checksum";
 /// Each tracking point in `f64`, never wrapped into the box.
 pub const EXACT_POSITION: &str = "log/particles/unwrapped_position";
 /// Each body's quaternion in `f64`.
 pub const EXACT_ORIENTATION: &str = "log/particles/quaternion";
 /// The run's seed, in frame 0 only. Other programs ignore this chunk.
 pub const SEED: &str = "multiblob/seed";
+/// The salt of the run's noise, in frame 0 only. A file without it does not record its ancestry.
+pub const SALT: &str = "multiblob/salt";
+/// The seeds whose noise has moved the bodies, in this run and in those before it. It is in frame 0, if there are any.
+pub const USED_SEEDS: &str = "multiblob/used_seeds";
+
+/// The chunks that place the bodies for viewers.
+pub const SHOWN: [&str; 4] = [BOX, POSITION, ORIENTATION, IMAGE];
 
 /// Every chunk, in the order in which a frame must write them.
 pub const ALL: &[&str] = &[
@@ -39,10 +48,16 @@ pub const ALL: &[&str] = &[
     ITERATIONS,
     NU_SD,
     FLOW_AMPLITUDE,
+    VIEW_CHECKSUM,
     EXACT_POSITION,
     EXACT_ORIENTATION,
     SEED,
+    SALT,
+    USED_SEEDS,
 ];
 
 /// The chunks that frame 0 alone has.
-pub const FIRST_ONLY: &[&str] = &[TYPES, TYPE_ID, TYPE_SHAPES, SEED];
+pub const FIRST_ONLY: &[&str] = &[TYPES, TYPE_ID, TYPE_SHAPES, SEED, SALT, USED_SEEDS];
+
+/// The chunks that a file may lack, whatever its frames log.
+pub const OPTIONAL: &[&str] = &[VIEW_CHECKSUM, SALT, USED_SEEDS];

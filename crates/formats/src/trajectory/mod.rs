@@ -6,10 +6,15 @@
 
 mod chunks;
 mod frame;
+mod groups;
+mod origin;
 mod reader;
+mod shown;
 mod view_box;
 mod writer;
 
 pub use frame::{BodyType, Frame, StepLog};
+pub(crate) use groups::StoredGroup;
+pub use origin::{Ancestry, Origin};
 pub use reader::TrajectoryReader;
 pub use writer::TrajectoryWriter;

@@ -5,6 +5,9 @@ use std::path::{Path, PathBuf};
 
 use super::chunks;
 use super::frame::{Frame, StepLog};
+use super::groups::StoredGroup;
+use super::origin::Ancestry;
+use super::shown::Shown;
 use crate::gsd::{self, FramePattern};
 
 /// What lets frames be found in a file that has lost its index.
@@ -55,19 +58,49 @@ impl TrajectoryReader {
         })
     }
 
-    /// The seed of the run.
-    pub fn seed(&mut self) -> io::Result<u64> {
-        self.scalar(0, chunks::SEED)
+    /// How the frame of this `index` was edited in the chunks that viewers show, if it was. The `frame` that was
+    /// read there lacks such an edit.
+    pub fn viewer_edit(&mut self, index: u64, frame: &Frame) -> io::Result<Option<String>> {
+        let shown = Shown::read(&mut self.container, index, frame.poses.len())?;
+        Ok(shown.and_then(|shown| shown.edit(&frame.poses)))
     }
 
-    /// The number of bodies of each type.
-    pub(crate) fn group_sizes(&mut self) -> io::Result<Vec<usize>> {
-        Ok(self
-            .container
-            .chunk::<u32, 1>(0, chunks::TYPE_ID)?
-            .chunk_by(PartialEq::eq)
-            .map(<[_]>::len)
-            .collect())
+    /// The sides of the domain's box to single precision, if the run had one. `frame` was read at `index`.
+    pub(crate) fn domain_size(
+        &mut self,
+        index: u64,
+        frame: &Frame,
+    ) -> io::Result<Option<[f64; 3]>> {
+        let shown = Shown::read(&mut self.container, index, frame.poses.len())?;
+        Ok(shown.and_then(|shown| shown.domain_size(&frame.poses)))
+    }
+
+    /// The groups of the `frame` that was read at `index`.
+    pub(crate) fn groups(&mut self, index: u64, frame: &Frame) -> io::Result<Vec<StoredGroup>> {
+        StoredGroup::read_all(&mut self.container, index, frame.poses.len())
+    }
+
+    /// The ancestry of a run that starts from a `frame` of this file.
+    ///
+    /// A file of an earlier release records only its own seed, and one that the `gsd` package has rewritten not even
+    /// that. The frame's checksum then serves as a salt.
+    pub(crate) fn ancestry(&mut self, frame: &Frame) -> io::Result<Ancestry> {
+        let Some(salt) = self.optional_scalar(0, chunks::SALT)? else {
+            return Ok(Ancestry {
+                seeds: self.seeds(chunks::SEED)?,
+                salt: frame.checksum().max(1),
+            });
+        };
+        Ok(Ancestry { seeds: self.seeds(chunks::USED_SEEDS)?, salt })
+    }
+
+    /// The seeds in a chunk of frame 0, which may be absent.
+    fn seeds(&mut self, name: &str) -> io::Result<Vec<u64>> {
+        let seeds = self.container.inherited::<u64, 1>(0, name)?.unwrap_or_default();
+        if seeds.iter().any(|&[seed]| i64::try_from(seed).is_err()) {
+            return Err(gsd::invalid(&format!("its chunk {name} is damaged")));
+        }
+        Ok(seeds.into_flattened())
     }
 
     fn scalar<T: gsd::Element>(&mut self, frame: u64, name: &str) -> io::Result<T> {
@@ -80,17 +113,6 @@ impl TrajectoryReader {
         name: &str,
     ) -> io::Result<Option<T>> {
         self.container.has_chunk(frame, name).then(|| self.scalar(frame, name)).transpose()
-    }
-
-    /// The rows of a chunk of the HOOMD schema. The `gsd` package leaves out a chunk that is as in frame 0, and one
-    /// that has its default value, for which this gives `None`.
-    fn inherited<T: gsd::Element, const COLUMNS: usize>(
-        &mut self,
-        frame: u64,
-        name: &str,
-    ) -> io::Result<Option<Vec<[T; COLUMNS]>>> {
-        let holder = [frame, 0].into_iter().find(|&frame| self.container.has_chunk(frame, name));
-        holder.map(|frame| self.container.chunk(frame, name)).transpose()
     }
 
     /// Reads one frame. A frame with a zero quaternion, or a number that is not finite, is an
@@ -112,7 +134,10 @@ impl TrajectoryReader {
             }),
         };
         let found = Frame {
-            step: self.inherited::<u64, 1>(frame, chunks::STEP)?.map_or(0, |rows| rows[0][0]),
+            step: self
+                .container
+                .inherited::<u64, 1>(frame, chunks::STEP)?
+                .map_or(0, |rows| rows[0][0]),
             time: self.scalar(frame, chunks::TIME)?,
             log,
             poses: positions

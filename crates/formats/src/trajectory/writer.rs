@@ -7,8 +7,10 @@ use std::time::{Duration, Instant};
 
 use super::chunks;
 use super::frame::{BodyType, Frame, StepLog};
+use super::origin::Origin;
 use super::reader::TrajectoryReader;
 use super::view_box::ViewBox;
+use crate::checkpoint;
 use crate::gsd::{self, Batch};
 
 /// Version 1.4 of the HOOMD schema. The upper 16 bits hold the major version.
@@ -38,12 +40,13 @@ impl TrajectoryWriter {
         path: &Path,
         types: &[BodyType],
         size: Option<[f64; 3]>,
-        seed: u64,
+        origin: impl Into<Origin>,
         first: &Frame,
     ) -> io::Result<Self> {
-        let mut batch = Batch::new(chunk_names(first.log), 0);
+        let origin = &origin.into();
+        let mut batch = Batch::new(chunk_names(first.log, origin), 0);
         let mut view = view_box(types, size);
-        encode(&mut batch, &mut view, first, Some(RunDescription { types, seed }));
+        encode(&mut batch, &mut view, first, Some(RunDescription { types, origin }));
         let container = gsd::Writer::create(path, "hoomd", SCHEMA_VERSION, &mut batch)?;
         Ok(Self { container, batch, view, last_commit: Instant::now() })
     }
@@ -57,7 +60,13 @@ impl TrajectoryWriter {
     ) -> io::Result<Self> {
         let mut reader = TrajectoryReader::open(path)?;
         let last = frames.saturating_sub(1);
-        let batch = Batch::new(chunk_names(reader.frame(last)?.log), frames);
+        let log = reader.frame(last)?.log;
+        // The file keeps the chunks that it began with, which are fewer if an earlier release began it.
+        let is_kept = |name: &&str| {
+            let is_optional = chunks::OPTIONAL.contains(name);
+            is_logged(name, log) && (!is_optional || reader.container.lists(name))
+        };
+        let batch = Batch::new(chunks::ALL.iter().copied().filter(is_kept).collect(), frames);
         let stored_box = reader.container.chunk::<f32, 1>(last, chunks::BOX)?;
         let Some(&sides) = stored_box.as_flattened().first_chunk() else {
             return Err(gsd::invalid("its box is damaged"));
@@ -103,16 +112,24 @@ impl TrajectoryWriter {
     }
 }
 
-/// The chunks that frames with such a `log` have. No others may be listed, because the Python
+/// The chunks of a new file whose frames have such a `log`. No others may be listed, because the Python
 /// package `gsd` fails on a log chunk that is listed and never written.
-fn chunk_names(log: Option<StepLog>) -> Vec<&'static str> {
+fn chunk_names(log: Option<StepLog>, origin: &Origin) -> Vec<&'static str> {
     let is_written = |name: &&str| match *name {
+        chunks::USED_SEEDS => !origin.ancestry.seeds.is_empty(),
+        _ => is_logged(name, log),
+    };
+    chunks::ALL.iter().copied().filter(is_written).collect()
+}
+
+/// Whether frames with such a `log` have a value for the chunk `name`. It is true of any chunk outside the log.
+fn is_logged(name: &str, log: Option<StepLog>) -> bool {
+    match name {
         chunks::HALVED_STEPS | chunks::ITERATIONS => log.is_some(),
         chunks::NU_SD => log.is_some_and(|log| log.nu_sd.is_some()),
         chunks::FLOW_AMPLITUDE => log.is_some_and(|log| log.flow_amplitude.is_some()),
         _ => true,
-    };
-    chunks::ALL.iter().copied().filter(is_written).collect()
+    }
 }
 
 fn view_box(types: &[BodyType], size: Option<[f64; 3]>) -> ViewBox {
@@ -126,7 +143,7 @@ fn view_box(types: &[BodyType], size: Option<[f64; 3]>) -> ViewBox {
 #[derive(Clone, Copy)]
 struct RunDescription<'a> {
     types: &'a [BodyType],
-    seed: u64,
+    origin: &'a Origin,
 }
 
 /// Adds a frame's chunks to the batch, in the order of [`chunks::ALL`].
@@ -151,10 +168,14 @@ fn encode(batch: &mut Batch, view: &mut ViewBox, frame: &Frame, run: Option<RunD
     if let Some(log) = frame.log {
         encode_log(batch, log);
     }
+    if batch.lists(chunks::VIEW_CHECKSUM) {
+        let checksum = checkpoint::checksum(chunks::SHOWN.map(|name| batch.last_chunk(name)));
+        batch.chunk(chunks::VIEW_CHECKSUM, 1, [checksum]);
+    }
     batch.chunk(chunks::EXACT_POSITION, 3, columns(0..3));
     batch.chunk(chunks::EXACT_ORIENTATION, 4, columns(3..7));
     if let Some(run) = run {
-        batch.chunk(chunks::SEED, 1, [run.seed]);
+        encode_origin(batch, run.origin);
     }
     batch.end_frame();
 }
@@ -165,6 +186,14 @@ fn encode_types(batch: &mut Batch, types: &[BodyType]) {
     let ids = (0_u32..).zip(types).flat_map(|(id, group)| std::iter::repeat_n(id, group.count));
     batch.chunk(chunks::TYPE_ID, 1, ids);
     encode_strings(batch, chunks::TYPE_SHAPES, types.iter().map(sphere_union).collect());
+}
+
+fn encode_origin(batch: &mut Batch, origin: &Origin) {
+    batch.chunk(chunks::SEED, 1, [origin.seed]);
+    batch.chunk(chunks::SALT, 1, [origin.ancestry.salt]);
+    if batch.lists(chunks::USED_SEEDS) {
+        batch.chunk(chunks::USED_SEEDS, 1, origin.ancestry.seeds.iter().copied());
+    }
 }
 
 fn encode_log(batch: &mut Batch, log: StepLog) {

@@ -94,7 +94,7 @@ impl<'a> Files<'a> {
             path,
             &suspension.body_types(),
             suspension.domain.size(),
-            self.scenario.seed(),
+            self.scenario.model().origin(),
             frame,
         );
         self.trajectory = Some(created.map_err(Error::writing(path))?);
