@@ -119,7 +119,7 @@ fn a_file_that_is_cut_at_any_byte_gives_its_whole_frames_and_a_warning() {
 }
 
 #[test]
-fn a_file_that_was_resumed_and_cut_gives_true_frames_and_resumes_again() {
+fn a_file_that_was_resumed_and_cut_gives_true_frames_and_resumes_only_with_its_index() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("t.gsd");
     let mut writer = create(&path).unwrap();
@@ -139,14 +139,22 @@ fn a_file_that_was_resumed_and_cut_gives_true_frames_and_resumes_again() {
         assert!(all.starts_with(&found), "{length} bytes");
         let whole = 1 + ends.partition_point(|&end| end <= length);
         assert!(found.len() == whole || (whole == 20 && found.len() >= 14), "{length} bytes");
-
-        let kept = found.len() as u64;
-        assert!(TrajectoryWriter::resume(&path, &types(), None, kept + 1).is_err());
-        let mut writer = TrajectoryWriter::resume(&path, &types(), None, kept - 1).unwrap();
-        extend(&mut writer, kept - 1..90);
-        assert_eq!(TrajectoryReader::open(&path).unwrap().warning(), None);
-        assert_eq!(read(&path).unwrap(), all, "{length} bytes");
+        // The index is at the end of the file, and only its unused room comes after it.
+        let has_index = TrajectoryReader::open(&path).unwrap().warning().is_none();
+        assert_eq!(TrajectoryWriter::resume(&path, &types(), None, 1).is_ok(), has_index);
     }
+
+    // Frames that come after the index can be cut without it.
+    std::fs::write(&path, &bytes).unwrap();
+    let mut writer = TrajectoryWriter::resume(&path, &types(), None, 90).unwrap();
+    extend(&mut writer, 90..91);
+    extend(&mut writer, 91..95);
+    let bytes = std::fs::read(&path).unwrap();
+    std::fs::write(&path, &bytes[..frame_ends(&bytes, 95)[92] - 1]).unwrap();
+    assert!(TrajectoryWriter::resume(&path, &types(), None, 94).is_err());
+    extend(&mut TrajectoryWriter::resume(&path, &types(), None, 93).unwrap(), 93..95);
+    assert_eq!(TrajectoryReader::open(&path).unwrap().warning(), None);
+    assert_eq!(read(&path).unwrap(), (0..95).map(frame).collect::<Vec<_>>());
 }
 
 #[test]

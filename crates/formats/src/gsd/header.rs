@@ -38,6 +38,11 @@ impl Header {
         })
     }
 
+    /// Whether the names follow the header, as in our files. The `gsd` package puts its first index there.
+    pub fn has_our_layout(&self) -> bool {
+        self.names_location == HEADER_BYTES as u64
+    }
+
     /// The whole header of a file whose chunks follow `schema`.
     pub fn to_bytes(&self, schema: &str, schema_version: u32) -> Vec<u8> {
         let mut bytes = Vec::new();

@@ -20,7 +20,7 @@ pub struct Reader {
     /// The entries of the whole frames.
     pub(super) index: Vec<Entry>,
     /// The byte offset of the index, unless the file ends before the index does.
-    pub(super) index_location: Option<u64>,
+    index_location: Option<u64>,
     is_cut_short: bool,
 }
 
@@ -61,6 +61,14 @@ impl Reader {
     /// Whether the file ends before all that its header and its index promise.
     pub fn is_cut_short(&self) -> bool {
         self.is_cut_short
+    }
+
+    /// The byte offset of the index, if the file is one that we laid out and can add to.
+    pub fn own_index_location(&self) -> io::Result<u64> {
+        if !self.source.header.has_our_layout() {
+            return Err(invalid("another program has rewritten it"));
+        }
+        self.index_location.ok_or_else(|| invalid("it is cut short"))
     }
 
     /// Whether the file may hold chunks of this name.

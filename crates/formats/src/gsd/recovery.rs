@@ -83,7 +83,7 @@ impl Template {
         names: &[Vec<u8>],
         pattern: &FramePattern,
     ) -> io::Result<Option<Self>> {
-        if source.header.names_location != HEADER_BYTES as u64 {
+        if !source.header.has_our_layout() {
             return Ok(None);
         }
         let names_bytes = source.header.name_blocks.saturating_mul(NAME_BYTES as u64);

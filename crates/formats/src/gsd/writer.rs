@@ -84,6 +84,7 @@ impl Writer {
     /// Opens the file that `reader` has read, so that the empty batch `next` continues it. Any
     /// frames from the first of `next` onwards are dropped.
     pub fn reopen(path: &Path, reader: &Reader, next: &Batch) -> io::Result<Self> {
+        let index_location = reader.own_index_location()?;
         let mut file = File::options().read(true).write(true).open(path)?;
         let kept =
             &reader.index[..reader.index.partition_point(|entry| entry.frame < next.frames())];
@@ -92,10 +93,7 @@ impl Writer {
         if !has_our_names || chunks_end > file.metadata()?.len() {
             return Err(invalid("its index is damaged"));
         }
-        let layout = match reader.index_location {
-            Some(location) => FileLayout::with_index_at(location, kept, chunks_end)?,
-            None => FileLayout::with_new_index(&mut file, kept, chunks_end)?,
-        };
+        let layout = FileLayout::with_index_at(index_location, kept, chunks_end)?;
         layout.write_to_header(&mut file)?;
         atomic::sync(&file)?;
         file.set_len(layout.end)?;
@@ -143,18 +141,6 @@ impl FileLayout {
             return Err(invalid("its index is damaged"));
         }
         Ok(Self { end, index_location, index_capacity, index_used })
-    }
-
-    /// Gives a file that has lost its index a new one with the entries `kept`, whose chunks reach to `chunks_end`.
-    fn with_new_index(file: &mut File, kept: &[Entry], chunks_end: u64) -> io::Result<Self> {
-        let mut index = Vec::new();
-        for entry in kept {
-            entry.append_to(&mut index);
-        }
-        let index_location = chunks_end.next_multiple_of(ENTRY_BYTES as u64);
-        write_at(file, index_location, &index)?;
-        atomic::sync(file)?;
-        Self::with_index_at(index_location, kept, chunks_end)
     }
 
     /// Writes the batch's chunks, and then their index entries.

@@ -45,6 +45,11 @@ impl TrajectoryReader {
         })
     }
 
+    /// Fails unless a run can add frames. It cannot if the file has lost its index, or another program has rewritten it.
+    pub fn check_resumable(&self) -> io::Result<()> {
+        self.container.own_index_location().map(drop)
+    }
+
     /// The index of the frame `number`, which counts from the end if it is negative. If there is no
     /// such frame, the error is a message for the user.
     pub fn index_of(&self, number: i64) -> Result<u64, String> {

@@ -106,6 +106,7 @@ impl Continuation {
 fn check_frame(trajectory: &Path, index: u64, checksum: u32) -> Result<(), InputError> {
     let unusable = |cause| cannot_resume(trajectory, cause);
     let mut reader = TrajectoryReader::open(trajectory).map_err(unusable)?;
+    reader.check_resumable().map_err(unusable)?;
     if index < reader.frames() && reader.frame(index).map_err(unusable)?.checksum() == checksum {
         return Ok(());
     }

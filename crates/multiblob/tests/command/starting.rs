@@ -217,5 +217,5 @@ fn a_start_from_a_trajectory_that_is_cut_short_names_its_frame() {
     assert!(warnings.contains("cut short") && warnings.contains("from frame 119"), "{warnings}");
     assert_eq!(desk.frames("b/trajectory.gsd")[0].poses, frames[119].poses);
     desk.fail("run s.toml --out c --from a --frame 120", 2, &["no frame 120"]);
-    desk.fail("run --out a --resume --set run.steps=300", 2, &["frame 200", "--from"]);
+    desk.fail("run --out a --resume --set run.steps=300", 2, &["cut short", "--from"]);
 }
