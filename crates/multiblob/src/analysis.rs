@@ -66,7 +66,8 @@ impl Analysis {
     ///
     /// # Errors
     ///
-    /// If `folder` has a file of one of these names that no analysis wrote, or if a file cannot be written.
+    /// If `folder` has a file of one of these names that no analysis wrote, or if a file cannot be written. The
+    /// results of an earlier analysis are replaced only once all the new ones are on the disk.
     pub fn write(
         &self,
         folder: impl AsRef<Path>,

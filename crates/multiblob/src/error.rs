@@ -35,7 +35,7 @@ enum Kind {
          nothing more there; let only one process at a time run in a folder"
     )]
     Ousted { folder: PathBuf, reason: String },
-    /// The error of one rank, as it was sent to all.
+    /// An error that is only a message, such as that of one rank as it was sent to all.
     #[error("{message}")]
     Reported { is_bad_input: bool, message: String },
 }
@@ -95,6 +95,10 @@ impl Error {
             multiblob_postprocess::Error::Input(error) => Kind::Input(error),
             multiblob_postprocess::Error::Solver(error) => Kind::Solver(error),
             multiblob_postprocess::Error::Write { path, cause } => Kind::Write { path, cause },
+            multiblob_postprocess::Error::Replace { .. }
+            | multiblob_postprocess::Error::Remove { .. } => {
+                Kind::Reported { is_bad_input: false, message: error.to_string() }
+            }
         })
     }
 

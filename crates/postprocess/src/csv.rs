@@ -1,26 +1,45 @@
 //! The CSV tables of an analysis, in the scenario's units.
 
 use std::fs::File;
-use std::io::{BufRead, BufReader};
+use std::io::{BufRead, BufReader, Read};
 use std::path::Path;
 
 use multiblob_formats::csv_text;
-use multiblob_formats::folder::starts_with;
 
 use crate::kinds::Chart;
 use crate::results::{Measurement, Point};
 use crate::unit::Unit;
 use crate::view::View;
 
-/// The first text of every table, by which a table can be told from a file that a user wrote.
-pub const MARK: &str = "run,group,";
+/// The first line of `estimates.csv`, by which it can be told from a file that a user wrote.
+pub const ESTIMATES_HEADER: &str = "run,group,name,value,standard_error,unit,lag";
 
-/// The number, from 0, of the column that holds a curve's values. It follows the run, the group and x.
-const VALUE_COLUMN: usize = 3;
+/// The name of every kind of curve, which is also the stem of its file. No file of another name is ever removed.
+pub const CURVE_NAMES: [&str; 16] = [
+    "flow_amplitude",
+    "profile_x",
+    "profile_y",
+    "profile_z",
+    "tilt",
+    "elevation",
+    "nematic_order",
+    "pair_correlation",
+    "msd",
+    "msd_x",
+    "msd_y",
+    "msd_z",
+    "msd_rotation",
+    "halved_share",
+    "iterations_per_step",
+    "nu_sd",
+];
+
+/// The most bytes of a file that are read in search of its header.
+const MAX_HEADER_BYTES: u64 = 200;
 
 /// The text of `estimates.csv`, with a row for each single number of each run.
 pub fn estimates(view: &View) -> String {
-    let mut text = format!("{MARK}name,value,standard_error,unit,lag\n");
+    let mut text = format!("{ESTIMATES_HEADER}\n");
     for run in view.runs() {
         for Measurement { name, group, value, error, unit, lag, .. } in &run.analysis.estimates {
             let owner = run_and_group(&run.name, group.as_deref());
@@ -34,10 +53,11 @@ pub fn estimates(view: &View) -> String {
 
 /// The text of the file for one kind of curve, with a row for each point of each group of each run.
 pub fn curves(view: &View, chart: Chart) -> String {
+    debug_assert!(CURVE_NAMES.contains(&chart.y.name), "a stale file of it would stay");
     let x_name = if chart.x.label == "θ" { "theta" } else { chart.x.label };
     let x_heading = column_heading(x_name, chart.x.unit);
     let y_heading = column_heading(chart.y.name, chart.y.unit);
-    let mut text = format!("{MARK}{x_heading},{y_heading},standard_error\n");
+    let mut text = format!("run,group,{x_heading},{y_heading},standard_error\n");
     for run in view.runs() {
         for table in run.analysis.tables.iter().filter(|table| table.kind.title == chart.title) {
             let owner = run_and_group(&run.name, table.group.as_deref());
@@ -49,19 +69,17 @@ pub fn curves(view: &View, chart: Chart) -> String {
     text
 }
 
-/// Whether a file holds [`curves`] under the name that an analysis gave it. A renamed copy belongs to the user.
+/// Whether a file has the header of [`curves`], for the quantity that the file is named after.
 pub fn is_our_file_of_curves(path: &Path) -> bool {
-    let Some(name) = path.file_name().and_then(|name| name.to_str()?.strip_suffix(".csv")) else {
-        return false;
-    };
-    starts_with(path, MARK) && quantity_in_header(path).as_deref() == Some(name)
+    let name = path.file_stem().and_then(|name| name.to_str());
+    let Some(header) = first_line(path) else { return false };
+    let headings: Vec<_> = header.split(',').collect();
+    let ["run", "group", _, quantity, "standard_error"] = headings[..] else { return false };
+    quantity.split(' ').next() == name
 }
 
-/// The name of the quantity in a file of curves, read from the heading of its values.
-fn quantity_in_header(path: &Path) -> Option<String> {
-    let header = BufReader::new(File::open(path).ok()?).lines().next()?.ok()?;
-    let heading = header.split(',').nth(VALUE_COLUMN)?;
-    heading.split(' ').next().map(str::to_owned)
+fn first_line(path: &Path) -> Option<String> {
+    BufReader::new(File::open(path).ok()?.take(MAX_HEADER_BYTES)).lines().next()?.ok()
 }
 
 fn column_heading(name: &str, unit: Unit) -> String {

@@ -15,10 +15,29 @@ pub enum Error {
     /// The solve for a shape's centre of mobility failed.
     #[error(transparent)]
     Solver(#[from] SolverError),
-    /// An output could not be written.
+    /// An output could not be written. The results of any earlier analysis are as they were.
     #[error("cannot write {path}: {cause}")]
     Write {
         /// The file or the folder.
+        path: PathBuf,
+        /// What the system said.
+        cause: io::Error,
+    },
+    /// An output was written, but could not be moved into its place.
+    #[error(
+        "cannot replace {path}: {cause}; some files in its folder may still be of an earlier \
+         analysis, so close any program that has them open, and analyse again"
+    )]
+    Replace {
+        /// The place of the output.
+        path: PathBuf,
+        /// What the system said.
+        cause: io::Error,
+    },
+    /// A result of an earlier analysis could not be removed.
+    #[error("cannot remove {path}: {cause}; it is left from an earlier analysis, so remove it")]
+    Remove {
+        /// The file.
         path: PathBuf,
         /// What the system said.
         cause: io::Error,

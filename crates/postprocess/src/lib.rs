@@ -36,6 +36,7 @@ pub use centre_of_mobility::{CentreOfMobility, centre_of_mobility};
 pub use error::Error;
 pub use frames::{FrameFile, model_in};
 pub use history::long_step_warnings;
+pub use output::remove_results;
 pub use results::{Measurement, Point, Table};
 pub use unit::Unit;
 pub use viscosity::{Viscosity, viscosity, viscosity_warning};

@@ -1,9 +1,11 @@
-//! The writing of an analysis's files into a folder, without harm to the user's own files there.
+//! The writing of an analysis's files into a folder, and their removal, without harm to the user's own files there.
 
 use std::fs;
+use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use multiblob_formats::folder::starts_with;
+use multiblob_formats::{PARTIAL, Staged};
 use multiblob_report::Page;
 
 use crate::analysis::Analysis;
@@ -12,53 +14,77 @@ use crate::error::{Error, bad_input};
 use crate::page::page;
 use crate::view::View;
 
+const REPORT: &str = "report.html";
+const ESTIMATES: &str = "estimates.csv";
+
 /// A file that is ready to be written.
 struct OutputFile {
-    name: String,
-    /// The text with which every file of this type starts, if an analysis wrote it.
-    mark: &'static str,
+    path: PathBuf,
     text: String,
 }
 
 impl Analysis {
     /// Writes `report.html`, `estimates.csv` and a CSV file for each kind of table, and returns their paths.
     /// With `against`, they show that analysis too.
+    ///
+    /// No file of an earlier analysis is touched until all the new ones are on the disk.
     pub fn write(&self, folder: &Path, against: Option<&Self>) -> Result<Vec<PathBuf>, Error> {
-        let files = output_files(&View::new(self, against));
+        let files = output_files(folder, &View::new(self, against));
         refuse_to_replace_foreign_files(folder, &files)?;
-        remove_earlier_curves(folder)?;
         fs::create_dir_all(folder).map_err(Error::writing(folder))?;
-        let mut paths = Vec::new();
-        for file in files {
-            let path = folder.join(file.name);
-            fs::write(&path, file.text).map_err(Error::writing(&path))?;
-            paths.push(path);
+
+        let mut waiting = Vec::new();
+        for OutputFile { path, text } in &files {
+            let staged = Staged::write(path, |file| file.write_all(text.as_bytes()));
+            waiting.push(staged.map_err(Error::writing(path))?);
         }
+        for staged in waiting {
+            let path = staged.path().to_owned();
+            staged.commit().map_err(|cause| Error::Replace { path, cause })?;
+        }
+
+        let paths: Vec<_> = files.into_iter().map(|file| file.path).collect();
+        remove_results_except(folder, &paths)?;
         Ok(paths)
     }
 }
 
+/// Removes the report and the tables that an analysis wrote in `folder`, and no file of the user's. It is no error if
+/// there are none.
+pub fn remove_results(folder: &Path) -> Result<(), Error> {
+    remove_results_except(folder, &[])
+}
+
 /// The page, and then the CSV files.
-fn output_files(view: &View) -> Vec<OutputFile> {
-    let csv_file = |name: String, text: String| OutputFile { name, mark: csv::MARK, text };
+fn output_files(folder: &Path, view: &View) -> Vec<OutputFile> {
     let mut files = vec![
-        OutputFile { name: "report.html".to_owned(), mark: Page::MARK, text: page(view) },
-        csv_file("estimates.csv".to_owned(), csv::estimates(view)),
+        OutputFile { path: folder.join(REPORT), text: page(view) },
+        OutputFile { path: folder.join(ESTIMATES), text: csv::estimates(view) },
     ];
     for chart in view.charts() {
-        let name = format!("{}.csv", chart.y.name);
-        if files.iter().all(|file| file.name != name) {
-            files.push(csv_file(name, csv::curves(view, chart)));
+        let path = folder.join(format!("{}.csv", chart.y.name));
+        if files.iter().all(|file| file.path != path) {
+            files.push(OutputFile { path, text: csv::curves(view, chart) });
         }
     }
     files
 }
 
-/// Fails if one of `files` would replace a file that no analysis wrote.
+/// Whether an analysis wrote the file at `path`, under this very name. A renamed copy belongs to the user.
+fn is_result(path: &Path) -> bool {
+    match path.file_name().and_then(|name| name.to_str()) {
+        Some(REPORT) => starts_with(path, Page::MARK),
+        Some(ESTIMATES) => starts_with(path, csv::ESTIMATES_HEADER),
+        Some(_) | None => csv::is_our_file_of_curves(path),
+    }
+}
+
+/// Fails if one of `files` would replace a file that no analysis wrote. An empty file has nothing to lose.
 fn refuse_to_replace_foreign_files(folder: &Path, files: &[OutputFile]) -> Result<(), Error> {
-    for OutputFile { name, mark, .. } in files {
-        let path = folder.join(name);
-        if path.exists() && !starts_with(&path, mark) {
+    for OutputFile { path, .. } in files {
+        let is_taken = path.metadata().is_ok_and(|found| !found.is_file() || found.len() > 0);
+        if is_taken && !is_result(path) {
+            let name = path.file_name().unwrap_or_default().display();
             let message = format!(
                 "this folder has a {name} that `analyze` did not write; move it, or choose \
                  another folder with --out"
@@ -69,14 +95,25 @@ fn refuse_to_replace_foreign_files(folder: &Path, files: &[OutputFile]) -> Resul
     Ok(())
 }
 
-/// Removes the curves of an earlier analysis, which would otherwise pass for results of this one.
-fn remove_earlier_curves(folder: &Path) -> Result<(), Error> {
-    let Ok(entries) = fs::read_dir(folder) else { return Ok(()) };
-    for entry in entries.flatten() {
-        let path = entry.path();
-        if csv::is_our_file_of_curves(&path) {
-            fs::remove_file(&path).map_err(Error::writing(&path))?;
+/// Removes the results in `folder` other than those to `keep`, and any that a killed analysis left half written.
+fn remove_results_except(folder: &Path, keep: &[PathBuf]) -> Result<(), Error> {
+    let curves = csv::CURVE_NAMES.map(|name| format!("{name}.csv"));
+    for name in [REPORT, ESTIMATES].into_iter().chain(curves.iter().map(String::as_str)) {
+        let path = folder.join(name);
+        if !keep.contains(&path) && is_result(&path) {
+            remove(path)?;
+        }
+        let partial = folder.join(format!("{name}{PARTIAL}"));
+        if partial.is_file() {
+            remove(partial)?;
         }
     }
     Ok(())
+}
+
+/// Removes a file, unless it is gone already.
+fn remove(path: PathBuf) -> Result<(), Error> {
+    let unless_gone =
+        |cause: io::Error| if cause.kind() == ErrorKind::NotFound { Ok(()) } else { Err(cause) };
+    fs::remove_file(&path).or_else(unless_gone).map_err(|cause| Error::Remove { path, cause })
 }

@@ -181,3 +181,67 @@ fn results_that_rest_on_too_little_get_warnings() {
             .all(|part| warnings.contains(part))
     );
 }
+
+#[test]
+fn tables_of_the_user_that_look_like_ours_are_kept() {
+    let desk = Desk::new(SCENARIO);
+    desk.succeed("run s.toml --out out");
+    let own = [
+        ("out/energy.csv", "run,group,time,energy,standard_error\n"),
+        ("out/profile_x.csv", "run,group,x,profile_x,fit\n"),
+    ];
+    for (name, content) in own {
+        desk.write(name, content);
+    }
+    // A full disk or a kill may leave these behind.
+    desk.write("out/report.html", "");
+    desk.write("out/elevation.csv.multiblob-partial", "run,gr");
+    desk.succeed("analyze out");
+    assert!(own.iter().all(|&(name, content)| text(&desk, name) == content));
+    assert!(text(&desk, "out/report.html").ends_with("</html>\n"));
+    assert!(desk.files("out").keys().all(|name| !name.ends_with("partial")));
+
+    desk.write("out/estimates.csv", "run,group,my_estimate\n");
+    desk.fail("analyze out", 2, &["estimates.csv", "did not write"]);
+}
+
+#[test]
+fn removing_the_results_leaves_the_run_and_the_files_of_the_user() {
+    let desk = Desk::new("");
+    desk.succeed(&format!("run {BOX} --out out --set run.steps=4"));
+    desk.write("out/tilt-fit.csv", "mine");
+    let before = desk.files("out");
+    desk.succeed("analyze out");
+    assert!(desk.files("out").len() > before.len() + 10);
+    multiblob_postprocess::remove_results(&desk.path("out")).unwrap();
+    assert!(desk.files("out") == before);
+
+    desk.write("out/report.html", "mine");
+    multiblob_postprocess::remove_results(&desk.path("out")).unwrap();
+    assert_eq!(text(&desk, "out/report.html"), "mine");
+}
+
+/// A limit on the size of a file stands in for a full disk. A folder in the way of a late table fails a later write.
+#[test]
+#[cfg(unix)]
+fn a_failed_write_leaves_the_earlier_results_as_they_were() {
+    let desk = Desk::new(SCENARIO);
+    desk.succeed("run s.toml --out out");
+    desk.succeed(&format!("run {BOX} --out sheared --set run.steps=4"));
+    desk.succeed("analyze sheared --out results");
+    let before = desk.files("results");
+
+    let script = "trap '' XFSZ; ulimit -f 4; exec \"$0\" analyze out --out results";
+    let mut limited = Command::new("sh");
+    limited.args(["-c", script, env!("CARGO_BIN_EXE_multiblob")]).current_dir(desk.path(""));
+    let outcome = crate::Outcome::of(&mut limited);
+    assert_eq!(outcome.status, Some(1), "{}", outcome.stderr);
+    assert!(outcome.stderr.contains("cannot write") && outcome.stderr.contains("report.html"));
+    assert!(desk.files("results") == before);
+
+    let obstacle = desk.path("results/msd_rotation.csv.multiblob-partial");
+    std::fs::create_dir(&obstacle).unwrap();
+    desk.fail("analyze out --out results", 1, &["cannot write", "msd_rotation.csv"]);
+    std::fs::remove_dir(obstacle).unwrap();
+    assert!(desk.files("results") == before);
+}
