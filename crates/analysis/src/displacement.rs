@@ -1,11 +1,12 @@
 //! Mean-square displacements over 1, 2, 4, … frames, in a memory that grows as the logarithm of the frames.
 
+use multiblob_geometry::Axis;
 use multiblob_lie::{Pose, Vec3};
 
 use crate::profile::Profile;
 
 /// The number of quantities at each lag. [`Displacements`] lists them.
-const QUANTITIES: usize = 8;
+const QUANTITIES: usize = 11;
 
 /// The displacements of a group of bodies, at lags of 1, 2, 4, … frames. The windows of one lag do not overlap.
 ///
@@ -17,6 +18,7 @@ const QUANTITIES: usize = 8;
 /// | [`TRANSLATION`](Self::TRANSLATION) | Δx² + Δy² + Δz² |
 /// | [`ROTATION`](Self::ROTATION) | The square of the summed rotation vectors |
 /// | [`DRIFT`](Self::DRIFT) and the next two | Δx, Δy and Δz |
+/// | [`ROTATION_ABOUT`](Self::ROTATION_ABOUT) and the next two | The squared components of the summed rotation vectors |
 pub struct Displacements {
     /// The number of frames so far.
     frames: u64,
@@ -50,6 +52,8 @@ impl Displacements {
     pub const ROTATION: usize = 4;
     /// The number of the quantity Δx, which Δy and Δz follow. The means of the three show a drift.
     pub const DRIFT: usize = 5;
+    /// The number of the quantity that is the squared rotation about the lab's x axis. Those about y and z follow.
+    pub const ROTATION_ABOUT: usize = 8;
 
     /// Empty statistics for this many `bodies`, with lags of up to `frames` − 1.
     pub fn new(bodies: usize, frames: u64) -> Self {
@@ -103,13 +107,15 @@ impl Lag {
     /// Records each body's displacement from its origin to its current `coordinates`.
     fn end_window(&mut self, coordinates: impl Iterator<Item = Coordinates>) {
         for (body, (origin, now)) in self.origins.iter().zip(coordinates).enumerate() {
-            let [x, y, z] = (now.position - origin.position).to_array();
-            let squared_displacement = x * x + y * y + z * z;
-            let squared_rotation = (now.rotation - origin.rotation).norm_squared();
-            let values: [f64; QUANTITIES] =
-                [x * x, y * y, z * z, squared_displacement, squared_rotation, x, y, z];
-            for (quantity, value) in values.into_iter().enumerate() {
-                self.moments.add(body, quantity, value);
+            let displacement = now.position - origin.position;
+            let rotation = now.rotation - origin.rotation;
+            let mut add = |quantity, value| self.moments.add(body, quantity, value);
+            add(Displacements::TRANSLATION, displacement.norm_squared());
+            add(Displacements::ROTATION, rotation.norm_squared());
+            for axis in Axis::ALL {
+                add(axis.index(), axis.of(displacement).powi(2));
+                add(Displacements::DRIFT + axis.index(), axis.of(displacement));
+                add(Displacements::ROTATION_ABOUT + axis.index(), axis.of(rotation).powi(2));
             }
         }
         self.moments.end_frame();

@@ -3,6 +3,7 @@
 mod displacement;
 mod estimate;
 mod histogram;
+mod layers;
 mod nematic;
 mod order;
 mod pairs;
@@ -15,7 +16,7 @@ pub use estimate::{Estimate, Mean};
 pub use histogram::{Distribution, Histogram};
 pub use nematic::nematic_order;
 pub use order::{extrapolate_to_zero, fit_limiting_order, fit_order};
-pub use pairs::PairCorrelation;
+pub use pairs::{PairBin, PairCorrelation};
 pub use pool::Pool;
 pub use profile::Profile;
 pub use series::Series;

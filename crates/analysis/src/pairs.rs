@@ -7,11 +7,8 @@ use multiblob_geometry::{Boundaries, CellList};
 use multiblob_lie::Vec3;
 
 use crate::estimate::Estimate;
-use crate::histogram::Histogram;
+use crate::layers::{HeightDifferences, Layers};
 use crate::profile::Profile;
-
-/// The number of layers in which the density between two walls is measured.
-const LAYERS: usize = 2048;
 
 /// The pair correlation g(r): the number of pairs at each distance r, divided by the number in an ideal gas.
 ///
@@ -27,15 +24,18 @@ pub struct PairCorrelation {
     bins: usize,
     /// For each bin, the number of neighbours that a point has at that distance.
     neighbours: Profile,
-    /// The heights of the points over the lower wall. It stays empty without walls.
-    layers: Histogram,
+    /// The heights of the points over the lower wall, if there are walls.
+    layers: Option<Layers>,
 }
 
-/// One value of the difference in height between two independent points.
-struct HeightDifference {
-    /// The magnitude of the difference.
-    distance: f64,
-    probability: f64,
+/// One bin of a [`PairCorrelation`].
+#[derive(Clone, Copy, Debug)]
+pub struct PairBin {
+    /// g(r), as a pure number. It is not finite if `ideal_pairs` is zero.
+    pub correlation: Estimate,
+    /// The mean number of pairs that the ideal gas puts in the bin, in all frames together. It is zero if the heights of
+    /// the points always keep them further apart.
+    pub ideal_pairs: f64,
 }
 
 impl PairCorrelation {
@@ -54,7 +54,7 @@ impl PairCorrelation {
             return None;
         }
         let neighbours = Profile::of_pairs(bins, points);
-        let layers = Histogram::new(across, LAYERS);
+        let layers = boundaries.has_walls().then(|| Layers::new(across, points));
         Some(Self { boundaries, points, range, bins, neighbours, layers })
     }
 
@@ -65,8 +65,10 @@ impl PairCorrelation {
             cells.insert(point, &[position]);
         }
         for (point, &position) in positions.iter().enumerate() {
-            if let Some(height) = self.boundaries.height(position) {
-                self.layers.push(height);
+            if let Some((layers, height)) =
+                self.layers.as_mut().zip(self.boundaries.height(position))
+            {
+                layers.push(point, height);
             }
             cells.for_each_near(point, position, |_, separation| {
                 let bin = (separation.norm() / self.range * self.bins as f64) as usize;
@@ -76,52 +78,35 @@ impl PairCorrelation {
         self.neighbours.end_frame();
     }
 
-    /// g(r) in each of the equal bins, as a pure number.
-    pub fn estimates(&self) -> Vec<Estimate> {
-        let differences = self.boundaries.has_walls().then(|| self.height_differences());
-        let within_edge = |bin: usize| {
-            let r = self.range * bin as f64 / self.bins as f64;
-            self.ideal_probability_within(r, differences.as_deref())
+    /// g(r) in each of the equal bins.
+    pub fn bins(&self) -> Vec<PairBin> {
+        let differences = self.layers.as_ref().map(|layers| layers.differences(self.range));
+        let within_edge = |edge: usize| {
+            let r = self.range * edge as f64 / self.bins as f64;
+            self.ideal_probability_within(r, differences.as_ref())
         };
+        let within: Vec<f64> = (0..=self.bins).map(within_edge).collect();
+        let samples = self.points as f64 * self.neighbours.frames() as f64;
         let normalised = |(bin, neighbours): (usize, Estimate)| {
             let ideal_neighbours =
-                (self.points - 1) as f64 * (within_edge(bin + 1) - within_edge(bin));
-            neighbours.scaled(ideal_neighbours.recip())
+                (self.points - 1) as f64 * (within[bin + 1] - within[bin]).max(0.0);
+            PairBin {
+                correlation: neighbours.scaled(ideal_neighbours.recip()),
+                // Both points of a pair count it as a neighbour.
+                ideal_pairs: 0.5 * samples * ideal_neighbours,
+            }
         };
         self.neighbours.estimates().into_iter().enumerate().map(normalised).collect()
     }
 
     /// The probability that two points of the ideal gas are within the distance `r`. A box with walls must give the
     /// `differences` in height.
-    fn ideal_probability_within(&self, r: f64, differences: Option<&[HeightDifference]>) -> f64 {
+    fn ideal_probability_within(&self, r: f64, differences: Option<&HeightDifferences>) -> f64 {
         // The volume of a periodic box, or the area of a channel's wall.
         let periodic_measure: f64 = self.boundaries.periods().into_iter().flatten().product();
         match differences {
             None => 4.0 / 3.0 * PI * r.powi(3) / periodic_measure,
-            Some(differences) => {
-                // At the difference in height h, the ball of radius r cuts out a disc of area π (r² − h²).
-                let weighted_disc =
-                    |&HeightDifference { distance, probability }: &HeightDifference| {
-                        probability * PI * (r * r - distance * distance).max(0.0)
-                    };
-                differences.iter().map(weighted_disc).sum::<f64>() / periodic_measure
-            }
+            Some(differences) => differences.mean_disc_area(r) / periodic_measure,
         }
-    }
-
-    /// The distribution of the difference in height between two independent points, in steps of one layer.
-    fn height_differences(&self) -> Vec<HeightDifference> {
-        let density = self.layers.density();
-        let width = self.layers.bin_width();
-        let at_offset = |offset: usize| {
-            let overlap: f64 = density.iter().zip(&density[offset..]).map(|(a, b)| a * b).sum();
-            // In different layers, either point may be the higher one.
-            let orderings = if offset == 0 { 1.0 } else { 2.0 };
-            HeightDifference {
-                distance: offset as f64 * width,
-                probability: orderings * overlap * width * width,
-            }
-        };
-        (0..LAYERS).map(at_offset).collect()
     }
 }

@@ -5,6 +5,10 @@ use crate::series::Series;
 
 /// The number of classes that the bodies are dealt into, by their number modulo this.
 const CLASSES: usize = 16;
+/// The number of independent frames from which a series' own error can be trusted.
+const TRUSTED_FRAMES: f64 = 50.0;
+/// The factor by which the spread between a few bodies must exceed a trusted series' error, to be more than chance.
+const CLEAR_EXCESS: f64 = 3.5;
 
 /// Quantities that each body adds to in each frame, such as the bins of a histogram.
 ///
@@ -15,9 +19,8 @@ const CLASSES: usize = 16;
 pub struct Profile {
     /// The number of bodies.
     bodies: usize,
-    /// The number of bodies that each sample is added to: 1, or 2 for a sample of a pair. The classes then share
-    /// samples, and their spread understates the variance by this factor.
-    bodies_per_sample: f64,
+    /// The factor by which the spread between the classes understates the variance, because they share samples.
+    sharing: f64,
     /// The number of finished frames.
     frames: u64,
     /// For each quantity, its sum over the bodies in the current frame.
@@ -33,7 +36,7 @@ impl Profile {
     pub fn new(quantities: usize, bodies: usize) -> Self {
         Self {
             bodies,
-            bodies_per_sample: 1.0,
+            sharing: 1.0,
             frames: 0,
             current: vec![0.0; quantities],
             series: vec![Series::default(); quantities],
@@ -43,7 +46,9 @@ impl Profile {
 
     /// An empty profile in which each sample belongs to a pair, and is added to both bodies of the pair.
     pub(crate) fn of_pairs(quantities: usize, bodies: usize) -> Self {
-        Self { bodies_per_sample: 2.0, ..Self::new(quantities, bodies) }
+        // The two bodies of a lone pair always agree, so the factor is then infinite.
+        let sharing = 2.0 * (bodies as f64 - 1.0) / (bodies as f64 - 2.0);
+        Self { sharing, ..Self::new(quantities, bodies) }
     }
 
     /// Adds to a body's value of a quantity in this frame, which starts at zero.
@@ -67,28 +72,37 @@ impl Profile {
 
     /// The number of independent frames that a quantity's series is worth.
     pub fn effective_frames(&self, quantity: usize) -> f64 {
-        self.series[quantity].effective_samples()
+        self.series[quantity].cautious_effective_samples()
     }
 
     /// The mean of each quantity over the bodies and the frames.
     pub fn estimates(&self) -> Vec<Estimate> {
         let estimate = |(series, class_sums): (&Series, &[f64; CLASSES])| {
-            let in_time = series.estimate();
-            if self.bodies < CLASSES {
-                return in_time;
+            let in_time = series.cautious_estimate();
+            let between_bodies = self.error_from_classes(class_sums);
+            // The spread between a few bodies is itself noisy, and would only inflate the error of a long series.
+            let needs_spread = self.bodies >= CLASSES
+                || between_bodies > CLEAR_EXCESS * in_time.error
+                || series.cautious_effective_samples() < TRUSTED_FRAMES;
+            if needs_spread {
+                Estimate { error: larger_known_error(in_time.error, between_bodies), ..in_time }
+            } else {
+                in_time
             }
-            let error = larger_known_error(in_time.error, self.error_from_classes(class_sums));
-            Estimate { error, ..in_time }
         };
         self.series.iter().zip(&self.class_sums).map(estimate).collect()
     }
 
-    /// The standard error of one quantity's mean, from the spread between the means of the classes.
+    /// The standard error of one quantity's mean, from the spread between the means of the classes. It is infinite if
+    /// the bodies are too few to have a spread.
     fn error_from_classes(&self, class_sums: &[f64; CLASSES]) -> f64 {
+        if self.sharing.is_infinite() {
+            return f64::INFINITY;
+        }
         let samples =
             |class: usize| (self.bodies - class).div_ceil(CLASSES) as f64 * self.frames as f64;
-        let means: Mean =
-            class_sums.iter().enumerate().map(|(class, sum)| sum / samples(class)).collect();
-        self.bodies_per_sample.sqrt() * means.estimate().error
+        let occupied = class_sums.iter().take(self.bodies).enumerate();
+        let means: Mean = occupied.map(|(class, sum)| sum / samples(class)).collect();
+        self.sharing.sqrt() * means.estimate().error
     }
 }

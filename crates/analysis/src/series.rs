@@ -8,6 +8,9 @@ use crate::estimate::{Estimate, Mean};
 /// The number of batches at which neighbouring batches are merged in pairs.
 const MAX_BATCHES: usize = 4096;
 
+/// The number of samples below which a sum of autocovariances is often far too small by chance.
+const SHORT_SERIES: u64 = 100;
+
 /// A stationary sequence of samples.
 #[derive(Clone, Debug, Default)]
 pub struct Series {
@@ -49,7 +52,26 @@ impl Series {
 
     /// The number of independent samples that would give the same error.
     pub fn effective_samples(&self) -> f64 {
-        let ratio = self.all.estimate().error / self.estimate().error;
+        self.samples_worth(self.estimate().error)
+    }
+
+    /// The [`estimate`](Self::estimate) of a series that may be short. A short one never gets a smaller error than
+    /// independent samples would.
+    pub fn cautious_estimate(&self) -> Estimate {
+        let estimate = self.estimate();
+        let least = if self.all.count() < SHORT_SERIES { self.all.estimate().error } else { 0.0 };
+        Estimate { error: estimate.error.max(least), ..estimate }
+    }
+
+    /// The number of independent samples that would give the error of the [`cautious_estimate`](Self::cautious_estimate).
+    /// A series that is not empty is worth at least one.
+    pub fn cautious_effective_samples(&self) -> f64 {
+        self.samples_worth(self.cautious_estimate().error).max(self.all.count().min(1) as f64)
+    }
+
+    /// The number of independent samples whose mean would have this `error`.
+    fn samples_worth(&self, error: f64) -> f64 {
+        let ratio = self.all.estimate().error / error;
         self.all.count() as f64 * if ratio.is_nan() { 1.0 } else { ratio * ratio }
     }
 }

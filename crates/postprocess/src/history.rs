@@ -192,8 +192,8 @@ impl Observer for History {
 
     fn end_replica(&mut self) {
         let flow = &mut self.flow;
-        flow.pools.push(vec![flow.amplitudes.estimate()], flow.intervals);
-        flow.effective_frames += flow.amplitudes.effective_samples();
+        flow.pools.push(vec![flow.amplitudes.cautious_estimate()], flow.intervals);
+        flow.effective_frames += flow.amplitudes.cautious_effective_samples();
     }
 
     fn report(&self, findings: &mut Findings) {

@@ -135,9 +135,7 @@ impl Orientations {
     pub fn new(suspension: &Suspension, group: &Group, survey: &Survey) -> Option<Self> {
         let settings = &suspension.groups[group.index];
         let shape = suspension.bodies.shape(group.bodies.start);
-        // The rank counts a shape's free motions, of which three are translations.
-        let can_turn = shape.can_turn();
-        if !can_turn {
+        if !shape.can_turn() {
             return None;
         }
         let body_axis = settings.axis.unwrap_or_else(|| shape.long_axis());
@@ -194,10 +192,10 @@ impl Observer for Orientations {
 
     fn end_replica(&mut self) {
         let mut estimates = self.profile.estimates();
-        estimates.push(self.order.estimate());
+        estimates.push(self.order.cautious_estimate());
         self.pools.push(estimates, self.profile.frames());
         self.effective_alignment_frames += self.profile.effective_frames(ALIGNMENT_INDEX);
-        self.effective_order_frames += self.order.effective_samples();
+        self.effective_order_frames += self.order.cautious_effective_samples();
     }
 
     fn report(&self, findings: &mut Findings) {
@@ -205,7 +203,8 @@ impl Observer for Orientations {
         let isotropic =
             Law { name: "isotropic", value_at: &|theta| self.angle.isotropic_density(theta) };
         let chart = self.angle.chart(self.reference);
-        findings.table(chart, name, self.bins.points(&self.pools), Some(isotropic));
+        let densities = self.bins.densities(&self.pools, self.group.bodies.len());
+        findings.table(chart, name, densities, Some(isotropic));
 
         let alignment = self.pools.get(ALIGNMENT_INDEX);
         findings.estimate(alignment_with(self.reference), name, alignment, None);

@@ -96,7 +96,9 @@ fn curves_and_guide(view: &View, chart: Chart) -> (Vec<Curve>, Option<Curve>) {
                 Style::Line(colour)
             };
             let points = table.points.iter().map(|point| {
-                let y = Estimate { value: point.value, error: point.error.unwrap_or(0.0) };
+                // The error of an empty bin of g(r) at a small r would dwarf the curve.
+                let error = point.error.filter(|_| point.value != 0.0).unwrap_or(0.0);
+                let y = Estimate { value: point.value, error };
                 (point.x / x_size, y.scaled(y_size.recip()))
             });
             curves.push(Curve { name, style, points: points.collect() });

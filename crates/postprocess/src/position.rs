@@ -54,7 +54,7 @@ pub struct Positions {
     profile: Profile,
     /// The quantities over the finished replicas.
     pools: Pools,
-    /// The number of independent frames that the mean distance from the nearest wall rests on.
+    /// The number of independent frames that the mean height and the mean distance from the nearest wall rest on.
     effective_frames: f64,
 }
 
@@ -121,7 +121,10 @@ impl Observer for Positions {
 
     fn end_replica(&mut self) {
         self.pools.push(self.profile.estimates(), self.profile.frames());
-        self.effective_frames += self.profile.effective_frames(self.wall_distance_index());
+        // A body that seldom changes walls has a slow height, though its distance from the nearer wall may be fast.
+        let of_height = self.profile.effective_frames(self.height_index());
+        let of_distance = self.profile.effective_frames(self.wall_distance_index());
+        self.effective_frames += of_height.min(of_distance);
     }
 
     fn report(&self, findings: &mut Findings) {
@@ -132,7 +135,8 @@ impl Observer for Positions {
         let uniform_density = |_| (self.bins.end - self.bins.start).recip();
         let uniform =
             boundary.extent().map(|_| Law { name: "uniform", value_at: &uniform_density });
-        findings.table(density_chart(self.axis), name, self.bins.points(&self.pools), uniform);
+        let densities = self.bins.densities(&self.pools, self.group.bodies.len());
+        findings.table(density_chart(self.axis), name, densities, uniform);
 
         if self.is_across_walls() {
             findings.estimate(MEAN_HEIGHT, name, self.pools.get(self.height_index()), None);

@@ -40,9 +40,8 @@ pub struct Structure {
     bins: Bins,
     /// The pairs of the current replica.
     pairs: Option<PairCorrelation>,
-    /// The number of frames that count in the current replica.
-    frames: u64,
-    /// The value of g in each bin, over the finished replicas.
+    /// The value of g in each bin, over the finished replicas. Each is weighted by the pairs of its ideal gas, so that
+    /// the mean is the ratio of all pairs to all ideal pairs.
     pools: Pools,
 }
 
@@ -88,15 +87,13 @@ impl Structure {
             heights,
             bins: Bins { start: 0.0, end: range, count: BINS },
             pairs: None,
-            frames: 0,
             pools: Pools::default(),
         })
     }
 }
 
 impl Observer for Structure {
-    fn start_replica(&mut self, frames: u64) {
-        self.frames = frames;
+    fn start_replica(&mut self, _: u64) {
         self.pairs = PairCorrelation::new(
             self.boundaries,
             self.heights.clone(),
@@ -115,13 +112,14 @@ impl Observer for Structure {
     }
 
     fn end_replica(&mut self) {
-        if let Some(pairs) = &self.pairs {
-            self.pools.push(pairs.estimates(), self.frames);
+        for (index, bin) in self.pairs.iter().flat_map(PairCorrelation::bins).enumerate() {
+            self.pools.push_one(index, bin.correlation, bin.ideal_pairs);
         }
     }
 
     fn report(&self, findings: &mut Findings) {
         let ideal_gas = Law { name: "ideal gas", value_at: &|_| 1.0 };
-        findings.table(CHART, self.name.as_deref(), self.bins.points(&self.pools), Some(ideal_gas));
+        let points = self.bins.points(&self.pools, 1.0);
+        findings.table(CHART, self.name.as_deref(), points, Some(ideal_gas));
     }
 }

@@ -12,10 +12,15 @@ pub struct Pools(Vec<Pool>);
 impl Pools {
     /// Adds one replica's estimate of each quantity, with a `weight` such as its number of frames.
     pub fn push(&mut self, replica: Vec<Estimate>, weight: u64) {
-        self.0.resize(replica.len(), Pool::default());
-        for (pool, estimate) in self.0.iter_mut().zip(replica) {
-            pool.push(estimate, weight as f64);
+        for (quantity, estimate) in replica.into_iter().enumerate() {
+            self.push_one(quantity, estimate, weight as f64);
         }
+    }
+
+    /// Adds one replica's estimate of the quantity with this number.
+    pub fn push_one(&mut self, quantity: usize, estimate: Estimate, weight: f64) {
+        self.0.resize(self.0.len().max(quantity + 1), Pool::default());
+        self.0[quantity].push(estimate, weight);
     }
 
     /// The mean over the replicas of the quantity with this number, if any replica has measured it.
@@ -45,11 +50,20 @@ impl Bins {
     }
 
     /// The middle of each bin, with the quantity in `pools` that has the bin's number.
-    pub fn points(self, pools: &Pools) -> impl Iterator<Item = (f64, Estimate)> {
-        (0..self.count).filter_map(move |bin| {
+    ///
+    /// One count adds `count_size` to a replica's value times its weight. No error is less than one count is worth,
+    /// since a bin that stayed empty does not show that its value is exactly zero.
+    pub fn points(self, pools: &Pools, count_size: f64) -> impl Iterator<Item = (f64, Estimate)> {
+        pools.0.iter().take(self.count).enumerate().filter_map(move |(bin, pool)| {
             let middle = self.start + (bin as f64 + 0.5) * self.width();
-            Some((middle, pools.get(bin)?))
+            let found = pool.estimate()?;
+            Some((middle, Estimate { error: found.error.max(count_size / pool.weight()), ..found }))
         })
+    }
+
+    /// The [`points`](Self::points) of a probability density of this many bodies, in `pools` that count frames.
+    pub fn densities(self, pools: &Pools, bodies: usize) -> impl Iterator<Item = (f64, Estimate)> {
+        self.points(pools, (self.width() * bodies as f64).recip())
     }
 }
 

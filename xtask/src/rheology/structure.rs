@@ -59,7 +59,7 @@ fn mean_within_an_arm(frames: &[Vec<Vec3>], side: f64) -> Result<Estimate> {
     for positions in frames {
         pairs.push(positions);
     }
-    Ok(pairs.estimates()[0])
+    Ok(pairs.bins()[0].correlation)
 }
 
 /// The place and the height of the first peak of g(r): the highest mean over a stretch of 1 a.
