@@ -32,8 +32,8 @@ pub struct Analysis {
 ///
 /// # Errors
 ///
-/// If the folder holds no run or no frame yet, if its files are damaged or do not belong together, or if `skip` is
-/// negative or after the last frame.
+/// If the folder holds no run or no frame yet, if its files are damaged or do not belong together, if the frames'
+/// times go back or those of a run are uneven, or if `skip` is negative or after the last frame.
 pub fn analyze(folder: impl AsRef<Path>, skip: f64, progress: Progress) -> Result<Analysis, Error> {
     let postprocess::Analysis { frames, replicas, finished, estimates, tables, warnings, context } =
         postprocess::analyze(folder.as_ref(), skip, progress).map_err(Error::postprocessing)?;

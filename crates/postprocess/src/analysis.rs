@@ -37,6 +37,8 @@ pub struct Context {
     pub(crate) is_sample: bool,
     /// The time of the first frame that counts, and of the last.
     pub(crate) times: [f64; 2],
+    /// Whether any frame comes before those that count.
+    pub(crate) has_transient: bool,
     /// The poses in the first replica's last frame, in the scenario's units.
     pub(crate) last_poses: Vec<[f64; 7]>,
 }

@@ -41,6 +41,11 @@ impl FrameFile {
         self.reader.frames()
     }
 
+    /// The warning that the file is cut short, if it is.
+    pub fn warning(&self) -> Option<String> {
+        self.reader.warning()
+    }
+
     /// The index of the frame of this number, which counts from the end if it is negative.
     pub fn index_of(&self, number: i64) -> Result<u64, InputError> {
         self.reader.index_of(number).map_err(|problem| self.error(problem))

@@ -65,14 +65,16 @@ pub fn long_step_warnings(halved_share: f64, nu_sd: f64) -> Vec<String> {
     warnings
 }
 
-/// The observer of the log that each frame keeps of the steps since the frame before it.
+/// The observer of the log that each frame keeps of the steps since the run saved the frame before it.
 pub struct History {
+    /// The number of steps that each log covers, even if another program has dropped frames since.
+    save_every: u64,
     previous: PreviousFrame,
     flow: FlowHistory,
     health: Health,
 }
 
-/// The frame at which the steps of the next log start.
+/// The frame that was read last in the current replica.
 #[derive(Clone, Copy, Default)]
 struct PreviousFrame {
     step: u64,
@@ -101,6 +103,12 @@ struct FlowHistory {
 struct Health {
     /// Whether the run has ended, and so has given its own warnings.
     is_finished: bool,
+    /// The steps up to each replica's last frame, summed over the replicas.
+    steps: u64,
+    /// The number of those steps that the logs of the frames cover.
+    logged_steps: u64,
+    /// Whether any frame has a log.
+    has_logs: bool,
     halved_steps: u64,
     /// The fraction of steps that were halved.
     halved_share: Mean,
@@ -114,18 +122,24 @@ struct Health {
 }
 
 impl History {
-    pub fn new(suspension: &Suspension, survey: &Survey, is_finished: bool) -> Self {
+    pub fn new(
+        suspension: &Suspension,
+        survey: &Survey,
+        save_every: u64,
+        is_finished: bool,
+    ) -> Self {
         let wave = suspension.flow.wave().map(|wave| Wave {
             free_amplitude: wave.free_amplitude / suspension.units.time,
             ..wave
         });
         Self {
+            save_every,
             previous: PreviousFrame::default(),
             flow: FlowHistory {
                 wave,
                 blob_radius: suspension.units.length,
                 is_thermal: suspension.is_thermal(),
-                trace: Trace::new(survey),
+                trace: Trace::new(&survey.timeline),
                 amplitudes: Series::default(),
                 intervals: 0,
                 pools: Pools::default(),
@@ -133,21 +147,28 @@ impl History {
             },
             health: Health {
                 is_finished,
+                steps: 0,
+                logged_steps: 0,
+                has_logs: false,
                 halved_steps: 0,
                 halved_share: Mean::default(),
-                halved_share_trace: Trace::new(survey),
+                halved_share_trace: Trace::new(&survey.timeline),
                 iterations: Mean::default(),
-                iterations_trace: Trace::new(survey),
+                iterations_trace: Trace::new(&survey.timeline),
                 nu_variance: Mean::default(),
-                nu_sd_trace: Trace::new(survey),
+                nu_sd_trace: Trace::new(&survey.timeline),
             },
         }
     }
 
-    /// Records the log of the steps from the previous frame to `snapshot`, if there were any.
+    /// Records the log of the steps that led to `snapshot`, if there were any.
     fn record(&mut self, snapshot: &Snapshot) {
         let frame = &snapshot.frame;
-        let Some(log) = frame.log.filter(|_| frame.step > self.previous.step) else { return };
+        let steps = frame.step.saturating_sub(self.previous.step);
+        self.health.steps = self.health.steps.saturating_add(steps);
+        self.health.has_logs |= frame.log.is_some();
+        let Some(log) = frame.log.filter(|_| steps > 0) else { return };
+        let logged_steps = steps.min(self.save_every);
 
         let flow = &mut self.flow;
         if let Some(amplitude) = log.flow_amplitude {
@@ -160,7 +181,8 @@ impl History {
         }
 
         let health = &mut self.health;
-        let halved_share = log.halved_steps as f64 / (frame.step - self.previous.step) as f64;
+        let halved_share = log.halved_steps as f64 / logged_steps as f64;
+        health.logged_steps = health.logged_steps.saturating_add(logged_steps);
         health.halved_steps = health.halved_steps.saturating_add(log.halved_steps);
         health.halved_share.push(halved_share);
         health.halved_share_trace.push(snapshot, halved_share);
@@ -228,6 +250,16 @@ impl FlowHistory {
 impl Health {
     /// Adds the mean of each sign of trouble, and its curve against time unless the mean is zero.
     fn report(&self, findings: &mut Findings) {
+        if !self.has_logs {
+            return;
+        }
+        if self.logged_steps < self.steps {
+            findings.warnings.push(format!(
+                "frames were dropped, so halved_steps and the other tallies of the steps cover \
+                 only {} of the {} steps",
+                self.logged_steps, self.steps
+            ));
+        }
         let value_of = |mean: Mean| (mean.count() > 0).then(|| mean.estimate().value);
         let halved_share = value_of(self.halved_share);
         let iterations = value_of(self.iterations);

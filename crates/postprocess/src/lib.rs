@@ -1,18 +1,21 @@
 //! From a run's folder to its tables and its report: distributions, diffusion coefficients and the viscosity.
 //!
-//! [`analyze`] reads the frames twice, one at a time: first to find the ranges of the bins, and then to fill them.
-//! Each kind of result has an observer of its own. [`Analysis::write`] then writes the tables and the page.
+//! [`analyze`] reads the frames twice, one at a time: first to check their times and to find the ranges of the bins,
+//! and then to fill the bins. Each kind of result has an observer of its own. [`Analysis::write`] then writes the tables and the page.
 
 mod analysis;
 mod analyze;
 mod centre_of_mobility;
 mod csv;
 mod diffusion;
+mod driven_motion;
+mod drives;
 mod error;
 mod findings;
 mod frames;
 mod history;
 mod kinds;
+mod lags;
 mod motion;
 mod observer;
 mod orientation;
@@ -26,6 +29,8 @@ mod source;
 mod structure;
 mod survey;
 mod tallies;
+mod timeline;
+mod traps;
 mod unit;
 mod view;
 mod viscosity;

@@ -5,35 +5,34 @@
 //!
 //! The lags are 1, 2, 4, … frames. A lag's `level` is its place in that list, from 0.
 
+use std::f64::consts::PI;
+
 use multiblob_analysis::{Displacements, Estimate};
-use multiblob_geometry::{Axis, Boundaries};
+use multiblob_formats::folder::has_program_drives;
+use multiblob_geometry::Axis;
 use multiblob_lie::{Pose, Vec3};
-use multiblob_model::Suspension;
 
 use crate::centre_of_mobility::free_centre_of_mobility;
-use crate::diffusion::{Component, Drives, TimeScale};
+use crate::diffusion::{Component, TimeScale};
+use crate::driven_motion::DrivenMotion;
+use crate::drives::{Drives, driving_loads};
 use crate::error::Error;
 use crate::findings::{Findings, Law};
+use crate::lags::Lags;
 use crate::observer::{Group, Observer};
-use crate::source::Snapshot;
+use crate::source::{Snapshot, Source};
 use crate::survey::Survey;
-use crate::tallies::Pools;
+use crate::traps::Traps;
 
 /// The fewest displacements, over bodies and windows of time, from which a long lag gives a coefficient.
 const SAMPLES_FOR_COEFFICIENT: u64 = 100;
 /// The fewest displacements, over bodies and windows of time, from which a long lag gives a point of a curve.
 const SAMPLES_FOR_POINT: u64 = 8;
 
-/// The factors by which a mean square may grow when the lag doubles, and still pass for diffusion. The factor is 2 in
-/// diffusion, 4 in steady motion, and 1 in a trap.
-const DIFFUSIVE_GROWTH: std::ops::Range<f64> = 1.7..2.3;
-/// The largest ratio ⟨Δx⟩²/⟨Δx²⟩ at which a drift is negligible.
-const MAX_DRIFT_SHARE: f64 = 0.01;
-/// The largest ratio ⟨Δx²⟩/w² at which motion across a channel of width w is still free. It is a tenth of the 1/6 at
-/// which that ratio saturates.
-const MAX_SQUARE_OVER_SQUARED_WIDTH: f64 = 1.0 / 60.0;
-/// The number of standard errors by which the frames must show a drift or a wrong growth.
-const SIGNIFICANCE: f64 = 3.5;
+/// The share of a mean square below which driven motion never matters.
+const NEGLIGIBLE_DRIVEN_SHARE: f64 = 1e-3;
+/// The share of a mean square above which driven motion always matters. In between, it must be within the error.
+const MAX_DRIVEN_SHARE: f64 = 0.01;
 
 /// The mean square of the rotation between frames, in radians², beyond which rotations can no longer be measured or
 /// added up.
@@ -49,37 +48,64 @@ pub struct Motion {
     /// The number of axes about which the shape can turn.
     rotation_axes: usize,
     drives: Drives,
-    boundaries: Boundaries,
+    /// The velocities that the drives give the group, unless they are unknown.
+    driven: Option<DrivenMotion>,
+    traps: Traps,
     /// The displacements of the current replica.
     displacements: Displacements,
-    /// The statistics at each level of lag, over the finished replicas.
-    lags: Vec<LagStatistics>,
-}
-
-/// The statistics of the displacements over one lag.
-#[derive(Clone, Default)]
-struct LagStatistics {
-    /// The mean of each quantity of [`Displacements`].
-    means: Pools,
-    /// The number of displacements, over bodies and windows of time.
-    samples: u64,
+    lags: Lags,
 }
 
 impl Motion {
-    /// An observer for `group`. Fails if the solve for the shape's centre of mobility does.
-    pub fn new(suspension: &Suspension, group: &Group, survey: &Survey) -> Result<Self, Error> {
-        let shape = suspension.bodies.shape(group.bodies.start);
-        Ok(Self {
-            group: group.clone(),
-            centre: free_centre_of_mobility(shape)?,
-            interval: survey.interval,
-            // The rank counts a shape's free motions, of which three are translations.
-            rotation_axes: shape.rank() - 3,
-            drives: Drives::new(suspension),
-            boundaries: suspension.interactions.boundaries,
-            displacements: Displacements::new(0, 0),
-            lags: Vec::new(),
-        })
+    /// For each of `groups`, an observer if its bodies are free and the frames have an interval. `on_solve` is called
+    /// after each solve of the whole system. Fails if the solve for a shape's centre of mobility does.
+    pub fn of_groups(
+        source: &Source,
+        survey: &Survey,
+        groups: &[Group],
+        on_solve: &dyn Fn(),
+    ) -> Result<Vec<Option<Self>>, Error> {
+        let Some(interval) = survey.timeline.interval else {
+            return Ok(groups.iter().map(|_| None).collect());
+        };
+        let suspension = source.model.suspension();
+        let mut centres = Vec::new();
+        for (shape, _) in suspension.bodies.groups() {
+            centres.push(if shape.is_fixed() {
+                Vec3::ZERO
+            } else {
+                free_centre_of_mobility(shape)?
+            });
+        }
+        let driven = match driving_loads(suspension, survey) {
+            None => Some(vec![DrivenMotion::default(); groups.len()]),
+            // A spring passes a drive on to a body at any distance, and the solves leave springs out.
+            Some(_) if !suspension.interactions.springs.is_empty() => None,
+            Some(loads) => DrivenMotion::of_groups(source, survey, &loads, &centres, on_solve)?,
+        };
+        let mut drives = Drives::new(suspension);
+        if has_program_drives(&source.folder) {
+            drives = drives.with_program();
+        }
+        let traps = Traps::of_groups(suspension);
+
+        let observer = |group: &Group| {
+            // The rank counts a shape's free motions, of which three are translations. A fixed shape has none.
+            let rotation_axes =
+                suspension.bodies.shape(group.bodies.start).rank().checked_sub(3)?;
+            Some(Self {
+                group: group.clone(),
+                centre: centres[group.index],
+                interval,
+                rotation_axes,
+                drives,
+                driven: driven.as_ref().map(|driven| driven[group.index]),
+                traps: traps[group.index],
+                displacements: Displacements::new(0, 0),
+                lags: Lags::default(),
+            })
+        };
+        Ok(groups.iter().map(observer).collect())
     }
 
     /// The lag at a level, as a time.
@@ -87,72 +113,51 @@ impl Motion {
         self.interval * 2_f64.powi(level as i32)
     }
 
-    /// The number of levels, from the shortest lag on, that have at least this many `samples`.
-    fn levels_with(&self, samples: u64) -> usize {
-        self.lags.iter().take_while(|lag| lag.samples >= samples).count()
-    }
-
     fn mean_square(&self, component: Component, level: usize) -> Option<Estimate> {
-        self.lags.get(level)?.means.get(component.index())
+        self.lags.mean(component.index(), level)
     }
 
-    fn mean_displacement(&self, axis: Axis, level: usize) -> Option<Estimate> {
-        self.lags.get(level)?.means.get(Displacements::DRIFT + axis.index())
-    }
-
-    /// The mean squares at half a level's lag and at the whole of it. Level 0 takes the pair of level 1.
-    fn doubling(&self, component: Component, level: usize) -> Option<(Estimate, Estimate)> {
-        let level = level.max(1);
-        self.mean_square(component, level - 1).zip(self.mean_square(component, level))
-    }
-
-    /// Whether a mean square grows clearly faster than in diffusion.
-    fn grows_too_fast(&self, component: Component, level: usize) -> bool {
-        self.doubling(component, level).is_some_and(|(shorter, longer)| {
-            is_clearly_positive(longer.minus(shorter.scaled(DIFFUSIVE_GROWTH.end)))
+    /// Whether the velocities that the drives give could be a part of a mean square that matters.
+    fn may_be_driven(&self, component: Component, level: usize) -> bool {
+        self.driven.zip(self.mean_square(component, level)).is_none_or(|(driven, square)| {
+            let driven_square = driven.squared_speed(component) * self.lag(level).powi(2);
+            let allowed = square.error.min(MAX_DRIVEN_SHARE * square.value);
+            driven_square > allowed.max(NEGLIGIBLE_DRIVEN_SHARE * square.value)
         })
     }
 
-    /// Whether a mean square grows clearly slower than in diffusion.
-    fn grows_too_slowly(&self, component: Component, level: usize) -> bool {
-        self.doubling(component, level).is_some_and(|(shorter, longer)| {
-            is_clearly_positive(shorter.scaled(DIFFUSIVE_GROWTH.start).minus(longer))
-        })
-    }
-
-    /// Whether the mean displacement along `axis` is clearly not zero, and is large enough to matter.
-    fn drifts(&self, axis: Axis, level: usize) -> bool {
-        let square = self.mean_square(Component::Along(axis), level);
-        self.mean_displacement(axis, level).zip(square).is_some_and(|(drift, square)| {
-            drift.deviation(0.0) > SIGNIFICANCE
-                && drift.value.powi(2) > MAX_DRIFT_SHARE * square.value
-        })
-    }
-
-    /// Whether `axis` runs across a channel, and the bodies move far enough along it for the walls to confine them.
+    /// Whether a wall, a weight, a tether or an obstacle confines the motion along `axis` over the lag of this level.
     fn is_confined(&self, axis: Axis, level: usize) -> bool {
-        let square = self.mean_square(Component::Along(axis), level);
-        self.boundaries.along(axis).width().zip(square).is_some_and(|(width, square)| {
-            square.value > MAX_SQUARE_OVER_SQUARED_WIDTH * width * width
-        })
+        let Some(square) = self.mean_square(Component::Along(axis), level) else { return false };
+        let is_level = self.traps.may_be_level(axis, square.value)
+            && !self.lags.grows_freely(axis.index(), level);
+        is_level
+            || self.traps.reaches_walls(axis, square.value)
+            || (self.traps.is_tethered() && level > 0)
+            || (self.traps.may_confine(axis) && self.lags.grows_too_slowly(axis.index(), level))
     }
 
-    /// Whether the frames themselves show motion that is not diffusion: a drift, or a mean square that grows
-    /// too fast, or across a wall too slowly.
+    /// Whether the rotation about some axis of the lab is confined over the lag of this level, as the tilt of a body
+    /// that lies on a wall is. Free rotation about the other axes would hide that in their sum.
+    fn is_held_at_an_angle(&self, level: usize) -> bool {
+        let is_held = |axis: Axis| {
+            self.lags.grows_too_slowly(Displacements::ROTATION_ABOUT + axis.index(), level)
+        };
+        self.traps.may_orient() && Axis::ALL.into_iter().any(is_held)
+    }
+
+    /// Whether the frames show motion that is not diffusion: a drift, a mean square that grows too fast, or a trap.
     fn contradicts_diffusion(&self, component: Component, level: usize) -> bool {
-        match component {
-            Component::Translation => Axis::ALL
-                .into_iter()
-                .any(|axis| self.contradicts_diffusion(Component::Along(axis), level)),
-            Component::Rotation => self.grows_too_fast(component, level),
-            Component::Along(axis) => {
-                let may_be_trapped = !self.drives.allow_diffusion(component, TimeScale::Long);
-                self.drifts(axis, level)
-                    || self.grows_too_fast(component, level)
-                    || self.is_confined(axis, level)
-                    || (may_be_trapped && self.grows_too_slowly(component, level))
+        self.lags.grows_too_fast(component.index(), level)
+            || match component {
+                Component::Translation => Axis::ALL
+                    .into_iter()
+                    .any(|axis| self.contradicts_diffusion(Component::Along(axis), level)),
+                Component::Rotation => self.is_held_at_an_angle(level),
+                Component::Along(axis) => {
+                    self.lags.drifts(axis, level) || self.is_confined(axis, level)
+                }
             }
-        }
     }
 
     /// The factor 2d in ⟨Δ²⟩ = 2 d D t, for a component with d dimensions.
@@ -169,6 +174,7 @@ impl Motion {
     fn coefficient(&self, component: Component, level: usize) -> Option<Estimate> {
         let time_scale = if level == 0 { TimeScale::Short } else { TimeScale::Long };
         if !self.drives.allow_diffusion(component, time_scale)
+            || self.may_be_driven(component, level)
             || self.contradicts_diffusion(component, level)
         {
             return None;
@@ -187,23 +193,43 @@ impl Motion {
             move |lag: f64| self.twice_dimensions(component) * coefficient.value * lag
         });
         let law = free_diffusion.as_ref().map(|value_at| Law { name: "slope 1", value_at });
-        let points = (0..self.levels_with(SAMPLES_FOR_POINT).max(1))
+        let points = (0..self.lags.levels_with(SAMPLES_FOR_POINT).max(1))
             .filter_map(|level| Some((self.lag(level), self.mean_square(component, level)?)));
         findings.table(component.chart(), name, points, law);
 
         let kind = component.coefficient(TimeScale::Short);
         findings.estimate(kind, name, short_time, Some(self.lag(0)));
-        let longest = self.levels_with(SAMPLES_FOR_COEFFICIENT).saturating_sub(1);
+        let longest = self.lags.levels_with(SAMPLES_FOR_COEFFICIENT).saturating_sub(1);
         if longest > 0 {
             let kind = component.coefficient(TimeScale::Long);
             let long_time = self.coefficient(component, longest);
             findings.estimate(kind, name, long_time, Some(self.lag(longest)));
         }
     }
-}
 
-fn is_clearly_positive(estimate: Estimate) -> bool {
-    estimate.value > SIGNIFICANCE * estimate.error
+    /// Adds the rotation, unless the frames are too far apart to follow it.
+    fn report_rotation(&self, findings: &mut Findings) {
+        let name = &self.group.name;
+        let between_frames = self.mean_square(Component::Rotation, 0);
+        if let Some(square) = between_frames.filter(|square| square.value > MAX_SQUARED_ROTATION) {
+            findings.warnings.push(format!(
+                "`{name}` turns by {:.1} radians between frames, too far to follow, so its \
+                 rotation is left out; lower run.save_every",
+                square.value.sqrt()
+            ));
+            return;
+        }
+        let driven_turn = self
+            .driven
+            .map_or(0.0, |driven| driven.squared_speed(Component::Rotation).sqrt() * self.interval);
+        if driven_turn > PI {
+            findings.warnings.push(format!(
+                "`{name}` is driven to turn by {driven_turn:.1} radians between frames, so \
+                 msd_rotation may miss whole turns; lower run.save_every"
+            ));
+        }
+        self.report_component(Component::Rotation, findings);
+    }
 }
 
 impl Observer for Motion {
@@ -218,12 +244,7 @@ impl Observer for Motion {
     }
 
     fn end_replica(&mut self) {
-        let levels = self.lags.len().max(self.displacements.lags().count());
-        self.lags.resize(levels, LagStatistics::default());
-        for (lag, windows) in self.lags.iter_mut().zip(self.displacements.lags()) {
-            lag.means.push(windows.estimates(), windows.frames());
-            lag.samples += windows.frames() * self.group.bodies.len() as u64;
-        }
+        self.lags.push(&self.displacements, self.group.bodies.len());
     }
 
     fn report(&self, findings: &mut Findings) {
@@ -233,16 +254,8 @@ impl Observer for Motion {
                 self.report_component(Component::Along(axis), findings);
             }
         }
-        let between_frames = self.mean_square(Component::Rotation, 0);
-        if let Some(square) = between_frames.filter(|square| square.value > MAX_SQUARED_ROTATION) {
-            findings.warnings.push(format!(
-                "`{}` turns by {:.1} radians between frames, too far to follow, so its rotation is \
-                 left out; lower run.save_every",
-                self.group.name,
-                square.value.sqrt()
-            ));
-        } else if self.rotation_axes > 0 {
-            self.report_component(Component::Rotation, findings);
+        if self.rotation_axes > 0 {
+            self.report_rotation(findings);
         }
     }
 }

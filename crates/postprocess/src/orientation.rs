@@ -151,7 +151,7 @@ impl Orientations {
             profile: Profile::new(0, 0),
             order: Series::default(),
             pools: Pools::default(),
-            order_trace: Trace::new(survey),
+            order_trace: Trace::new(&survey.timeline),
             effective_alignment_frames: 0.0,
             effective_order_frames: 0.0,
         })

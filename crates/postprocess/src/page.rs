@@ -189,13 +189,13 @@ fn explanation(section: Section, main: &Analysis) -> &'static str {
         }
         Section::Motion => {
             "Displacements are of each body's centre of mobility. A coefficient is the mean square \
-             over twice the lag, for each dimension. There is none for motion that a force, a \
-             torque or the flow drives, or that grows faster than diffusion does, and none at a \
-             long lag across a wall."
+             over twice the lag, for each dimension. There is none for motion that is driven, \
+             whether directly or through the fluid, that grows faster than diffusion does, or that \
+             a wall, a spring or an obstacle confines over the lag."
         }
         Section::Health if main.context.is_sample => "Tuning aims at 0.4.",
         Section::Health => {
-            "These cover the whole run. Lower the time step if over 1% of steps were halved, or if \
+            "These cover the skipped frames too. Lower the time step if over 1% of steps were halved, or if \
              sd(ν) is above 0.3."
         }
     }

@@ -52,8 +52,8 @@ fn plot(view: &View, chart: Chart, x_scale: Scale, y_scale: Scale) -> Plot {
             let (_, level) = guide.points[0];
             level.value.abs() < 2.0 * low.abs().max(high.abs())
         });
-        let start = main.context.times[0] / plot_unit(main, Unit::TIME).size;
-        if start > 0.0 {
+        if main.context.has_transient {
+            let start = main.context.times[0] / plot_unit(main, Unit::TIME).size;
             let ends = [(start, low), (start, high)];
             curves.push(Curve::exact("end of transient", Style::Guide, ends));
         }

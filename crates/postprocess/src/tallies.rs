@@ -3,7 +3,7 @@
 use multiblob_analysis::{Estimate, Mean, Pool};
 
 use crate::source::Snapshot;
-use crate::survey::Survey;
+use crate::timeline::Timeline;
 
 /// A list of numbered quantities, each averaged over the replicas.
 #[derive(Clone, Default)]
@@ -67,9 +67,12 @@ impl Bins {
     }
 }
 
-/// A quantity against time. Each point is a mean over the replicas, and over a window of consecutive frames.
+/// A quantity against time. Each point is a mean over the replicas, and over a window of time.
 pub struct Trace {
-    frames_per_window: u64,
+    /// The time at which the first window starts.
+    start: f64,
+    /// The length of each window, as a time.
+    width: f64,
     windows: Vec<Window>,
 }
 
@@ -82,18 +85,26 @@ struct Window {
 
 impl Trace {
     /// The most points that a trace has.
-    const MAX_POINTS: u64 = 200;
+    const MAX_POINTS: usize = 200;
 
-    /// An empty trace, with room for the longest replica of the survey.
-    pub fn new(survey: &Survey) -> Self {
-        let frames_per_window = survey.frames.div_ceil(Self::MAX_POINTS);
-        let count = survey.frames.div_ceil(frames_per_window) as usize;
-        Self { frames_per_window, windows: vec![Window::default(); count] }
+    /// An empty trace, which spans the frames of all replicas.
+    pub fn new(timeline: &Timeline) -> Self {
+        // Lone frames have no gap between them. Any length then serves.
+        let gap = if timeline.shortest_gap.is_finite() { timeline.shortest_gap } else { 1.0 };
+        let frames = ((timeline.end - timeline.start) / gap).round() + 1.0;
+        // The windows end midway between frames, where rounding cannot move a frame into the next.
+        Self {
+            start: timeline.start - 0.5 * gap,
+            width: (frames / Self::MAX_POINTS as f64).ceil() * gap,
+            windows: vec![Window::default(); Self::MAX_POINTS],
+        }
     }
 
     /// Adds the quantity's `value` in one frame.
     pub fn push(&mut self, snapshot: &Snapshot, value: f64) {
-        let window = &mut self.windows[(snapshot.index / self.frames_per_window) as usize];
+        let index = ((snapshot.frame.time - self.start) / self.width) as usize;
+        let last = self.windows.len() - 1;
+        let window = &mut self.windows[index.min(last)];
         window.time.push(snapshot.frame.time);
         window.value.push(value);
     }

@@ -6,7 +6,7 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use multiblob_formats::checkpoint::{self, Plan};
-use multiblob_formats::folder::{SCENARIO, SUMMARY, starts_with, trajectory_name};
+use multiblob_formats::folder::{PROGRAM_REMARK, SCENARIO, SUMMARY, starts_with, trajectory_name};
 use multiblob_formats::{InputError, PARTIAL, Place, sync_folder_of, write_atomically};
 use multiblob_model::Resolved;
 
@@ -169,11 +169,8 @@ impl Folder {
 
     fn write_scenario(&self, plan: &Plan) -> Result<(), Error> {
         let path = self.path.join(SCENARIO);
-        let remark = if plan.drives == 0 {
-            "Running this file repeats the run."
-        } else {
-            "A program added forces or slips, which this file lacks."
-        };
+        let remark =
+            if plan.drives == 0 { "Running this file repeats the run." } else { PROGRAM_REMARK };
         let text = format!("{MARK} {}. {remark}\n{}", env!("CARGO_PKG_VERSION"), plan.scenario);
         write_atomically(&path, |file| file.write_all(text.as_bytes()))
             .map_err(Error::writing(&path))

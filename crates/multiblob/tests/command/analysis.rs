@@ -142,7 +142,7 @@ fn mistakes_are_explained_and_cost_no_file() {
 
     let scenario = text(&desk, "out/scenario.toml");
     let trajectory = desk.read("out/trajectory.gsd");
-    desk.write("out/trajectory.gsd", &trajectory[..trajectory.len() / 2]);
+    desk.write("out/trajectory.gsd", &trajectory[..300]);
     desk.fail("analyze out --out new", 2, &["trajectory.gsd", "cut short"]);
     desk.write("out/trajectory.gsd", trajectory);
     desk.write("out/scenario.toml", scenario + "[[bodies]]\nshape = 'blob'\ncount = 1");
@@ -244,4 +244,36 @@ fn a_failed_write_leaves_the_earlier_results_as_they_were() {
     desk.fail("analyze out --out results", 1, &["cannot write", "msd_rotation.csv"]);
     std::fs::remove_dir(obstacle).unwrap();
     assert!(desk.files("results") == before);
+}
+
+#[test]
+fn a_replica_that_is_cut_short_counts_with_its_whole_frames() {
+    let desk = Desk::new(SCENARIO);
+    desk.succeed("run s.toml --out out --set run.replicas=2 --set run.steps=200");
+    let whole = desk.frames("out/trajectory-0.gsd");
+    let mut cut = desk.frames("out/trajectory-1.gsd");
+    let bytes = desk.read("out/trajectory-1.gsd");
+    desk.write("out/trajectory-1.gsd", &bytes[..bytes.len() / 5]);
+
+    let analysis = desk.json("analyze out");
+    let frames = analysis["frames"].as_u64().unwrap() as usize;
+    assert!((202..402).contains(&frames), "{frames}");
+    cut.truncate(frames - whole.len());
+    let heights = whole.iter().chain(&cut).flat_map(|frame| &frame.poses).map(|pose| pose[2]);
+    let mean_height = heights.sum::<f64>() / (2 * frames) as f64;
+    assert!((value(&analysis, "mean_height") / mean_height - 1.0).abs() < 1e-12);
+    assert!(analysis["warnings"][0].as_str().unwrap().contains("trajectory-1.gsd is cut short"));
+    assert!(text(&desk, "out/report.html").contains("is cut short"));
+}
+
+#[test]
+fn a_sample_gets_the_acceptance_of_its_summary_and_no_motion() {
+    let desk = Desk::new(SCENARIO);
+    let summary =
+        desk.json("sample s.toml --out out --set sample.sweeps=30 --set bodies.0.force=[0,0,-2]");
+    let analysis = desk.json("analyze out");
+    assert!(
+        (value(&analysis, "acceptance") - summary["acceptance"].as_f64().unwrap()).abs() < 1e-12
+    );
+    assert!(!desk.path("out/msd.csv").exists());
 }
