@@ -1,10 +1,14 @@
 //! Each estimator on data whose law is known.
 #![allow(clippy::unwrap_used, reason = "a failure here is a failed test")]
 
+use std::f64::consts::PI;
+
 use multiblob_analysis::{
-    Distribution, Estimate, Histogram, Mean, Series, extrapolate_to_zero, fit_limiting_order,
-    fit_order,
+    Distribution, Estimate, Histogram, Mean, PairCorrelation, Series, extrapolate_to_zero,
+    fit_limiting_order, fit_order,
 };
+use multiblob_geometry::Boundaries;
+use multiblob_lie::Vec3;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
@@ -157,4 +161,53 @@ fn a_pool_weighs_its_runs_and_believes_their_spread_over_small_errors() {
         pooled(&[(1.0, 0.1, 1.0), (5.0, 0.1, 1.0)]),
         Some(Estimate { value: 3.0, error: 2.0 })
     );
+}
+
+#[test]
+fn a_short_run_beside_a_long_one_leaves_the_error_true() {
+    let pooled = |seed: u64| {
+        let mut samples = autoregressive(seed, 0.0);
+        let mut pool = multiblob_analysis::Pool::default();
+        for length in [1000, 1] {
+            let run: Series = samples.by_ref().take(length).collect();
+            pool.push(run.cautious_estimate(), length as f64);
+        }
+        pool.estimate().unwrap()
+    };
+    // The error is the larger of a true one and one from a single degree of freedom. Its mean square is then
+    // E max(1, z²) = 1.484 times the variance.
+    let ratio: Mean = (0..1000).map(|seed| 1001.0 * pooled(seed).error.powi(2)).collect();
+    assert!((1.0..2.0).contains(&ratio.estimate().value), "{}", ratio.estimate());
+}
+
+#[test]
+fn a_short_series_is_not_believed_to_be_anticorrelated() {
+    let far_off = |estimate: fn(&Series) -> Estimate| {
+        let runs = (0..20_000).map(|seed| autoregressive(seed, 0.0).take(10).collect::<Series>());
+        let misses: Mean =
+            runs.map(|run| f64::from(estimate(&run).deviation(0.0) > 3.25)).collect();
+        misses.estimate()
+    };
+    // Student's t with nine degrees of freedom exceeds 3.25 once in a hundred times.
+    let exceeds_student = |share: Estimate| share.value - 0.01 > BOUND * share.error;
+    assert!(!exceeds_student(far_off(Series::cautious_estimate)));
+    assert!(exceeds_student(far_off(Series::estimate)));
+}
+
+#[test]
+fn the_ideal_gas_of_a_channel_is_exact_for_bins_finer_than_its_layers() {
+    let width = 2048.0;
+    let channel = Boundaries::slip_channel([6.0, width, 7.0]);
+    let mut pairs = PairCorrelation::new(channel, 0.0..width, 2, 3.0, 30).unwrap();
+    // Each of two points visits each layer once.
+    for layer in 0..2048 {
+        let height = f64::from(layer) + 0.5;
+        pairs.push(&[Vec3::new(0.0, height, 0.0), Vec3::new(0.0, width - height, 0.0)]);
+    }
+    // The walls cut off the fraction 3r/(8 width) of a ball.
+    let within = |r: f64| 4.0 / 3.0 * PI * r.powi(3) * (1.0 - 0.375 * r / width) / (42.0 * width);
+    for (edge, bin) in (0..).map(|index| 0.1 * f64::from(index)).zip(pairs.bins()) {
+        let exact = 2048.0 * (within(edge + 0.1) - within(edge));
+        assert!((bin.ideal_pairs / exact - 1.0).abs() < 1e-9, "{edge}");
+    }
 }

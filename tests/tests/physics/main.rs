@@ -11,6 +11,7 @@ mod boxes;
 mod diffusion;
 mod driven;
 mod drives;
+mod estimates;
 mod field;
 mod flow;
 mod forces;

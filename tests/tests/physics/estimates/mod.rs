@@ -1,0 +1,9 @@
+//! Each result of `analyze` against an exact answer, mostly on frames that the tests make up.
+
+mod distributions;
+mod driving;
+mod motion;
+mod pairs;
+mod recording;
+mod tallies;
+mod times;
