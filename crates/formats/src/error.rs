@@ -26,6 +26,11 @@ impl Place {
         Self { line: Some(line), ..self.clone() }
     }
 
+    /// The place that is `lines` further down in the file, if this one has a line.
+    pub(crate) fn lines_down(&self, lines: usize) -> Self {
+        Self { line: self.line.map(|line| line + lines), ..self.clone() }
+    }
+
     /// The place of the key `name` within the table at this place.
     pub(crate) fn member(&self, name: &str) -> Self {
         let key = self.key.as_ref().map_or_else(|| name.to_owned(), |key| format!("{key}.{name}"));
@@ -68,6 +73,12 @@ pub struct Located<T> {
     /// Where the value was given.
     #[serde(skip)]
     pub place: Place,
+}
+
+impl<const N: usize> std::borrow::Borrow<[f64; N]> for Located<[f64; N]> {
+    fn borrow(&self) -> &[f64; N] {
+        &self.value
+    }
 }
 
 /// The least likeness, from 0 for none to 1 for equal names, at which a name is suggested.

@@ -2,7 +2,7 @@
 
 use toml::Value;
 
-use super::emit::inline;
+use super::emit::{inline, rows_in};
 use crate::text::excerpt;
 
 /// A key at which two documents differ, with its value in each.
@@ -26,6 +26,13 @@ fn difference_at(key: &str, first: Option<&Value>, second: Option<&Value>) -> Op
         return None;
     }
     let within = |name: &dyn std::fmt::Display| format!("{key}.{name}");
+    if let Some((a, b)) = first.and_then(rows_in).zip(second.and_then(rows_in))
+        && a.clone().count() == b.clone().count()
+    {
+        let (index, (a, b)) = a.zip(b).enumerate().find(|(_, (a, b))| rows_differ(a, b))?;
+        let key = within(&index).trim_start_matches('.').to_owned();
+        return Some(Difference { key, values: [a, b].map(excerpt) });
+    }
     match (first, second) {
         (Some(Value::Table(a)), Some(Value::Table(b))) => a
             .keys()
@@ -35,8 +42,8 @@ fn difference_at(key: &str, first: Option<&Value>, second: Option<&Value>) -> Op
             if a.len() == b.len() && (a[0].is_table() || a[0].is_array()) =>
         {
             (0..a.len())
-                .find(|&index| a[index] != b[index])
-                .and_then(|index| difference_at(&within(&index), a.get(index), b.get(index)))
+                .filter(|&index| a[index] != b[index])
+                .find_map(|index| difference_at(&within(&index), a.get(index), b.get(index)))
         }
         _ => Some(Difference {
             key: key.trim_start_matches('.').to_owned(),
@@ -45,8 +52,19 @@ fn difference_at(key: &str, first: Option<&Value>, second: Option<&Value>) -> Op
     }
 }
 
+/// Whether two rows, as TOML, have different numbers. The sign of a zero is no difference.
+fn rows_differ(first: &str, second: &str) -> bool {
+    let numbers = |row: &str| -> Vec<f64> {
+        row.split(['[', ',', ' ', ']']).filter_map(|number| number.parse().ok()).collect()
+    };
+    first != second && numbers(first) != numbers(second)
+}
+
 /// A value in a few words, for a message.
 fn describe(value: Option<&Value>) -> String {
+    if let Some(rows) = value.and_then(rows_in) {
+        return format!("a list of {}", rows.count());
+    }
     match value {
         None => "absent".to_owned(),
         Some(Value::Array(items))

@@ -1,18 +1,23 @@
 //! Assignments of the form `--set key=value`, which override a document's values.
 
-use toml::de::DeValue;
-
 use super::node::{Node, Value};
-use super::parse::{convert, without_line};
+use super::parse::parse_value;
 use crate::{InputError, Place};
 
 /// The most parts in a key. `bodies.0.count` has three.
 const MAX_DEPTH: usize = 8;
 
+/// The most characters of an assignment that a message repeats. Python may give millions of poses
+/// in one.
+const MAX_QUOTED_LENGTH: usize = 200;
+
 impl Node {
     /// Applies an assignment such as `run.dt=0.2` or `bodies.0.count=16`.
     pub(crate) fn set(&mut self, assignment: &str) -> Result<(), InputError> {
-        let mut place = Place::new(format_args!("--set {assignment}"));
+        let mut place = match assignment.char_indices().nth(MAX_QUOTED_LENGTH) {
+            Some((end, _)) => Place::new(format_args!("--set {}…", &assignment[..end])),
+            None => Place::new(format_args!("--set {assignment}")),
+        };
         let (path, text) = assignment.split_once('=').unwrap_or_default();
         let path = path.replace('[', ".").replace(']', "");
         let parts: Vec<&str> = path.split('.').map(str::trim).collect();
@@ -28,10 +33,8 @@ impl Node {
         }
 
         // The shell removes quotes, so whatever is not a TOML value counts as text.
-        *node = match DeValue::parse(text.trim()) {
-            Ok(value) => convert(value, &place, &without_line),
-            Err(_) => Node { value: Value::Text(text.trim().to_owned()), place },
-        };
+        *node = parse_value(text.trim(), &place)?
+            .unwrap_or_else(|| Node { value: Value::Text(text.trim().to_owned()), place });
         Ok(())
     }
 
@@ -57,7 +60,7 @@ impl Node {
                     )));
                 };
                 *place = place.element(index);
-                Ok(&mut items[index])
+                items.entry_mut(index, &self.place)
             }
             Value::Integer(_)
             | Value::Float(_)

@@ -53,6 +53,12 @@ impl Node {
         Ok(Table { entries, place: &self.place })
     }
 
+    /// The number of entries, if this is a list.
+    pub(crate) fn list_length(&self) -> Option<usize> {
+        let Value::List(items) = &self.value else { return None };
+        Some(items.len())
+    }
+
     /// Reads each entry of a list. `what` describes the list in an error message.
     pub(crate) fn list<T>(
         &self,
@@ -60,7 +66,7 @@ impl Node {
         read: impl FnMut(&Self) -> Result<T, InputError>,
     ) -> Result<Vec<T>, InputError> {
         let Value::List(items) = &self.value else { return Err(self.expected(what)) };
-        items.iter().map(read).collect()
+        items.read(&self.place, read)
     }
 
     /// Reads a list of exactly N entries. `what` describes the list in an error message.
@@ -69,6 +75,9 @@ impl Node {
         what: &str,
         read: impl FnMut(&Self) -> Result<T, InputError>,
     ) -> Result<[T; N], InputError> {
+        if self.list_length() != Some(N) {
+            return Err(self.expected(what));
+        }
         self.list(what, read)?.try_into().map_err(|_| self.expected(what))
     }
 

@@ -1,12 +1,12 @@
 //! `[[bodies]]`, and the shape and pose files that it names.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use serde::Serialize;
 
 use super::rows;
-use crate::document::{Node, Table, Value};
+use crate::document::{Node, Table, Value, serialize_rows};
 use crate::table::layout::{BLOBS, POSES, SLIPS};
 use crate::table::{self, Row};
 use crate::{InputError, Located, Place, unknown_name};
@@ -52,6 +52,7 @@ pub enum ShapeSource {
     /// One of [`BUILT_IN_SHAPES`].
     BuiltIn(String),
     /// The blob centres in the shape's frame, whose origin is the tracking point (length).
+    #[serde(serialize_with = "serialize_rows")]
     Blobs(Vec<Located<[f64; 3]>>),
 }
 
@@ -63,6 +64,7 @@ pub enum Placement {
     Given {
         /// Each body's tracking point (length) and quaternion, as `x y z q0 q1 q2 q3`. The
         /// quaternions are as written: not zero, and not yet normalised.
+        #[serde(serialize_with = "serialize_rows")]
         poses: Vec<Located<[f64; 7]>>,
     },
     /// Random poses without overlaps, which each replica draws for itself.
@@ -100,7 +102,7 @@ pub(super) fn read_all(
         Placement::Given { poses } => poses.len(),
         Placement::Random { .. } => 0,
     });
-    POSES.check_rows(given_poses.sum(), &node.place)?;
+    POSES.check_limit(given_poses.sum(), &node.place)?;
     make_names_unique(&mut groups)?;
     Ok(groups.into_iter().map(|entry| entry.group).collect())
 }
@@ -125,11 +127,13 @@ fn make_names_unique(entries: &mut [GroupEntry]) -> Result<(), InputError> {
             )));
         }
     }
+    // Each search goes on from the stem's last suffix, so that the time is linear in the groups.
+    let mut last_suffixes = HashMap::new();
     for GroupEntry { group, .. } in entries.iter_mut().filter(|entry| entry.name_place.is_none()) {
         let stem = group.name.clone();
-        let mut copy = 1;
+        let copy = last_suffixes.entry(stem.clone()).or_insert(1);
         while !taken.insert(group.name.clone()) {
-            copy += 1;
+            *copy += 1;
             group.name = format!("{stem}-{copy}");
         }
     }

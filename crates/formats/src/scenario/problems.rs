@@ -5,7 +5,7 @@ use std::path::Path;
 use serde::Serialize;
 
 use super::rows;
-use crate::document::Node;
+use crate::document::{Node, serialize_rows};
 use crate::table::layout::MOTIONS;
 use crate::{InputError, Located};
 
@@ -17,7 +17,15 @@ const MAX_POINTS: u64 = 100_000_000;
 pub struct Resistance {
     /// For each body, `vx vy vz wx wy wz`: the velocity of its tracking point (length/time), and
     /// its angular velocity (1/time).
+    #[serde(serialize_with = "serialize_motions")]
     pub velocities: Located<Vec<Located<[f64; 6]>>>,
+}
+
+fn serialize_motions<S: serde::Serializer>(
+    motions: &Located<Vec<Located<[f64; 6]>>>,
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    serialize_rows(&motions.value, serializer)
 }
 
 impl Resistance {

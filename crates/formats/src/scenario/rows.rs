@@ -18,17 +18,13 @@ pub fn read(
     if let Value::Text(_) = node.value {
         return read_file(node, folder, layout);
     }
-    if let Value::List(rows) = &node.value
-        && !rows.is_empty()
-    {
-        layout.check_rows(rows.len(), &node.place)?;
-        return node.list(what, |row| {
-            let numbers = row.list(what, Node::number)?;
-            layout.check_width(numbers.len(), &row.place)?;
-            Ok(row.locate(numbers))
-        });
-    }
-    Err(node.expected(what))
+    let Some(count @ 1..) = node.list_length() else { return Err(node.expected(what)) };
+    layout.check_rows(count, &node.place)?;
+    node.list(what, |row| {
+        let width = row.list_length().ok_or_else(|| row.expected(what))?;
+        layout.check_width(width, &row.place)?;
+        Ok(row.locate(row.list(what, Node::number)?))
+    })
 }
 
 /// The rows of the file whose path, from `folder`, is the text of `node`.

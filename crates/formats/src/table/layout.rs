@@ -2,7 +2,10 @@
 
 use super::cells;
 use crate::text::{self, excerpt};
-use crate::{InputError, Place};
+use crate::{InputError, Place, memory};
+
+/// The most memory that a row takes while it is read, with its place.
+const BYTES_PER_ROW: f64 = 350.0;
 
 /// The columns and the size limits of one kind of table.
 pub struct Layout {
@@ -101,8 +104,14 @@ impl Layout {
         )))
     }
 
-    /// Checks that a table may have `count` rows.
+    /// Checks that a table may have `count` rows, and that there is memory to read them.
     pub fn check_rows(&self, count: usize, place: &Place) -> Result<(), InputError> {
+        self.check_limit(count, place)?;
+        memory::check(place, BYTES_PER_ROW * count as f64, "give fewer rows")
+    }
+
+    /// Checks that `count` rows are within the limit.
+    pub fn check_limit(&self, count: usize, place: &Place) -> Result<(), InputError> {
         if count <= self.max_rows {
             return Ok(());
         }
