@@ -6,6 +6,8 @@ use std::path::Path;
 
 /// The scenario with every choice made, which repeats the run.
 pub const SCENARIO: &str = "scenario.toml";
+/// The start of every scenario that a run stores. It tells ours from a user's file of the same name.
+pub const SCENARIO_MARK: &str = "# Resolved by multiblob";
 /// The results of a run that has reached its end.
 pub const SUMMARY: &str = "summary.json";
 

@@ -4,44 +4,121 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
+use crate::folder::SCENARIO_MARK;
+use crate::memory;
+
 /// The size limit of a scenario, or of a file with a row for each body, in MiB.
 pub const LARGE_FILE_MIB: u64 = 1024;
 /// The size limit of a shape, a slip or an input file to import, in MiB.
 pub const SMALL_FILE_MIB: u64 = 16;
 
+/// The line ends that ASCII does not have: "next line", and the separators of lines and paragraphs.
+const UNICODE_LINE_ENDS: [char; 3] = ['\u{85}', '\u{2028}', '\u{2029}'];
+const BYTE_ORDER_MARK: char = '\u{feff}';
+
 /// The most characters of a user's text that a message quotes.
 const EXCERPT_LENGTH: usize = 60;
+
+/// The most bytes of memory that decoding takes for each byte of a file.
+const BYTES_TO_DECODE: f64 = 4.0;
 
 /// The text of a file of at most `max_mebibytes`, with `\n` for line ends.
 ///
 /// UTF-8, UTF-16 and UTF-32 are recognised. Other bytes become U+FFFD, which is harmless in a
 /// comment or a title, and which the parsers refuse anywhere else.
 pub fn read(path: &Path, max_mebibytes: u64) -> io::Result<String> {
-    let file = File::open(path)?;
-    let limit = max_mebibytes << 20;
-    let too_large =
-        || io::Error::other(format!("it is larger than the limit of {max_mebibytes} MiB"));
-    if file.metadata()?.len() > limit {
-        return Err(too_large());
+    let mut text = read_decoded(path, max_mebibytes)?;
+    if text.contains(UNICODE_LINE_ENDS) {
+        text = text.replace(UNICODE_LINE_ENDS, "\n");
     }
-    // A pipe or a device reports no length, so the reading has a limit too.
-    let mut bytes = Vec::new();
-    if file.take(limit + 1).read_to_end(&mut bytes)? as u64 > limit {
-        return Err(too_large());
+    Ok(without_byte_order_marks(text))
+}
+
+/// The text of a scenario file, as [`read`] gives it, but with its strings kept whole.
+pub fn read_scenario(path: &Path) -> io::Result<String> {
+    let text = read_decoded(path, LARGE_FILE_MIB)?;
+    // Version 0.1.0 stored a name without escapes, whatever its characters.
+    if text.trim_start_matches(BYTE_ORDER_MARK).starts_with(SCENARIO_MARK) {
+        return Ok(tidy_outside_strings(text));
     }
-    let mut text = decode(bytes);
+    // In a user's string, a byte-order mark came along with text that was pasted there.
+    Ok(tidy_outside_strings(without_byte_order_marks(text)))
+}
+
+/// The text of a file of at most `max_mebibytes`, with `\n` for the line ends of ASCII.
+fn read_decoded(path: &Path, max_mebibytes: u64) -> io::Result<String> {
+    let mut text = decode(read_bytes(path, max_mebibytes)?);
     if text.contains('\0') {
         return Err(io::Error::other("it is not text, so if it is a workbook, save it as CSV"));
     }
-    for line_end in ["\r\r\n", "\r\n", "\r", "\u{85}", "\u{2028}"] {
+    for line_end in ["\r\r\n", "\r\n", "\r"] {
         if text.contains(line_end) {
             text = text.replace(line_end, "\n");
         }
     }
-    // Files that were joined have a byte-order mark at each seam, and DOS ends a file with Ctrl-Z.
-    text.retain(|c| c != '\u{feff}');
-    text.truncate(text.trim_end_matches('\u{1a}').len());
+    // DOS ends a file with Ctrl-Z.
+    text.truncate(text.trim_end_matches(['\u{1a}', BYTE_ORDER_MARK]).len());
     Ok(text)
+}
+
+/// The bytes of a file of at most `max_mebibytes`, if there is memory to decode them.
+fn read_bytes(path: &Path, max_mebibytes: u64) -> io::Result<Vec<u8>> {
+    let file = File::open(path)?;
+    let of_memory = (memory::available() / BYTES_TO_DECODE) as u64;
+    let limit = of_memory.min(max_mebibytes << 20);
+    let too_large = || {
+        io::Error::other(if limit == of_memory {
+            let megabytes = limit / 1_000_000;
+            format!("there is memory to read only {megabytes} MB; shorten it, or allow more memory")
+        } else {
+            format!("it is larger than the limit of {max_mebibytes} MiB")
+        })
+    };
+    let length = file.metadata()?.len();
+    if length > limit {
+        return Err(too_large());
+    }
+    // A pipe or a device reports no length, so the reading has a limit too.
+    let mut bytes = Vec::with_capacity(length as usize);
+    if file.take(limit + 1).read_to_end(&mut bytes)? as u64 > limit {
+        return Err(too_large());
+    }
+    Ok(bytes)
+}
+
+/// Files that were joined have a byte-order mark at each seam.
+fn without_byte_order_marks(mut text: String) -> String {
+    if text.contains(BYTE_ORDER_MARK) {
+        text.retain(|c| c != BYTE_ORDER_MARK);
+    }
+    text
+}
+
+/// TOML text with `\n` for Unicode's line ends and without byte-order marks, except in its strings.
+fn tidy_outside_strings(text: String) -> String {
+    let is_untidy = |c| c == BYTE_ORDER_MARK || UNICODE_LINE_ENDS.contains(&c);
+    if text.is_ascii() || !text.contains(is_untidy) {
+        return text;
+    }
+    let mut tidy = String::with_capacity(text.len());
+    let mut rest = &text[..];
+    let mut is_in_comment = false;
+    while let Some(c) = rest.chars().next() {
+        let mut length = c.len_utf8();
+        if (c == '"' || c == '\'') && !is_in_comment {
+            let string = toml_parser::Source::new(rest).lex().next();
+            length = string.map_or(length, |string| string.span().len());
+            tidy += &rest[..length];
+        } else if c == '\n' || UNICODE_LINE_ENDS.contains(&c) {
+            is_in_comment = false;
+            tidy.push('\n');
+        } else if c != BYTE_ORDER_MARK {
+            is_in_comment |= c == '#';
+            tidy.push(c);
+        }
+        rest = &rest[length..];
+    }
+    tidy
 }
 
 /// Decodes UTF-8, UTF-16 or UTF-32, whichever the first bytes indicate.

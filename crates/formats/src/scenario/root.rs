@@ -53,8 +53,9 @@ impl Scenario {
     /// Reads a file, and applies `overrides` such as `run.dt=0.2`.
     pub fn load(path: &Path, overrides: &[&str]) -> Result<Self, InputError> {
         let place = Place::new(path.display());
-        let text = text::read(path, text::LARGE_FILE_MIB).map_err(|error| {
-            place.error(format!("cannot read the scenario: {error}; check its path"))
+        let text = text::read_scenario(path).map_err(|error| {
+            let hint = if error.raw_os_error().is_some() { "; check its path" } else { "" };
+            place.error(format!("cannot read the scenario: {error}{hint}"))
         })?;
         Self::parse(&text, &place, path.parent().unwrap_or(Path::new("")), overrides)
     }

@@ -6,7 +6,9 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use multiblob_formats::checkpoint::{self, Plan};
-use multiblob_formats::folder::{PROGRAM_REMARK, SCENARIO, SUMMARY, starts_with, trajectory_name};
+use multiblob_formats::folder::{
+    PROGRAM_REMARK, SCENARIO, SCENARIO_MARK, SUMMARY, starts_with, trajectory_name,
+};
 use multiblob_formats::{InputError, PARTIAL, Place, sync_folder_of, write_atomically};
 use multiblob_model::Resolved;
 
@@ -17,9 +19,6 @@ use crate::{Error, Summary};
 
 /// The checkpoint that all replicas share.
 const PLAN: &str = "checkpoint.bin";
-
-/// The start of every resolved scenario. It tells ours from a user's file of the same name.
-const MARK: &str = "# Resolved by multiblob";
 
 /// The folder of a job, whether or not the job has taken it yet.
 pub struct Folder {
@@ -132,7 +131,7 @@ impl Folder {
             ours.extend(self.results(replicas));
             ours.insert(plan.clone());
         }
-        if starts_with(&scenario, MARK) {
+        if starts_with(&scenario, SCENARIO_MARK) {
             ours.insert(scenario.clone());
         }
         let mut needed = self.results(replicas).chain([plan, scenario]);
@@ -171,7 +170,8 @@ impl Folder {
         let path = self.path.join(SCENARIO);
         let remark =
             if plan.drives == 0 { "Running this file repeats the run." } else { PROGRAM_REMARK };
-        let text = format!("{MARK} {}. {remark}\n{}", env!("CARGO_PKG_VERSION"), plan.scenario);
+        let text =
+            format!("{SCENARIO_MARK} {}. {remark}\n{}", env!("CARGO_PKG_VERSION"), plan.scenario);
         write_atomically(&path, |file| file.write_all(text.as_bytes()))
             .map_err(Error::writing(&path))
     }
@@ -190,7 +190,7 @@ impl Folder {
             return Some(plan.overwritten.unwrap_or(plan.replicas));
         }
         let path = self.path.join(SCENARIO);
-        starts_with(&path, MARK).then(|| {
+        starts_with(&path, SCENARIO_MARK).then(|| {
             let Ok(stored) = Resolved::load(&path) else { return 1 };
             let is_here = |&replicas: &u64| self.trajectory(0, replicas).exists();
             stored.replica_counts().filter(is_here).max().unwrap_or(1)
