@@ -3,9 +3,10 @@
 use std::path::Path;
 
 use crate::document::{Node, Value};
+use crate::table::foreign::Foreign;
 use crate::table::layout::Layout;
 use crate::table::{self, Row};
-use crate::{InputError, Located, text};
+use crate::{InputError, Located, Place, text};
 
 /// One or more rows, from a list or from the file that `node` names. `what` describes the valid
 /// values in an error message.
@@ -31,6 +32,9 @@ pub fn read(
 fn read_file(node: &Node, folder: &Path, layout: &Layout) -> Result<Vec<Row>, InputError> {
     let path = folder.join(node.text()?);
     let text = text::read(&path, layout.max_mebibytes).map_err(|error| {
+        if let Some(foreign) = Foreign::of_unreadable(&path) {
+            return Place::new(path.display()).error(foreign.message(layout));
+        }
         let is_from_system = error.raw_os_error().is_some();
         let hint = if is_from_system { "; give its path from the scenario's folder" } else { "" };
         node.place.error(format!("cannot read {}: {error}{hint}", path.display()))

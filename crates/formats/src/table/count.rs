@@ -1,17 +1,17 @@
 //! The number of rows, with which some formats start.
 
-use super::cells;
 use super::layout::Layout;
+use super::numbers;
 use crate::text::excerpt;
 use crate::{InputError, Located, Place};
 
 /// Reads the count from the first word of `line`, and ignores the rest.
 pub fn read(line: &str, place: Place, layout: &Layout) -> Result<Located<usize>, InputError> {
     let first = line
-        .split(|c: char| c.is_whitespace() || ",;|\"".contains(c))
+        .split(|c: char| c.is_whitespace() || ",;|\"#".contains(c))
         .find(|word| !word.is_empty())
         .unwrap_or_default();
-    let count = match cells::number(first, &place) {
+    let count = match numbers::number(first, &place) {
         Ok(value) if value >= 1.0 && value.fract() == 0.0 => value as usize,
         Ok(_) | Err(_) => {
             return Err(place.error(format!(

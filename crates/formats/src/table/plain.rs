@@ -1,12 +1,19 @@
 //! A table with a row on each line, below any titles, count and header.
 
-use std::iter::Peekable;
-
-use super::cells::{self, DecimalMarks};
+use super::cells::{self, Cells};
+use super::columns::Columns;
 use super::count;
+use super::header::{Header, Standing};
 use super::layout::Layout;
-use super::row::{Row, filled_lines};
-use crate::{InputError, Located, Place};
+use super::line::{Line, lines};
+use super::numbers::is_meant_as_number;
+use super::preamble::{Preamble, is_data, own_cells};
+use super::row::{Row, RowReader};
+use super::survey::Survey;
+use crate::{InputError, Place};
+
+/// The most comments among the rows that are searched for another header.
+const MAX_SEARCHED_COMMENTS: usize = 1000;
 
 /// Whether a format gives the number of rows before the rows.
 #[derive(Clone, Copy, PartialEq)]
@@ -22,169 +29,143 @@ pub fn rows(
     layout: &Layout,
     start: Start,
 ) -> Result<Vec<Row>, InputError> {
-    let mut lines = text.lines().zip(1..).peekable();
-    let preamble = Preamble::read(&mut lines, file, layout, start)?;
-    let lines = filled_lines(lines);
+    let count_line = match start {
+        Start::WithCount => lines(text).find(|line| is_count(line, layout)),
+        Start::WithoutCount => None,
+    };
+    let read_count = |line: Line| count::read(line.text, file.at_line(line.number), layout);
+    let count = count_line.map(read_count).transpose()?;
+    let lines = lines(text).map(move |line| without_count(line, count_line));
 
+    let survey = Survey::new(lines.clone(), layout);
+    let preamble = Preamble { file, layout, survey };
+    let length = preamble.length(lines.clone());
+    let named = preamble.columns(lines.clone().take(length))?;
+    let first = lines.clone().nth(length);
+    if named.is_none() && start == Start::WithoutCount {
+        let has_title = lines.clone().take(length).any(|line| line.has_content());
+        check_not_pandas_header(lines.clone().skip(length), has_title, file)?;
+    }
+    let columns = named.unwrap_or_else(|| {
+        Columns::in_order(
+            layout,
+            first.map_or(0, |line| cells::split(line.text, survey.separator).margin()),
+        )
+    });
+
+    let last_title = lines.clone().take(length).filter(Line::has_content).last();
+    let below =
+        lines.skip_while(move |line| last_title.is_some_and(|title| line.number <= title.number));
+    let is_row = |line: &Line| {
+        line.has_content()
+            || (last_title.is_some() && has_label_like_comment(*line, first, &columns, &preamble))
+    };
     // Counting first refuses an endless file before any row is stored.
-    let found = lines.clone().count();
-    if let Some(count) = &preamble.count {
+    let found = below.clone().filter(is_row).count();
+    if let Some(count) = &count {
         count::check(count, found, "")?;
     }
-    layout.check_rows(found, file)?;
-
-    let Some(first) = lines.clone().next() else { return Ok(Vec::new()) };
-    let first_cells = cells::split(first.content);
-    if start == Start::WithoutCount && !preamble.has_title && is_pandas_header(&first_cells, text) {
-        return Err(file.at_line(first.number).error(
-            "this row may be the column numbers that pandas writes as a header; remove it, or if \
-             it is data, write 0.0 for its 0",
-        ));
+    let mut reader = RowReader::new(file, layout, survey.separator, found)?;
+    for line in below.clone().filter(is_row) {
+        reader.push(line, &columns)?;
     }
-    let columns = Columns::new(preamble.header, &first_cells);
-
-    let mut rows = Vec::new();
-    let mut marks = DecimalMarks::default();
-    for line in lines {
-        let place = file.at_line(line.number);
-        let chosen = columns.select(cells::split(line.content), &place)?;
-        let value = marks.read_numbers(&chosen, line.content, &place)?;
-        layout.check_width(value.len(), &place)?;
-        rows.push(Located { value, place });
-    }
-    marks.check()?;
-    Ok(rows)
+    let is_among_rows = |line: &Line| first.is_some_and(|first| line.number > first.number);
+    let comments = below.filter(|line| line.comment().is_some() && is_among_rows(line));
+    check_later_headers(comments, &columns, &preamble)?;
+    reader.finish()
 }
 
-/// What the lines above the first row say.
-#[derive(Default)]
-struct Preamble {
-    /// The number of rows, in a format that states it.
-    count: Option<Located<usize>>,
-    /// The last header that puts the columns in an order of its own.
-    header: Option<Header>,
-    /// Whether there is a line of text, a header included, that is not a comment.
+/// Whether `line` gives the count, or is a row that stands where the count should be.
+fn is_count(line: &Line, layout: &Layout) -> bool {
+    let starts_with_number = || own_cells(line.text).texts().next().is_some_and(is_meant_as_number);
+    line.has_content() && (starts_with_number() || is_data(line.text, layout))
+}
+
+/// `line`, or only its comment if it is the line of the count.
+fn without_count<'a>(line: Line<'a>, count_line: Option<Line>) -> Line<'a> {
+    if count_line.is_none_or(|count| count.number != line.number) {
+        return line;
+    }
+    Line { text: line.text.find('#').map_or("", |start| &line.text[start..]), ..line }
+}
+
+/// Whether `line` is a row whose label starts with `#`, and not a row that was made a comment.
+/// `first` is the first row that does not start so.
+fn has_label_like_comment<'a>(
+    line: Line<'a>,
+    first: Option<Line<'a>>,
+    columns: &Columns,
+    preamble: &Preamble,
+) -> bool {
+    if line.comment().is_none() {
+        return false;
+    }
+    let split = |line: &'a str| columns.split(line, preamble.survey.separator, preamble.layout);
+    let cells = split(line.text);
+    let index = cells.margin();
+    let Some(label) = cells.filled.get(index) else { return false };
+    let starts_with_digit = |text: &str| text.starts_with(|c: char| c.is_ascii_digit());
+    // Among rows labelled 2 and 3, `#1` is more likely the row 1 that was taken out.
+    let is_like_others = |first: Line<'a>| {
+        let other = split(first.text).text(index);
+        starts_with_digit(label.text.trim_start_matches('#')) && !starts_with_digit(other)
+    };
+    columns.is_leading_label(index)
+        && columns.count_numbers(&cells) >= preamble.layout.required
+        && label.text.len() > 1
+        && (label.is_quoted || first.is_none_or(is_like_others))
+}
+
+/// Refuses a first row `0 1 2 …` that may be the header which pandas writes for columns without
+/// names. `rows` start with that row.
+fn check_not_pandas_header<'a>(
+    rows: impl Iterator<Item = Line<'a>> + Clone,
     has_title: bool,
-}
-
-/// A line that names the columns, in another order than the layout's.
-struct Header {
-    /// For each column of the layout, the index of its cell in a row.
-    order: Vec<usize>,
-    /// For a header in a comment, the number of its cells. A comment may mention x, y and z without
-    /// being a header, so it counts only if the first row has as many cells.
-    comment_width: Option<usize>,
-}
-
-impl Preamble {
-    /// Takes lines, each with its number, from `lines` until the first row is next.
-    fn read<'a>(
-        lines: &mut Peekable<impl Iterator<Item = (&'a str, usize)>>,
-        file: &Place,
-        layout: &Layout,
-        start: Start,
-    ) -> Result<Self, InputError> {
-        let mut preamble = Self::default();
-        while let Some(&(whole_line, number)) = lines.peek() {
-            let line = cells::content(whole_line);
-            let place = file.at_line(number);
-            let line_cells = cells::split(line);
-            let needs_count = start == Start::WithCount && preamble.count.is_none();
-            if needs_count && starts_with_number(&line_cells) {
-                preamble.count = Some(count::read(line, place, layout)?);
-            } else if is_data(&line_cells, layout) {
-                if needs_count {
-                    // This reports the row that stands where the count should be.
-                    count::read(line, place, layout)?;
-                }
-                break;
-            } else if line.is_empty() {
-                if let Some(header) = header_in_comment(whole_line, &place, layout) {
-                    preamble.header = Some(header);
-                }
-            } else {
-                if let Some(order) = layout.column_order(line, &place)? {
-                    preamble.header = Some(Header { order, comment_width: None });
-                }
-                preamble.has_title = true;
-            }
-            lines.next();
-        }
-        Ok(preamble)
+    file: &Place,
+) -> Result<(), InputError> {
+    let mut rows = rows.filter(Line::has_content);
+    let Some(first) = rows.next() else { return Ok(()) };
+    let cells = own_cells(first.text);
+    let counts = |cells: &Cells| {
+        cells.filled.iter().enumerate().all(|(index, cell)| cell.text == index.to_string())
+    };
+    if cells.filled.len() < 3 || !counts(&cells) {
+        return Ok(());
     }
+    // pandas writes every number of a column of floats with a point, and it writes no title.
+    let has_point = |row: Line| row.text.contains('.');
+    let has_only_points = |row: Line| own_cells(row.text).texts().all(|cell| cell.contains('.'));
+    let is_like_pandas = if has_title {
+        rows.clone().next().is_some() && rows.all(has_only_points)
+    } else {
+        // No one gives a body the quaternion (3, 4, 5, 6).
+        cells.filled.len() == 7 || rows.any(has_point)
+    };
+    if !is_like_pandas {
+        return Ok(());
+    }
+    Err(file.at_line(first.number).error(
+        "this row may be the column numbers that pandas writes as a header; remove it, or if it is \
+         data, write 0.0 for its 0",
+    ))
 }
 
-/// The header in a comment line, which is where NumPy writes it. An unclear one is no error, since
-/// the comment may be prose.
-fn header_in_comment(line: &str, place: &Place, layout: &Layout) -> Option<Header> {
-    let comment = cells::content(line.trim_start_matches(['#', ' ']));
-    let order = layout.column_order(comment, place).ok().flatten()?;
-    Some(Header { order, comment_width: Some(cells::split(comment).len()) })
-}
-
-/// Whether the first cell that is not empty is meant as a number.
-fn starts_with_number(cells: &[&str]) -> bool {
-    cells.iter().find(|cell| !cell.is_empty()).is_some_and(|cell| cells::is_meant_as_number(cell))
-}
-
-/// Whether a line is a row of data, and not a title. A row with a typing error must count as data,
-/// or it would be skipped without a message.
-fn is_data(cells: &[&str], layout: &Layout) -> bool {
-    let filled = cells.iter().filter(|cell| !cell.is_empty()).count();
-    let numbers = cells.iter().filter(|cell| cells::is_meant_as_number(cell)).count();
-    2 * numbers > filled || (numbers >= 2 && filled <= layout.columns.len())
-}
-
-/// Whether the first row is `0 1 2 …` in a file whose `text` has decimal points. That is the header
-/// which pandas writes for columns without names.
-fn is_pandas_header(first_cells: &[&str], text: &str) -> bool {
-    first_cells.len() > 2
-        && first_cells.iter().enumerate().all(|(index, cell)| *cell == index.to_string())
-        && text.contains('.')
-}
-
-/// The rule by which a row's cells become the layout's columns.
-enum Columns {
-    /// A header gives the `order`, and every row has `width` cells.
-    Reordered { order: Vec<usize>, width: usize },
-    /// The columns are in the layout's order, after `margin` empty cells.
-    InOrder { margin: usize },
-}
-
-impl Columns {
-    /// The rule that follows from the header, if any, and the cells of the first row.
-    fn new(header: Option<Header>, first_cells: &[&str]) -> Self {
-        let width = first_cells.len();
-        match header.filter(|header| header.comment_width.is_none_or(|cells| cells == width)) {
-            Some(header) => Self::Reordered { order: header.order, width },
-            None => Self::InOrder {
-                margin: first_cells.iter().take_while(|cell| cell.is_empty()).count(),
-            },
+/// Refuses a header among the rows that disagrees with `columns`, as where two files were joined.
+fn check_later_headers<'a>(
+    comments: impl Iterator<Item = Line<'a>>,
+    columns: &Columns,
+    preamble: &Preamble,
+) -> Result<(), InputError> {
+    for line in comments.take(MAX_SEARCHED_COMMENTS) {
+        if let Some(Header { standing: Standing::Comment, columns: Ok(other) }) =
+            preamble.header_in(line)
+            && !other.agrees_with(columns)
+        {
+            return Err(preamble.file.at_line(line.number).error(
+                "this header gives other columns than those of the rows above it; give all rows the \
+                 same columns, and name them above the first",
+            ));
         }
     }
-
-    /// The cells of a row that hold the layout's columns, in the layout's order.
-    fn select<'a>(&self, mut row: Vec<&'a str>, place: &Place) -> Result<Vec<&'a str>, InputError> {
-        match *self {
-            Self::Reordered { ref order, width } => {
-                if row.len() != width {
-                    return Err(place.error(format!(
-                        "this row has {} cells, but the first has {width}; correct the row",
-                        row.len()
-                    )));
-                }
-                Ok(cells::pick(&row, order))
-            }
-            Self::InOrder { margin } => {
-                if row.iter().take(margin).any(|cell| !cell.is_empty()) {
-                    return Err(place.error(
-                        "the first row starts with an empty cell, and this one does not; fill that \
-                         in",
-                    ));
-                }
-                row.drain(..margin.min(row.len()));
-                Ok(row)
-            }
-        }
-    }
+    Ok(())
 }
