@@ -97,12 +97,12 @@ impl ForceField {
     /// Adds the loads and the energy of every spring that has a free body at one end or both.
     fn add_springs(&self, x: &Configuration, loads: &mut [BodyVector], energy: &mut f64) {
         let is_fixed = |body| x.bodies().shape(body).is_fixed();
-        for spring in &self.interactions.springs {
+        for (index, spring) in self.interactions.springs.iter().enumerate() {
             let [first, second] = spring.bodies;
             if is_fixed(first) && is_fixed(second) {
                 continue;
             }
-            let (spring_energy, force) = spring.evaluate(x, &self.interactions.boundaries);
+            let (spring_energy, force) = self.interactions.spring_term(index, x);
             *energy += spring_energy;
             loads[first] += BodyVector::force_at(x.tracking_arm(first), force);
             loads[second] += BodyVector::force_at(x.tracking_arm(second), -force);

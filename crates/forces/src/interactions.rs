@@ -80,6 +80,32 @@ impl Interactions {
         -self.constant_load(x.bodies().group_of(body)).linear.dot(x.tracked_pose(body).position)
     }
 
+    /// Ties each spring of a starting configuration to its image, which is the nearest unless the spring names one.
+    pub fn tie_springs(&self, x: &mut Configuration) {
+        if !self.boundaries.has_images() {
+            return;
+        }
+        let images = self.springs.iter().map(|spring| {
+            spring.starting_image.unwrap_or_else(|| spring.nearest_image(x, &self.boundaries))
+        });
+        x.set_spring_images(images.collect());
+    }
+
+    /// Ties the springs of `x` as they were `before` a program moved the bodies there, or wrapped them into the box.
+    pub fn carry_springs(&self, before: &Configuration, x: &mut Configuration) {
+        let tied = self.springs.iter().zip(before.spring_images());
+        let images = tied
+            .map(|(spring, &image)| spring.image_after_move(before, image, x, &self.boundaries));
+        x.set_spring_images(images.collect());
+    }
+
+    /// The energy of the spring of this `index`, and its force on the first body's tracking point. The second body
+    /// feels the opposite force. In a box, the springs of `x` must have been [tied](Self::tie_springs).
+    pub fn spring_term(&self, index: usize, x: &Configuration) -> (f64, Vec3) {
+        let image = if self.boundaries.has_images() { x.spring_images()[index] } else { [0; 3] };
+        self.springs[index].evaluate(x, image, &self.boundaries)
+    }
+
     /// The energy of one blob with gravity and the walls, and the force on it.
     #[inline]
     pub fn external(&self, position: Vec3) -> (f64, Vec3) {

@@ -24,5 +24,5 @@ pub use error::{InputError, Located, Place, unknown_name};
 pub use import::import;
 pub use printing::{csv_text, rounded};
 pub use trajectory::{
-    Ancestry, BodyType, Frame, Origin, StepLog, TrajectoryReader, TrajectoryWriter,
+    Ancestry, BodyType, Bond, Frame, Origin, StepLog, TrajectoryReader, TrajectoryWriter,
 };

@@ -216,6 +216,20 @@ impl Boundaries {
             .min_by(|a, b| a.1.total_cmp(&b.1))
     }
 
+    /// Each component of `vector` over the period of its axis, or 0 along an axis that does not repeat.
+    pub fn in_periods(&self, vector: Vec3) -> [f64; 3] {
+        let periods = self.periods();
+        let components = vector.to_array();
+        [0, 1, 2].map(|axis| periods[axis].map_or(0.0, |period| components[axis] / period))
+    }
+
+    /// The vector from a point to its `image`, which is a number of periods along each axis that repeats.
+    #[inline]
+    pub fn image_shift(&self, image: [i32; 3]) -> Vec3 {
+        let periods = self.periods();
+        [0, 1, 2].map(|axis| periods[axis].unwrap_or(0.0) * f64::from(image[axis])).into()
+    }
+
     /// The shortest vector that differs from `separation` by whole periods.
     #[inline]
     pub fn nearest_image(&self, separation: Vec3) -> Vec3 {

@@ -53,8 +53,8 @@ pub struct Metropolis {
     x: Configuration,
     /// The blobs sorted into cells, if any pair potential acts.
     cells: Option<CellList>,
-    /// For each body, the springs that end on it.
-    springs_of: Vec<Vec<Spring>>,
+    /// For each body, the numbers of the springs that end on it.
+    springs_of: Vec<Vec<usize>>,
     /// The free bodies and clusters, in the order of a sweep.
     movers: Vec<Mover>,
     /// The poses of the current mover's members, to go back to if its move is rejected.
@@ -246,20 +246,20 @@ impl Metropolis {
                 });
             }
         }
-        let spring_energies = self.springs_of[body].iter().map(|spring| {
-            let (spring_energy, _) = spring.evaluate(x, &interactions.boundaries);
+        let spring_energies = self.springs_of[body].iter().map(|&spring| {
+            let (spring_energy, _) = interactions.spring_term(spring, x);
             spring_energy
         });
         energy + spring_energies.sum::<f64>()
     }
 }
 
-/// For each body, the springs that end on it.
-fn springs_by_body(bodies: &Bodies, springs: &[Spring]) -> Vec<Vec<Spring>> {
+/// For each body, the numbers of the springs that end on it.
+fn springs_by_body(bodies: &Bodies, springs: &[Spring]) -> Vec<Vec<usize>> {
     let mut springs_of = vec![Vec::new(); bodies.count()];
-    for &spring in springs {
+    for (index, spring) in springs.iter().enumerate() {
         for body in spring.bodies {
-            springs_of[body].push(spring);
+            springs_of[body].push(index);
         }
     }
     springs_of

@@ -6,7 +6,7 @@
 use multiblob_formats::scenario::{self, StartFrame};
 use multiblob_formats::{BodyType, InputError};
 
-use crate::{Suspension, figure};
+use crate::{Suspension, figure, spring_images};
 
 /// The relative difference at which two lengths count as different. A trajectory has its box in single precision.
 const TOLERANCE: f64 = 1e-6;
@@ -53,6 +53,8 @@ pub fn warnings(file: &scenario::Scenario, suspension: &Suspension) -> Vec<Strin
     warnings.extend(other_radius(&groups));
     warnings.extend(other_shape(&groups));
     warnings.extend(other_box(start.size, suspension.domain.size()));
+    let boundaries = suspension.boundaries().scaled(suspension.units.length);
+    warnings.extend(spring_images::unknown_image(file, &boundaries));
     warnings
 }
 

@@ -2,24 +2,25 @@
 
 use multiblob_forces::{Gaussian, Interactions, PairLaw, PairPotential, Spring, WallPotential};
 use multiblob_formats::scenario::{self, BodyGroup, Force};
-use multiblob_formats::{InputError, Located};
-use multiblob_geometry::Boundaries;
+use multiblob_formats::{InputError, Located, Place};
+use multiblob_geometry::{Axis, Boundaries};
 use multiblob_lie::Vec3;
 use multiblob_rigid::{Bodies, BodyVector, Shape};
 
-use crate::Units;
+use crate::{Units, spring_images};
 
 /// The refusal of a torque on a body of one blob.
 pub const TORQUE_ON_A_BLOB: &str =
     "a single blob cannot turn; remove the torque, or use a shape such as sphere-12";
 
-/// Builds the interactions, and records the default cut-offs in `file`.
+/// Builds the interactions, and records in `file` the default cut-offs, and the springs' images in any starting frame.
 pub fn build(
     file: &mut scenario::Scenario,
     boundaries: Boundaries,
     bodies: &Bodies,
     units: Units,
 ) -> Result<Interactions, InputError> {
+    spring_images::take_from_start(file, &boundaries.scaled(units.length));
     let mut all = Interactions::new(boundaries);
     for (group, (shape, _)) in file.bodies.iter().zip(bodies.groups()) {
         all.constant_loads.push(constant_load(group, shape, units)?);
@@ -39,8 +40,22 @@ pub fn build(
                 bodies.count() - 1
             )));
         }
+        if let Force::Spring { image: Some(image), .. } = *force {
+            check_image(image, &boundaries, place)?;
+        }
     }
     Ok(all)
+}
+
+/// Refuses a spring's `image` along an axis that does not repeat.
+fn check_image(image: [i32; 3], boundaries: &Boundaries, place: &Place) -> Result<(), InputError> {
+    let has_no_image =
+        |axis: &Axis| image[axis.index()] != 0 && boundaries.along(*axis).period().is_none();
+    Axis::ALL.into_iter().find(has_no_image).map_or(Ok(()), |axis| {
+        Err(place.error(format!(
+            "this domain does not repeat along {axis}; make that part of `image` 0, or remove it"
+        )))
+    })
 }
 
 /// A group's `force` and `torque`, which act on each of its bodies at the tracking point.
@@ -96,12 +111,13 @@ fn add(all: &mut Interactions, force: &mut Force, units: Units) {
                 units,
             ));
         }
-        Force::Spring { bodies, stiffness, length: rest } => {
+        Force::Spring { bodies, stiffness, length: rest, image } => {
             let bodies = bodies.map(|body| body as usize);
             all.springs.push(Spring {
                 bodies,
                 stiffness: stiffness / units.stiffness(),
                 length: length(rest),
+                starting_image: image,
             });
         }
     }

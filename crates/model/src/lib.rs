@@ -30,6 +30,7 @@ mod refusals;
 mod regions;
 mod resolved;
 mod schedule;
+mod spring_images;
 mod start;
 mod suspension;
 mod units;

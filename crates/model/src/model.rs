@@ -11,7 +11,7 @@ use multiblob_rigid::{BodyVector, Configuration};
 use crate::regions::{self, Region};
 use crate::{
     Hydrodynamics, Probes, Resolved, RunSettings, Schedule, Starts, Suspension, Task, advice,
-    bodies, earlier_run, motions, refusals,
+    bodies, earlier_run, motions, refusals, spring_images,
 };
 
 /// A checked scenario. It keeps the keys to itself, and hands out what follows from them.
@@ -107,13 +107,14 @@ impl Model {
         &self.starts
     }
 
-    /// What a trajectory records for any run that starts from it.
-    pub fn origin(&self) -> Origin {
+    /// What a trajectory whose first frame is at `x` records for any run that starts from it.
+    pub fn origin(&self, x: &Configuration) -> Origin {
         let seed = self.starts.seed();
         let earlier = self.file.ancestry.as_ref().map(|ancestry| ancestry.value.clone());
         let earlier = earlier.unwrap_or_default();
         let ancestry = if self.suspension.is_thermal() { earlier.with_seed(seed) } else { earlier };
-        Origin { seed, ancestry }
+        let boundaries = self.suspension.boundaries().scaled(self.suspension.units.length);
+        Origin { seed, ancestry, bonds: spring_images::bonds(&self.file, &boundaries, x) }
     }
 
     /// How a run takes its steps. It is an error if the scenario has no `[run]`.

@@ -12,9 +12,11 @@ use crate::{Suspension, Units};
 type PlaceOf<'a> = &'a dyn Fn(usize) -> Place;
 
 /// The configuration with the `poses` that a program gives, in the scenario's units. They are checked as a start is.
+/// The springs stay tied as they were `before`.
 pub fn configuration_at(
     suspension: &Suspension,
     poses: &[[f64; 7]],
+    before: &Configuration,
 ) -> Result<Configuration, InputError> {
     if poses.len() != suspension.bodies.count() {
         return Err(Place::new("poses").error(format!(
@@ -29,7 +31,9 @@ pub fn configuration_at(
         .enumerate()
         .map(|(body, &pose)| pose_in(pose, &place_of(body), suspension.units))
         .collect::<Result<_, _>>()?;
-    checked_configuration(suspension, &tracked, &place_of)
+    let mut x = checked_configuration(suspension, &tracked, &place_of)?;
+    suspension.interactions.carry_springs(before, &mut x);
+    Ok(x)
 }
 
 /// A pose that the user gave at `place`, in blob radii and with its quaternion normalised.
@@ -42,13 +46,14 @@ pub fn pose_in(given: [f64; 7], place: &Place, units: Units) -> Result<Pose, Inp
     Ok(Pose::new(units.checked_point_in(pose.position.into(), place)?, pose.orientation))
 }
 
-/// The configuration with these poses of the tracking points, unless it fails a check.
+/// The configuration with these poses of the tracking points and its springs newly tied, unless it fails a check.
 pub fn checked_configuration(
     suspension: &Suspension,
     tracked: &[Pose],
     place_of: PlaceOf,
 ) -> Result<Configuration, InputError> {
-    let x = Configuration::new(suspension.bodies.clone(), tracked);
+    let mut x = Configuration::new(suspension.bodies.clone(), tracked);
+    suspension.interactions.tie_springs(&mut x);
     check_walls(suspension, &x, place_of)?;
     check_coincidence(suspension, &x, place_of)?;
     Ok(x)

@@ -72,15 +72,21 @@ impl Preparation {
         scenario: &Scenario,
         replica: u64,
         stored: &checkpoint::Preparation,
+        spring_images: &[[i32; 3]],
     ) -> Result<Self, Error> {
         match stored {
             checkpoint::Preparation::Relaxing { poses, health } => {
-                let x = stored::configuration(poses, &scenario.suspension().bodies);
+                let x = stored::configuration(poses, spring_images, scenario.suspension());
                 Self::after_relaxing(scenario, replica, x, Health::from_stored(health))
             }
             checkpoint::Preparation::Equilibrating(chain) => {
-                let sampler =
-                    Sampler::resumed(scenario, replica, chain, Lengths::of(scenario).sweeps)?;
+                let sampler = Sampler::resumed(
+                    scenario,
+                    replica,
+                    chain,
+                    spring_images,
+                    Lengths::of(scenario).sweeps,
+                )?;
                 let stage = Stage::Equilibrating(Box::new(sampler));
                 Ok(Self { scenario: scenario.clone(), replica, stage })
             }

@@ -97,9 +97,10 @@ impl Sampler {
         scenario: &Scenario,
         replica: u64,
         stored: &checkpoint::Chain,
+        spring_images: &[[i32; 3]],
         burn_in: u64,
     ) -> Result<Self, Error> {
-        let x = stored::configuration(&stored.poses, &scenario.suspension().bodies);
+        let x = stored::configuration(&stored.poses, spring_images, scenario.suspension());
         let fresh = Self::at(scenario, replica, x, burn_in);
         let state = ChainState {
             kinds: stored

@@ -87,14 +87,16 @@ impl Simulation {
         self.scenario.suspension().poses_out(self.stepper.configuration())
     }
 
-    /// Moves the bodies. Quaternions are normalised, and the time goes on.
+    /// Moves the bodies. Quaternions are normalised, and the time goes on. In a box, a spring keeps its length when
+    /// its bodies are wrapped.
     ///
     /// # Errors
     ///
     /// If there is not one finite pose for each body, if a quaternion is zero, if a blob is inside a wall, or if two
     /// blobs coincide. The bodies then stay where they were.
     pub fn set_poses(&mut self, poses: &[[f64; 7]]) -> Result<(), Error> {
-        self.stepper.set_configuration(configuration_at(self.scenario.suspension(), poses)?);
+        let x = configuration_at(self.scenario.suspension(), poses, self.stepper.configuration())?;
+        self.stepper.set_configuration(x);
         Ok(())
     }
 

@@ -3,13 +3,12 @@
 //! Each conversion names every field. A field that is added to a live type then fails to compile here, until it
 //! is either given a value on resuming, or stored in a new version of the checkpoint.
 
-use std::sync::Arc;
-
 use multiblob_analysis::{Mean, Series};
 use multiblob_formats::checkpoint;
 use multiblob_integrators::Health;
 use multiblob_lie::Pose;
 use multiblob_mcmc::{Acceptance, MoveKind};
+use multiblob_model::Suspension;
 use multiblob_rigid::{Bodies, Configuration};
 
 /// A value that a checkpoint holds exactly.
@@ -110,11 +109,32 @@ pub fn centroids_fit(centroids: &[[f64; 7]], bodies: &Bodies) -> bool {
         && centroids.iter().all(|&pose| Pose::from_array(pose).is_some())
 }
 
-/// The configuration with stored `centroids`, which must [fit](centroids_fit) the bodies.
-pub fn configuration(centroids: &[[f64; 7]], bodies: &Arc<Bodies>) -> Configuration {
+/// A replica's `state`, with the images that the springs of its configuration `x` are tied to.
+pub fn tied<State>(state: State, x: &Configuration) -> checkpoint::Tied<State> {
+    checkpoint::Tied { state, spring_images: x.spring_images().to_vec() }
+}
+
+/// Whether stored `spring_images` are absent, or one for each spring.
+pub fn images_fit(spring_images: &[[i32; 3]], suspension: &Suspension) -> bool {
+    spring_images.is_empty() || spring_images.len() == suspension.interactions.springs.len()
+}
+
+/// The configuration with stored `centroids` and `spring_images`, which must fit the suspension.
+pub fn configuration(
+    centroids: &[[f64; 7]],
+    spring_images: &[[i32; 3]],
+    suspension: &Suspension,
+) -> Configuration {
+    let bodies = &suspension.bodies;
     let mut x = Configuration::new(bodies.clone(), &vec![Pose::default(); bodies.count()]);
     for (body, pose) in centroids.iter().filter_map(|&pose| Pose::from_array(pose)).enumerate() {
         x.set_pose(body, pose);
+    }
+    if spring_images.is_empty() {
+        // The springs of version 1 acted between the nearest images, so these give the forces that the run stopped with.
+        suspension.interactions.tie_springs(&mut x);
+    } else {
+        x.set_spring_images(spring_images.to_vec());
     }
     x
 }

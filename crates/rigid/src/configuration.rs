@@ -21,6 +21,9 @@ pub struct Configuration {
     arms: Vec<Vec3>,
     /// The centre of each blob.
     positions: Vec<Vec3>,
+    /// For each spring in a box, the periodic image of its second body that it is tied to, in periods along each axis.
+    /// Poses alone do not tell, once a spring is longer than half the box.
+    spring_images: Vec<[i32; 3]>,
 }
 
 impl Configuration {
@@ -32,6 +35,7 @@ impl Configuration {
             rotations: vec![Mat3::IDENTITY; bodies.count()],
             arms: vec![Vec3::ZERO; bodies.blob_count()],
             positions: vec![Vec3::ZERO; bodies.blob_count()],
+            spring_images: Vec::new(),
             bodies,
         };
         for (body, &pose) in tracked.iter().enumerate() {
@@ -82,6 +86,17 @@ impl Configuration {
         Pose::new(self.poses[body].position + self.tracking_arm(body), self.poses[body].orientation)
     }
 
+    /// For each spring, the periodic image of its second body that it is tied to. The list is empty if no axis repeats.
+    #[inline]
+    pub fn spring_images(&self) -> &[[i32; 3]] {
+        &self.spring_images
+    }
+
+    /// Ties the springs to these images, which every displacement keeps.
+    pub fn set_spring_images(&mut self, images: Vec<[i32; 3]>) {
+        self.spring_images = images;
+    }
+
     /// Puts a body's centroid at `pose`.
     pub fn set_pose(&mut self, body: usize, pose: Pose) {
         let rotation = pose.orientation.to_matrix();
@@ -96,6 +111,7 @@ impl Configuration {
     /// Sets this configuration to `from + factor × motion`. Each free body is translated by `factor` times its
     /// velocity, and turned by q ← exp(u) q, where u is `factor` times its angular velocity.
     pub fn displace(&mut self, from: &Self, factor: f64, motion: &[BodyVector]) {
+        self.spring_images.clone_from(&from.spring_images);
         for (body, (pose, motion)) in from.poses.iter().zip(motion).enumerate() {
             // Even a motion of zero would normalise the quaternion, and might change its last bit.
             if self.bodies.shape(body).is_fixed() {

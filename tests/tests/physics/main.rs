@@ -24,4 +24,5 @@ mod precision;
 mod reproducibility;
 mod sampling;
 mod schemes;
+mod springs;
 mod summed_noise;

@@ -72,6 +72,9 @@ pub enum Force {
         stiffness: f64,
         /// The distance at which the spring is at rest (length).
         length: f64,
+        /// The periodic image of the second body that the spring is tied to, in sides of the box along each axis. By
+        /// default it is the one that is nearest at the start.
+        image: Option<[i32; 3]>,
     },
 }
 
@@ -172,12 +175,20 @@ fn yukawa(table: Table) -> Result<Force, InputError> {
 }
 
 fn spring(table: Table) -> Result<Force, InputError> {
-    let table = table.allow(&["kind", "bodies", "stiffness", "length"])?;
+    let table = table.allow(&["kind", "bodies", "stiffness", "length", "image"])?;
+    let image = |node: &Node| node.array("three whole numbers of sides, [x, y, z]", sides);
     Ok(Force::Spring {
         bodies: table
             .required("bodies")?
             .array("two body numbers, [i, j]", |body| body.count(0, u32::MAX.into()))?,
         stiffness: table.required("stiffness")?.non_negative()?,
         length: table.required("length")?.non_negative()?,
+        image: table.optional("image", image)?,
     })
+}
+
+/// A number of sides of the box.
+fn sides(node: &Node) -> Result<i32, InputError> {
+    let is_valid = |number: f64| f64::from(number as i32) == number;
+    node.number_where("a whole number, at most 2e9 in size", is_valid).map(|number| number as i32)
 }

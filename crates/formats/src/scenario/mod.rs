@@ -20,4 +20,4 @@ pub use forces::{Force, Gaussian};
 pub use problems::{Field, Resistance};
 pub use root::Scenario;
 pub use settings::{Fluid, Method, Precision, Run, Sample, Solver};
-pub use start::StartFrame;
+pub use start::{EarlierSprings, StartFrame};

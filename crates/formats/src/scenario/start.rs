@@ -1,6 +1,7 @@
 //! `[start]`, which takes every body's pose from a frame of a trajectory, and `[ancestry]`, which a run that started
 //! so keeps in its own scenario.
 
+use std::collections::HashMap;
 use std::io;
 use std::path::Path;
 
@@ -9,7 +10,7 @@ use super::matching::matched;
 use crate::document::Node;
 use crate::table::layout::POSES;
 use crate::trajectory::StoredGroup;
-use crate::{Ancestry, BodyType, Frame, InputError, Located, Place, TrajectoryReader};
+use crate::{Ancestry, BodyType, Bond, Frame, InputError, Located, Place, TrajectoryReader};
 
 /// The default of `frame`, whose negative values count from the end.
 const LAST_FRAME: f64 = -1.0;
@@ -23,8 +24,22 @@ pub struct StartFrame {
     pub body_types: Vec<Option<BodyType>>,
     /// The sides of that run's box to single precision, if it had one (length).
     pub size: Option<[f64; 3]>,
+    /// What is known of the images that the springs of that run were tied to.
+    pub springs: EarlierSprings,
     /// What a user should know about the trajectory.
     pub warnings: Vec<String>,
+}
+
+/// The springs of the run that wrote the starting frame. Bodies are numbered as in the scenario.
+#[derive(Clone, Debug)]
+pub enum EarlierSprings {
+    /// The trajectory lists the springs that it had in a box.
+    Listed(Vec<Bond>),
+    /// The trajectory does not tell, as for an earlier release.
+    Unknown {
+        /// Each body's tracking point in the trajectory's first frame (length).
+        first_positions: Vec<[f64; 3]>,
+    },
 }
 
 /// All that a scenario takes from a trajectory.
@@ -80,6 +95,7 @@ pub(super) fn apply(
             place: name.place.clone(),
             body_types: partners.iter().map(|partner| partner.body_type()).collect(),
             size: trajectory.domain_size(index, &frame).map_err(unreadable)?,
+            springs: earlier_springs(&mut trajectory, &partners).map_err(unreadable)?,
             warnings: cut_short.into_iter().collect(),
         },
     })
@@ -90,6 +106,29 @@ fn placement(frame: &Frame, group: &StoredGroup, place: &Place) -> Located<Place
     let pose = |&body: &usize| Located { value: frame.poses[body], place: place.clone() };
     let poses = group.members.iter().map(pose).collect();
     Located { value: Placement::Given { poses }, place: place.clone() }
+}
+
+/// The springs of a trajectory, whose bodies the scenario takes in the order of these `groups`.
+fn earlier_springs(
+    trajectory: &mut TrajectoryReader,
+    groups: &[&StoredGroup],
+) -> io::Result<EarlierSprings> {
+    let stored_numbers = groups.iter().flat_map(|group| group.members.iter().copied());
+    let Some(bonds) = trajectory.bonds()? else {
+        // Frame 0 serves only a warning, so damage to it must not keep a run from starting at another frame.
+        let poses = trajectory.frame(0).map(|frame| frame.poses).unwrap_or_default();
+        let positions = stored_numbers.map_while(|body| poses.get(body)?.first_chunk().copied());
+        return Ok(EarlierSprings::Unknown { first_positions: positions.collect() });
+    };
+    if bonds.is_empty() {
+        return Ok(EarlierSprings::Listed(bonds));
+    }
+    let numbers: HashMap<usize, usize> = stored_numbers.zip(0..).collect();
+    let renumbered = |bond: Bond| {
+        let [first, second] = bond.bodies.map(|body| numbers.get(&body).copied());
+        Some(Bond { bodies: [first?, second?], ..bond })
+    };
+    Ok(EarlierSprings::Listed(bonds.into_iter().filter_map(renumbered).collect()))
 }
 
 /// Reads `[ancestry]`.

@@ -22,6 +22,9 @@ pub const VIEW_CHECKSUM: &str = "log/view_checksum";
 pub const EXACT_POSITION: &str = "log/particles/unwrapped_position";
 /// Each body's quaternion in `f64`.
 pub const EXACT_ORIENTATION: &str = "log/particles/quaternion";
+/// Five numbers for each spring in a box: its two bodies, and the vector from the second to the image that the spring is
+/// tied to. It is in frame 0 only. As a log it survives rewriting by the `gsd` package, whose `read_log` needs it flat.
+pub const SPRING_SHIFTS: &str = "log/spring_shifts";
 /// The run's seed, in frame 0 only. Other programs ignore this chunk.
 pub const SEED: &str = "multiblob/seed";
 /// The salt of the run's noise, in frame 0 only. A file without it does not record its ancestry.
@@ -51,13 +54,15 @@ pub const ALL: &[&str] = &[
     VIEW_CHECKSUM,
     EXACT_POSITION,
     EXACT_ORIENTATION,
+    SPRING_SHIFTS,
     SEED,
     SALT,
     USED_SEEDS,
 ];
 
 /// The chunks that frame 0 alone has.
-pub const FIRST_ONLY: &[&str] = &[TYPES, TYPE_ID, TYPE_SHAPES, SEED, SALT, USED_SEEDS];
+pub const FIRST_ONLY: &[&str] =
+    &[TYPES, TYPE_ID, TYPE_SHAPES, SPRING_SHIFTS, SEED, SALT, USED_SEEDS];
 
 /// The chunks that a file may lack, whatever its frames log.
-pub const OPTIONAL: &[&str] = &[VIEW_CHECKSUM, SALT, USED_SEEDS];
+pub const OPTIONAL: &[&str] = &[VIEW_CHECKSUM, SPRING_SHIFTS, SALT, USED_SEEDS];

@@ -15,6 +15,6 @@ mod writer;
 
 pub use frame::{BodyType, Frame, StepLog};
 pub(crate) use groups::StoredGroup;
-pub use origin::{Ancestry, Origin};
+pub use origin::{Ancestry, Bond, Origin};
 pub use reader::TrajectoryReader;
 pub use writer::TrajectoryWriter;

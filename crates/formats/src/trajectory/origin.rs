@@ -14,13 +14,24 @@ pub struct Origin {
     pub seed: u64,
     /// The ancestry of any run that starts from this one. It includes this run's seed, unless kT is zero.
     pub ancestry: Ancestry,
+    /// The springs, if the domain has periodic images.
+    pub bonds: Vec<Bond>,
 }
 
 impl From<u64> for Origin {
-    /// The origin of a thermal run with this seed that started from no other.
+    /// The origin of a thermal run with this seed that has no springs, and started from no other.
     fn from(seed: u64) -> Self {
-        Self { seed, ancestry: Ancestry::default().with_seed(seed) }
+        Self { seed, ancestry: Ancestry::default().with_seed(seed), bonds: Vec::new() }
     }
+}
+
+/// A spring in a box, and the periodic image that it is tied to.
+#[derive(Clone, Copy, Debug)]
+pub struct Bond {
+    /// The numbers of the two bodies.
+    pub bodies: [usize; 2],
+    /// The vector from the second body to the image of it that the spring ends on (length).
+    pub shift: [f64; 3],
 }
 
 /// The noise that has brought bodies to their poses, over a line of runs of which each started from the one before.

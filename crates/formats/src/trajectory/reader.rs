@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::chunks;
 use super::frame::{Frame, StepLog};
 use super::groups::StoredGroup;
-use super::origin::Ancestry;
+use super::origin::{Ancestry, Bond};
 use super::shown::Shown;
 use crate::gsd::{self, FramePattern};
 
@@ -97,6 +97,23 @@ impl TrajectoryReader {
             });
         };
         Ok(Ancestry { seeds: self.seeds(chunks::USED_SEEDS)?, salt })
+    }
+
+    /// The springs that the run had in a box. It is `None` if the file does not tell, as for an earlier release.
+    pub(crate) fn bonds(&mut self) -> io::Result<Option<Vec<Bond>>> {
+        let Some(numbers) = self.container.inherited::<f64, 1>(0, chunks::SPRING_SHIFTS)? else {
+            return Ok(self.container.has_chunk(0, chunks::SALT).then(Vec::new));
+        };
+        let numbers = numbers.as_flattened();
+        let (rows, rest) = numbers.as_chunks();
+        if !rest.is_empty() || !numbers.iter().all(|number| number.is_finite()) {
+            return Err(gsd::invalid(&format!("its chunk {} is damaged", chunks::SPRING_SHIFTS)));
+        }
+        let bond = |&[first, second, x, y, z]: &[f64; 5]| Bond {
+            bodies: [first as usize, second as usize],
+            shift: [x, y, z],
+        };
+        Ok(Some(rows.iter().map(bond).collect()))
     }
 
     /// The seeds in a chunk of frame 0, which may be absent.

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use super::chunks;
 use super::frame::{BodyType, Frame, StepLog};
-use super::origin::Origin;
+use super::origin::{Bond, Origin};
 use super::reader::TrajectoryReader;
 use super::view_box::ViewBox;
 use crate::checkpoint;
@@ -116,6 +116,7 @@ impl TrajectoryWriter {
 /// package `gsd` fails on a log chunk that is listed and never written.
 fn chunk_names(log: Option<StepLog>, origin: &Origin) -> Vec<&'static str> {
     let is_written = |name: &&str| match *name {
+        chunks::SPRING_SHIFTS => !origin.bonds.is_empty(),
         chunks::USED_SEEDS => !origin.ancestry.seeds.is_empty(),
         _ => is_logged(name, log),
     };
@@ -189,6 +190,12 @@ fn encode_types(batch: &mut Batch, types: &[BodyType]) {
 }
 
 fn encode_origin(batch: &mut Batch, origin: &Origin) {
+    if batch.lists(chunks::SPRING_SHIFTS) {
+        let numbers = |&Bond { bodies: [first, second], shift: [x, y, z] }| {
+            [first as f64, second as f64, x, y, z]
+        };
+        batch.chunk(chunks::SPRING_SHIFTS, 1, origin.bonds.iter().flat_map(numbers));
+    }
     batch.chunk(chunks::SEED, 1, [origin.seed]);
     batch.chunk(chunks::SALT, 1, [origin.ancestry.salt]);
     if batch.lists(chunks::USED_SEEDS) {

@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use multiblob_formats::{Frame, TrajectoryWriter, checkpoint};
+use multiblob_rigid::Configuration;
 
 use super::folder::Folder;
 use super::owner::TRUSTED_FOR;
@@ -77,8 +78,8 @@ impl<'a> Files<'a> {
         Ok(())
     }
 
-    /// Adds a frame. The first one makes the trajectory.
-    pub fn append(&mut self, frame: &Frame) -> Result<(), Error> {
+    /// Adds the frame of the configuration `x`. The first one makes the trajectory.
+    pub fn append(&mut self, frame: &Frame, x: &Configuration) -> Result<(), Error> {
         self.frames += 1;
         self.last_frame = frame.checksum();
         if !self.is_writer() {
@@ -94,7 +95,7 @@ impl<'a> Files<'a> {
             path,
             &suspension.body_types(),
             suspension.domain.size(),
-            self.scenario.model().origin(),
+            self.scenario.model().origin(x),
             frame,
         );
         self.trajectory = Some(created.map_err(Error::writing(path))?);

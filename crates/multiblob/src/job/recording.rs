@@ -167,7 +167,8 @@ impl Recording<'_> {
         let outcome = loop {
             let mut written = files.confirm_owner();
             if files.frames() < self.schedule.frames(done) {
-                written = written.and_then(|()| files.append(&replica.frame()));
+                written =
+                    written.and_then(|()| files.append(&replica.frame(), replica.configuration()));
             }
             if (lap_start - saved_at).as_secs_f64() >= self.schedule.checkpoint_seconds {
                 written = written.and_then(|()| files.save(done, self.seconds(), replica.state()));

@@ -3,6 +3,7 @@
 use multiblob_formats::checkpoint::{self, Kind};
 use multiblob_formats::{Frame, InputError};
 use multiblob_model::{Resolved, Schedule};
+use multiblob_rigid::Configuration;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -49,6 +50,9 @@ pub trait Replica: Sized {
 
     /// The poses, and what has happened since the last frame.
     fn frame(&mut self) -> Frame;
+
+    /// Where the bodies are now.
+    fn configuration(&self) -> &Configuration;
 
     fn state(&self) -> Self::State;
 

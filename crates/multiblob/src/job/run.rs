@@ -1,11 +1,12 @@
 //! The dynamics, as a replica of a job.
 
 use multiblob_analysis::Pool;
-use multiblob_formats::checkpoint::{self, Kind};
+use multiblob_formats::checkpoint::{self, Kind, Tied};
 use multiblob_formats::{Frame, InputError};
 use multiblob_integrators::{Health, SchemeKind, Wave};
 use multiblob_model::{Resolved, Schedule, Suspension};
 use multiblob_postprocess::{viscosity, viscosity_warning};
+use multiblob_rigid::Configuration;
 
 use super::replica::Replica;
 use super::tally::Tally;
@@ -53,7 +54,7 @@ impl Dynamics {
 impl Replica for Dynamics {
     const KIND: Kind = Kind::Run;
     const LENGTH_KEY: &str = "run.steps";
-    type State = checkpoint::Dynamics;
+    type State = Tied<checkpoint::Dynamics>;
     type Totals = checkpoint::Tally;
 
     fn schedule(scenario: &Scenario) -> Result<Schedule, InputError> {
@@ -98,7 +99,10 @@ impl Replica for Dynamics {
         }
     }
 
-    fn fits(scenario: &Scenario, state: &Self::State, done: u64) -> bool {
+    fn fits(scenario: &Scenario, Tied { state, spring_images }: &Self::State, done: u64) -> bool {
+        if !stored::images_fit(spring_images, scenario.suspension()) {
+            return false;
+        }
         match state {
             checkpoint::Dynamics::Preparing(stored) => preparation::fits(stored, scenario, done),
             checkpoint::Dynamics::Stepping { poses, tally } => {
@@ -108,15 +112,16 @@ impl Replica for Dynamics {
         }
     }
 
-    fn resume(scenario: &Scenario, replica: u64, state: &Self::State) -> Result<Self, Error> {
+    fn resume(scenario: &Scenario, replica: u64, tied: &Self::State) -> Result<Self, Error> {
+        let Tied { state, spring_images } = tied;
         match state {
             checkpoint::Dynamics::Preparing(stored) => {
-                let preparation = Preparation::resumed(scenario, replica, stored)?;
+                let preparation = Preparation::resumed(scenario, replica, stored, spring_images)?;
                 Self::new(scenario, Stage::Preparing(Box::new(preparation)), Tally::default())
             }
             checkpoint::Dynamics::Stepping { poses, tally } => {
                 let tally = Tally::from_stored(tally);
-                let x = stored::configuration(poses, &scenario.suspension().bodies);
+                let x = stored::configuration(poses, spring_images, scenario.suspension());
                 let simulation = Simulation::at(scenario, replica, x, tally.health)?;
                 Self::new(scenario, Stage::Stepping(Box::new(simulation)), tally)
             }
@@ -150,8 +155,15 @@ impl Replica for Dynamics {
         }
     }
 
-    fn state(&self) -> Self::State {
+    fn configuration(&self) -> &Configuration {
         match &self.stage {
+            Stage::Preparing(preparation) => preparation.configuration(),
+            Stage::Stepping(simulation) => simulation.stepper().configuration(),
+        }
+    }
+
+    fn state(&self) -> Self::State {
+        let state = match &self.stage {
             Stage::Preparing(preparation) => {
                 checkpoint::Dynamics::Preparing(preparation.to_stored())
             }
@@ -159,10 +171,11 @@ impl Replica for Dynamics {
                 poses: stored::centroids(simulation.stepper().configuration()),
                 tally: self.tally.to_stored(),
             },
-        }
+        };
+        stored::tied(state, self.configuration())
     }
 
-    fn totals(state: &Self::State) -> Self::Totals {
+    fn totals(Tied { state, .. }: &Self::State) -> Self::Totals {
         match state {
             checkpoint::Dynamics::Preparing(_) => checkpoint::Tally::default(),
             checkpoint::Dynamics::Stepping { tally, .. } => tally.clone(),

@@ -1,13 +1,14 @@
 //! Monte Carlo, as a replica of a job.
 
-use multiblob_formats::checkpoint::{self, Kind};
+use multiblob_formats::checkpoint::{self, Kind, Tied};
 use multiblob_formats::{Frame, InputError};
 use multiblob_mcmc::Acceptance;
 use multiblob_model::{Resolved, Schedule};
+use multiblob_rigid::Configuration;
 use serde::{Deserialize, Serialize};
 
 use super::replica::Replica;
-use crate::{Error, Sampler, Scenario, Summary, sampler};
+use crate::{Error, Sampler, Scenario, Summary, sampler, stored};
 
 /// The independent samples that an error bar needs.
 const MIN_SAMPLES: f64 = 50.0;
@@ -22,7 +23,7 @@ pub struct ChainTotals {
 impl Replica for Sampler {
     const KIND: Kind = Kind::Sample;
     const LENGTH_KEY: &str = "sample.sweeps";
-    type State = checkpoint::Chain;
+    type State = Tied<checkpoint::Chain>;
     type Totals = ChainTotals;
 
     fn schedule(scenario: &Scenario) -> Result<Schedule, InputError> {
@@ -53,12 +54,14 @@ impl Replica for Sampler {
         sampler.advance().map(|()| sampler)
     }
 
-    fn fits(scenario: &Scenario, state: &Self::State, done: u64) -> bool {
+    fn fits(scenario: &Scenario, Tied { state, spring_images }: &Self::State, done: u64) -> bool {
         sampler::fits(state, &scenario.suspension().bodies, done)
+            && stored::images_fit(spring_images, scenario.suspension())
     }
 
-    fn resume(scenario: &Scenario, replica: u64, state: &Self::State) -> Result<Self, Error> {
-        Self::resumed(scenario, replica, state, Self::schedule(scenario)?.preparation)
+    fn resume(scenario: &Scenario, replica: u64, tied: &Self::State) -> Result<Self, Error> {
+        let burn_in = Self::schedule(scenario)?.preparation;
+        Self::resumed(scenario, replica, &tied.state, &tied.spring_images, burn_in)
     }
 
     fn advance(&mut self) -> Result<(), Error> {
@@ -70,11 +73,15 @@ impl Replica for Sampler {
         Frame { step: self.sweeps(), time: self.sweeps() as f64, poses: self.poses(), log: None }
     }
 
-    fn state(&self) -> Self::State {
-        self.to_stored()
+    fn configuration(&self) -> &Configuration {
+        Sampler::configuration(self)
     }
 
-    fn totals(state: &Self::State) -> ChainTotals {
+    fn state(&self) -> Self::State {
+        stored::tied(self.to_stored(), self.configuration())
+    }
+
+    fn totals(Tied { state, .. }: &Self::State) -> ChainTotals {
         ChainTotals {
             moves: state.acceptance,
             effective_samples: sampler::effective_samples(state),

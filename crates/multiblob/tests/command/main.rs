@@ -20,6 +20,7 @@ mod problems;
 mod resuming;
 mod sampling;
 mod signals;
+mod springs;
 mod starting;
 mod stopping;
 mod stored;
