@@ -11,6 +11,7 @@ use multiblob_formats::folder::{
 };
 use multiblob_formats::{InputError, PARTIAL, Place, sync_folder_of, write_atomically};
 use multiblob_model::Resolved;
+use multiblob_postprocess::remove_results;
 
 use super::Existing;
 use super::lock::Lock;
@@ -99,6 +100,7 @@ impl Folder {
         self.write_scenario(plan)?;
         remove(&self.path.join(SUMMARY))?;
         let Some(replicas) = plan.overwritten else { return Ok(()) };
+        remove_results(&self.path).map_err(Error::postprocessing)?;
         for result in self.results(replicas) {
             remove(&result)?;
             let name = result.file_name().unwrap_or_default().display();
