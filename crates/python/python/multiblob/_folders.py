@@ -10,6 +10,7 @@ import numpy as np
 from . import _core
 from ._arguments import Array, Law, force_callback, slip_callback, whole_number
 from ._scenario import Overrides, Path, Source, load, warn
+from ._signals import checkpoint_before_dying
 
 
 def run(
@@ -29,7 +30,8 @@ def run(
     folder cannot store them, so pass the same ones to resume. `overrides` such as {"run.dt": 0.2}
     act as the command's `--set`. If the folder already holds a run, `resume` continues it and
     `overwrite` replaces it. An exception, Ctrl-C and `max_time`, in seconds of wall-clock time,
-    all stop the run at a checkpoint.
+    all stop the run at a checkpoint. So do SIGTERM, SIGHUP, SIGUSR1, SIGUSR2 and SIGXCPU, which
+    then end the process, unless the program ignores or handles them or this is not its main thread.
 
     Raises:
         TypeError: An argument, a value in the scenario, or the result of a force or slip has the
@@ -47,7 +49,9 @@ def run(
         loaded = loaded.with_callback(slip_callback(law))
     early_warnings = loaded.run_warnings()
     warn(early_warnings)
-    return _read_summary(_core.run(loaded, out, resume, overwrite, max_time), early_warnings)
+    with checkpoint_before_dying():
+        summary = _core.run(loaded, out, resume, overwrite, max_time)
+    return _read_summary(summary, early_warnings)
 
 
 def sample(
@@ -72,7 +76,9 @@ def sample(
     loaded = load(scenario, overrides)
     early_warnings = loaded.sample_warnings()
     warn(early_warnings)
-    return _read_summary(_core.sample(loaded, out, resume, overwrite, max_time), early_warnings)
+    with checkpoint_before_dying():
+        summary = _core.sample(loaded, out, resume, overwrite, max_time)
+    return _read_summary(summary, early_warnings)
 
 
 def _read_summary(text: str, early_warnings: list[str]) -> dict[str, Any]:
