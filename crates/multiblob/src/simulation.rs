@@ -124,6 +124,16 @@ impl Simulation {
         Ok(velocities::solve(&self.scenario, self.stepper.configuration(), self.time())?.0)
     }
 
+    /// Each body's force and torque at the current poses and time, as [`velocities`](Self::velocities) gives them, but
+    /// without a solve.
+    ///
+    /// # Errors
+    ///
+    /// If a drive fails.
+    pub fn forces(&self) -> Result<Vec<[f64; 6]>, Error> {
+        velocities::forces(&self.scenario, self.stepper.configuration(), self.time())
+    }
+
     /// Signs in the steps so far that `run.dt` is too long.
     pub fn warnings(&self) -> Vec<String> {
         step_warnings(self.stepper.health())

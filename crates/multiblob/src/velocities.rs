@@ -1,7 +1,7 @@
 //! The mobility problem without noise: the motion that the loads cause.
 
 use multiblob_lie::Vec3;
-use multiblob_model::Task;
+use multiblob_model::{Task, Units};
 use multiblob_rigid::{BodyVector, Configuration};
 use serde::Serialize;
 
@@ -58,14 +58,32 @@ pub(crate) fn solve(
     let amplitude = || suspension.flow.amplitude(x, &blobs, 1.0, 0.0) * units.length / units.time;
     let motion_of =
         |body: usize| units.motion_out(motions[body].motion_about(x.tracking_arm(body)));
-    let load_on = |body: usize| units.load_out(loads[body].load_about(x.tracking_arm(body)));
     let found = Velocities {
         velocities: (0..x.bodies().count()).map(motion_of).collect(),
-        forces: (0..x.bodies().count()).map(load_on).collect(),
+        forces: loads_out(units, x, &loads),
         energy: units.energy * energy,
         flow_amplitude: suspension.flow.wave().map(|_| amplitude()),
         iterations: solver.cost().iterations,
         poses: suspension.poses_out(x),
     };
     Ok((found, blobs))
+}
+
+/// Each body's force and torque at `x` and `time`, in the scenario's units.
+pub(crate) fn forces(
+    scenario: &Scenario,
+    x: &Configuration,
+    time: f64,
+) -> Result<Vec<[f64; 6]>, Error> {
+    let mut loads = vec![BodyVector::ZERO; x.bodies().count()];
+    scenario.hydrodynamics_of_steps()?.forces().evaluate(x, &mut loads);
+    let mut slips = vec![Vec3::ZERO; x.bodies().blob_count()];
+    scenario.apply_drives(x, time, &mut loads, &mut slips)?;
+    Ok(loads_out(scenario.suspension().units, x, &loads))
+}
+
+/// Converts `loads` about the centroids to loads about the tracking points, in the scenario's units.
+fn loads_out(units: Units, x: &Configuration, loads: &[BodyVector]) -> Vec<[f64; 6]> {
+    let load_on = |body: usize| units.load_out(loads[body].load_about(x.tracking_arm(body)));
+    (0..loads.len()).map(load_on).collect()
 }

@@ -43,6 +43,15 @@ impl Callback {
 }
 
 impl Callback {
+    /// A callback with a reference of its own to the same function. Clones share one reference.
+    pub fn with_own_reference(&self, py: Python) -> Self {
+        Self { function: Arc::new(self.function.clone_ref(py)), quantity: self.quantity }
+    }
+
+    pub fn function(&self) -> &Py<PyAny> {
+        &self.function
+    }
+
     /// Takes the interpreter lock, calls the function, and overwrites `rows` with its result.
     fn call<const N: usize>(
         &self,

@@ -1,11 +1,12 @@
 //! The state behind the Python classes `Simulation` and `Sampler`.
 
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Mutex, MutexGuard, TryLockError};
+use std::sync::{Mutex, MutexGuard, PoisonError, TryLockError};
 
 use numpy::{PyArray2, PyReadonlyArray2};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
+use pyo3::{PyTraverseError, PyVisit};
 
 use crate::callback::Callback;
 use crate::convert::{Rows, from_rows, to_json, to_rows};
@@ -14,7 +15,12 @@ use crate::scenario::Scenario;
 
 /// The dynamics of one replica.
 #[pyclass(frozen)]
-pub struct Simulation(Mutex<multiblob::Simulation>);
+pub struct Simulation {
+    state: Mutex<multiblob::Simulation>,
+    /// The callbacks that `state` holds, where Python's garbage collector can see them even during a
+    /// step. Each shares its one reference to a function with its clone in `state`.
+    callbacks: Mutex<Vec<Callback>>,
+}
 
 #[pymethods]
 impl Simulation {
@@ -23,12 +29,12 @@ impl Simulation {
         run_on_pool(py, |stop| {
             multiblob::Simulation::with_progress(&scenario.0, replica, &cancel_when(stop))
         })
-        .map(|simulation| Self(simulation.into()))
+        .map(|simulation| Self { state: simulation.into(), callbacks: Mutex::default() })
     }
 
     /// Takes `count` steps, or fewer if a signal interrupts them.
     fn step(&self, py: Python, count: u64) -> PyResult<()> {
-        let simulation = &mut *lock_if_idle(&self.0)?;
+        let simulation = &mut *lock_if_idle(&self.state)?;
         run_on_pool(py, |stop| {
             for _ in (0..count).take_while(|_| !stop.load(Relaxed)) {
                 simulation.step()?;
@@ -38,47 +44,62 @@ impl Simulation {
     }
 
     fn steps(&self) -> PyResult<u64> {
-        Ok(lock_if_idle(&self.0)?.steps())
+        Ok(lock_if_idle(&self.state)?.steps())
     }
 
     fn halved_steps(&self) -> PyResult<u64> {
-        Ok(lock_if_idle(&self.0)?.halved_steps())
+        Ok(lock_if_idle(&self.state)?.halved_steps())
     }
 
     fn time(&self) -> PyResult<f64> {
-        Ok(lock_if_idle(&self.0)?.time())
+        Ok(lock_if_idle(&self.state)?.time())
     }
 
     fn warnings(&self) -> PyResult<Vec<String>> {
-        Ok(lock_if_idle(&self.0)?.warnings())
+        Ok(lock_if_idle(&self.state)?.warnings())
     }
 
     fn poses<'py>(&self, py: Python<'py>) -> PyResult<Rows<'py>> {
-        to_rows(py, lock_if_idle(&self.0)?.poses())
+        to_rows(py, lock_if_idle(&self.state)?.poses())
     }
 
     fn set_poses(&self, py: Python, poses: PyReadonlyArray2<f64>) -> PyResult<()> {
-        let simulation = &mut *lock_if_idle(&self.0)?;
+        let simulation = &mut *lock_if_idle(&self.state)?;
         let poses = from_rows(&poses)?;
         run_on_pool(py, |_| simulation.set_poses(&poses))
     }
 
-    fn add_callback(&self, callback: Callback) -> PyResult<()> {
-        lock_if_idle(&self.0)?.add_drive(callback);
+    fn add_callback(&self, py: Python, callback: &Callback) -> PyResult<()> {
+        let callback = callback.with_own_reference(py);
+        lock_if_idle(&self.state)?.add_drive(callback.clone());
+        self.callbacks.lock().unwrap_or_else(PoisonError::into_inner).push(callback);
         Ok(())
+    }
+
+    /// Shows the callbacks to the garbage collector, since they may refer to this simulation. There
+    /// is no `__clear__`, because the collector breaks such a cycle at its Python functions.
+    fn __traverse__(&self, visit: PyVisit) -> Result<(), PyTraverseError> {
+        let Ok(callbacks) = self.callbacks.try_lock() else { return Ok(()) };
+        callbacks.iter().try_for_each(|callback| visit.call(callback.function()))
     }
 
     /// The 6N × 6N mobility of the N bodies at their current poses.
     fn mobility<'py>(&self, py: Python<'py>) -> PyResult<Rows<'py>> {
-        let simulation = &mut *lock_if_idle(&self.0)?;
+        let simulation = &mut *lock_if_idle(&self.state)?;
         let found = run_on_pool(py, move |stop| simulation.mobility(&cancel_when(stop)))?;
         Ok(PyArray2::from_vec2(py, &found.mobility)?)
     }
 
     /// The current forces and torques, and the velocities that they cause without noise, as JSON.
     fn velocities(&self, py: Python) -> PyResult<String> {
-        let simulation = &mut *lock_if_idle(&self.0)?;
+        let simulation = &mut *lock_if_idle(&self.state)?;
         run_on_pool(py, move |_| simulation.velocities()).map(|found| to_json(&found))
+    }
+
+    /// The current force and torque on each body.
+    fn forces<'py>(&self, py: Python<'py>) -> PyResult<Rows<'py>> {
+        let simulation = &mut *lock_if_idle(&self.state)?;
+        to_rows(py, run_on_pool(py, move |_| simulation.forces())?)
     }
 }
 

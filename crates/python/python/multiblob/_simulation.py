@@ -141,9 +141,8 @@ class Simulation:
 
         Raises:
             TypeError, ValueError: The result of an added force or slip is invalid.
-            RuntimeError: The solve for the velocities, which is made with the forces, failed.
         """
-        return np.array(json.loads(self._core.velocities())["forces"])
+        return self._core.forces()
 
 
 class Sampler:
