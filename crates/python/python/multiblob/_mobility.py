@@ -8,12 +8,13 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._arguments import Array, rows, whole_number
+from ._attributes import Guarded
 
 if TYPE_CHECKING:
     from scipy.sparse.linalg import LinearOperator
 
 
-class Mobility:
+class Mobility(Guarded):
     """The matrix M that maps forces on blobs to their velocities, in double precision.
 
     `domain` is "unbounded", "wall" (no slip at z = 0), "periodic" or "slip-channel" (walls at
@@ -28,6 +29,8 @@ class Mobility:
         ValueError: The domain is unknown, a number is out of range, or `size` is missing for a
             box or given without one.
     """
+
+    _how_to_move = "give the positions to `Mobility.at`"
 
     def __init__(
         self,
@@ -63,8 +66,10 @@ class Mobility:
         return BoundMobility(self, positions)
 
 
-class BoundMobility:
+class BoundMobility(Guarded):
     """The mobility matrix M of n blobs at fixed positions. `Mobility.at` makes one."""
+
+    _how_to_move = "call `Mobility.at` again with the new positions"
 
     def __init__(self, mobility: Mobility, positions: ArrayLike) -> None:
         self._core = mobility._core

@@ -7,6 +7,8 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._arguments import Array, Law, force_callback, rows, slip_callback, whole_number
+from ._attributes import Guarded
+from ._poses import Poses, SampledPoses
 from ._scenario import Overrides, Source, load, warn
 
 # The steps that must be taken before a warning about halved steps. Fewer steps give too poor an
@@ -14,7 +16,7 @@ from ._scenario import Overrides, Source, load, warn
 _MIN_STEPS_TO_WARN = 100
 
 
-class Simulation:
+class Simulation(Guarded):
     """The dynamics of one replica, after its relaxation and equilibration.
 
     `scenario` is a path or a dict, and `overrides` such as {"run.dt": 0.2} act as the command's
@@ -33,6 +35,8 @@ class Simulation:
         ValueError: The scenario cannot be read or is invalid, or `replica` is negative.
         RuntimeError: A step of the relaxation failed.
     """
+
+    _how_to_move = "to move the bodies, assign to `poses`"
 
     def __init__(self, scenario: Source, *, replica: int = 0, overrides: Overrides = None) -> None:
         loaded = load(scenario, overrides)
@@ -87,12 +91,15 @@ class Simulation:
     def poses(self) -> Array:
         """A copy of each body's (x, y, z, q0, q1, q2, q3). Assign to it to move the bodies.
 
+        An edit of the copy moves nothing until the copy is assigned back. So
+        `simulation.poses[0, 2] = 5`, whose copy is lost, gives a `ResultWarning`.
+
         Raises:
             TypeError: The assigned poses are not real numbers.
             ValueError: The assigned poses do not have the shape (N, 7), are not finite, have a
                 zero quaternion, or put a blob inside a wall or exactly on another blob.
         """
-        return self._core.poses()
+        return self._core.poses().view(Poses)
 
     @poses.setter
     def poses(self, poses: ArrayLike) -> None:
@@ -145,7 +152,7 @@ class Simulation:
         return self._core.forces()
 
 
-class Sampler:
+class Sampler(Guarded):
     """One Monte Carlo chain of a scenario's equilibrium, after `sample.burn_in`.
 
     `scenario` is a path or a dict, and `overrides` such as {"sample.burn_in": 500} act as the
@@ -157,6 +164,8 @@ class Sampler:
         ValueError: The scenario cannot be read, is invalid or cannot be sampled, or `replica` is
             negative.
     """
+
+    _how_to_move = SampledPoses.advice
 
     def __init__(self, scenario: Source, *, replica: int = 0, overrides: Overrides = None) -> None:
         loaded = load(scenario, overrides)
@@ -175,7 +184,7 @@ class Sampler:
     @property
     def poses(self) -> Array:
         """A copy of each body's (x, y, z, q0, q1, q2, q3)."""
-        return self._core.poses()
+        return self._core.poses().view(SampledPoses)
 
     @property
     def sweeps(self) -> int:
