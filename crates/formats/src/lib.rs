@@ -21,7 +21,7 @@ pub mod vtk;
 pub use atomic::{PARTIAL, Staged, sync_folder_of, write_atomically};
 pub use document::Difference;
 pub use error::{InputError, Located, Place, unknown_name};
-pub use import::import;
+pub use import::{ImportNotes, import};
 pub use printing::{csv_text, rounded};
 pub use trajectory::{
     Ancestry, BodyType, Bond, Frame, Origin, StepLog, TrajectoryReader, TrajectoryWriter,

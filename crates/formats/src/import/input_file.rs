@@ -2,22 +2,22 @@
 
 use std::path::Path;
 
-use super::options::Options;
-use super::reasons::why_dropped;
-use super::tables;
+use super::domain::Domain;
+use super::forces::Forces;
+use super::notes::ImportNotes;
+use super::options::{COUNT, NOT_NEGATIVE, Options, POSITIVE};
+use super::own_code::note_own_code;
+use super::radii::Radii;
+use super::scheme::Scheme;
+use super::structures::Structures;
+use super::unused::note_unused_options;
+use super::{bodies, task};
 use crate::scenario::Scenario;
-use crate::{InputError, Located, Place, text};
+use crate::{InputError, Place, text};
 
-/// The scheme that RigidMultiblobsWall takes if the input file names none.
-const DEFAULT_SCHEME: &str = "deterministic_forward_euler";
-
-/// Options that have no form in a scenario, but do nothing when they are zero.
-const HARMLESS_IF_ZERO: [&str; 5] =
-    ["periodic_length", "tracer_radius", "initial_step", "tilt_angle", "omega_one_roller"];
-
-/// Converts the input file of RigidMultiblobsWall at `path`. Returns the scenario, and a note on
-/// each option that was not carried over or whose default was assumed.
-pub fn import(path: &Path) -> Result<(Scenario, Vec<String>), InputError> {
+/// Converts the input file of RigidMultiblobsWall at `path`. Returns the scenario, and the notes on
+/// how it differs from the input.
+pub fn import(path: &Path) -> Result<(Scenario, ImportNotes), InputError> {
     let file = Place::new(path.display());
     let folder = path.parent().unwrap_or(Path::new(""));
     let text = text::read(path, text::SMALL_FILE_MIB).map_err(|error| {
@@ -25,57 +25,58 @@ pub fn import(path: &Path) -> Result<(Scenario, Vec<String>), InputError> {
     })?;
     let mut options = Options::parse(&text, file)?;
 
-    note_user_functions(&mut options, folder);
-    let toml = scenario_toml(&mut options, folder)?;
-    note_unused_options(&mut options)?;
+    note_own_code(&mut options, folder);
+    let scheme = Scheme::take(&mut options);
+    let toml = scenario_toml(&mut options, &scheme, folder)?;
+    note_unused_options(&mut options, scheme.driver);
 
     let place = Place::new(format_args!("the scenario for {}", path.display()));
     Ok((Scenario::parse(&toml, &place, folder, &[])?, options.notes))
 }
 
-/// Adds a note if the folder has the Python file with which users replace the built-in physics.
-fn note_user_functions(options: &mut Options, folder: &Path) {
-    let path = folder.join("user_defined_functions.py");
-    if path.exists() {
-        options.note_dropped(
-            &Place::new(path.display()),
-            "it replaces forces or slips, but this scenario has the built-in ones; compare its \
-             [[forces]]",
-        );
-    }
-}
-
 /// The text of the scenario. Notes and errors arise in the order in which the options are taken
 /// here.
-fn scenario_toml(options: &mut Options, folder: &Path) -> Result<String, InputError> {
-    let bodies = tables::bodies(options, folder)?;
-    let scheme = options.word("scheme").unwrap_or_else(|| Located {
-        value: DEFAULT_SCHEME.to_owned(),
-        place: options.file.clone(),
-    });
-    let domain = tables::Domain::take(options);
+fn scenario_toml(
+    options: &mut Options,
+    scheme: &Scheme,
+    folder: &Path,
+) -> Result<String, InputError> {
+    let driver = scheme.driver;
+    let structures = Structures::take(options, scheme, folder)?;
+    let domain = Domain::take(options, driver);
+    let radii = Radii::take(options, &structures, &domain)?;
+    let loads = bodies::take_loads(options, driver, &structures, folder)?;
+    let forces = if driver.uses_forces() && loads.is_none() {
+        Forces::take(options, driver, &domain, &structures, &radii)?
+    } else {
+        Forces::default()
+    };
+    domain.note_periodic_lengths(options, forces.has_pairs)?;
     let parts = [
-        tables::seed(options)?,
-        tables::fluid(options, &scheme.value)?,
+        seed(options)?,
+        fluid(options, scheme, radii.scenario)?,
         domain.table(),
-        bodies,
-        tables::forces(options, domain)?,
-        tables::task(options, &scheme, folder)?,
-        tables::field(options)?,
-        tables::solver(options)?,
+        bodies::tables(&structures, loads),
+        forces.tables,
+        task::table(options, scheme, &structures, folder)?,
+        task::field(options)?,
+        task::solver(options, driver)?,
     ];
     Ok(parts.concat())
 }
 
-/// Adds a note for each option that the scenario has not taken, unless it has no effect.
-fn note_unused_options(options: &mut Options) -> Result<(), InputError> {
-    for name in HARMLESS_IF_ZERO {
-        if let Some(given) = options.numbers(name)?
-            && given.value.iter().any(|&value| value != 0.0)
-        {
-            options.note_dropped(&given.place, why_dropped(name));
-        }
-    }
-    options.drop_remaining();
-    Ok(())
+/// The key `seed`, if the input file gives one.
+fn seed(options: &mut Options) -> Result<String, InputError> {
+    let Some(seed) = options.number("seed", COUNT)? else { return Ok(String::new()) };
+    let text = "the seed is kept, but gives other random numbers than in RigidMultiblobsWall";
+    options.notes.add_harmless(&seed.place, text);
+    Ok(format!("seed = {}\n", seed.value))
+}
+
+/// `[fluid]`.
+fn fluid(options: &mut Options, scheme: &Scheme, blob_radius: f64) -> Result<String, InputError> {
+    let viscosity = options.number_or("eta", POSITIVE, 1.0)?;
+    let kt =
+        if scheme.is_deterministic() { 0.0 } else { options.number_or("kT", NOT_NEGATIVE, 1.0)? };
+    Ok(format!("[fluid]\nviscosity = {viscosity:?}\nblob_radius = {blob_radius:?}\nkT = {kt:?}\n"))
 }

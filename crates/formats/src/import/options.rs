@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::reasons::why_dropped;
+use super::notes::ImportNotes;
 use crate::table::number;
 use crate::text::excerpt;
 use crate::{InputError, Located, Place};
@@ -14,15 +14,16 @@ pub struct Options {
     pub file: Place,
     /// The unused options, by the number of their line.
     entries: BTreeMap<usize, Entry>,
-    /// A sentence on each option that was dropped, and on each default that was assumed.
-    pub notes: Vec<String>,
+    pub notes: ImportNotes,
+    /// Whether the user's own Python files lie beside the input file. They may read any option.
+    pub has_own_code: bool,
 }
 
 /// One line of an input file.
-struct Entry {
-    name: String,
+pub struct Entry {
+    pub name: String,
     /// The words after the name. There is at least one.
-    words: Vec<String>,
+    pub words: Vec<String>,
 }
 
 impl Options {
@@ -41,7 +42,14 @@ impl Options {
             }
             entries.insert(number, Entry { name, words });
         }
-        Ok(Self { file, entries, notes: Vec::new() })
+        Ok(Self { file, entries, notes: ImportNotes::default(), has_own_code: false })
+    }
+
+    /// The place of the first line that has one of these names. The line stays unused.
+    pub fn find(&self, names: &[&str]) -> Option<Place> {
+        let (&line, entry) =
+            self.entries.iter().find(|(_, entry)| names.contains(&&*entry.name))?;
+        Some(self.file.at_line(line).member(&entry.name))
     }
 
     /// Takes the words of every line with this name.
@@ -67,7 +75,7 @@ impl Options {
         let mut all = self.take_all(name);
         let last = all.pop();
         for earlier in &all {
-            self.note_dropped(&earlier.place, "a later line replaces it");
+            self.notes.add_harmless(&earlier.place, "a later line replaces it");
         }
         last
     }
@@ -77,20 +85,30 @@ impl Options {
         self.take(name).map(|words| Located { value: words.value.join(" "), place: words.place })
     }
 
+    /// Takes an option as text. If it is absent it has the `default`, at the place of the file.
+    pub fn word_or(&mut self, name: &str, default: &str) -> Located<String> {
+        let given = self.word(name);
+        given
+            .unwrap_or_else(|| Located { value: default.to_owned(), place: self.file.member(name) })
+    }
+
     /// Takes an option whose words must all be numbers.
     pub fn numbers(&mut self, name: &str) -> Result<Option<Located<Vec<f64>>>, InputError> {
         let Some(Located { value, place }) = self.take(name) else { return Ok(None) };
         Ok(Some(Located {
-            value: value.iter().map(|word| number(word, &place)).collect::<Result<_, _>>()?,
+            value: value
+                .iter()
+                .map(|word| unambiguous_number(word, &place))
+                .collect::<Result<_, _>>()?,
             place,
         }))
     }
 
     /// Takes an option that must be one number, and obey `rule`.
-    pub fn number(&mut self, name: &str, rule: Rule) -> Result<Option<f64>, InputError> {
+    pub fn number(&mut self, name: &str, rule: Rule) -> Result<Option<Located<f64>>, InputError> {
         let Some(given) = self.numbers(name)? else { return Ok(None) };
         match given.value[..] {
-            [value] if (rule.holds)(value) => Ok(Some(value)),
+            [value] if (rule.holds)(value) => Ok(Some(Located { value, place: given.place })),
             _ => Err(given.place.error(format!("this must be {}; correct it", rule.description))),
         }
     }
@@ -98,26 +116,50 @@ impl Options {
     /// Takes an option that must be one number, and obey `rule`. If it is absent, a note says that
     /// it has the `default` of RigidMultiblobsWall.
     pub fn number_or(&mut self, name: &str, rule: Rule, default: f64) -> Result<f64, InputError> {
-        Ok(self.number(name, rule)?.unwrap_or_else(|| {
-            self.notes.push(format!(
-                "{}: `{name}` is not given, so it is {default:e}, as in RigidMultiblobsWall",
-                self.file
-            ));
-            default
-        }))
+        if let Some(given) = self.number(name, rule)? {
+            return Ok(given.value);
+        }
+        let text =
+            format!("`{name}` is not given, so it is {default:?}, as in RigidMultiblobsWall");
+        self.notes.add_harmless(&self.file, text);
+        Ok(default)
     }
 
-    /// Adds a note that the option at `place` is not carried over.
-    pub fn note_dropped(&mut self, place: &Place, reason: &str) {
-        self.notes.push(format!("{place}: not carried over: {reason}"));
-    }
-
-    /// Drops every option that is still unused, each with a note.
-    pub fn drop_remaining(&mut self) {
-        for (line, Entry { name, .. }) in std::mem::take(&mut self.entries) {
-            self.note_dropped(&self.file.at_line(line).member(&excerpt(&name)), why_dropped(&name));
+    /// Notes that something at `place` looks like physics, but the released RigidMultiblobsWall
+    /// ignores it, as `reason` says. If the user's own code may read it, it counts as lost.
+    pub fn note_ignored(&mut self, place: &Place, reason: &str) {
+        if self.has_own_code {
+            let text = format!("{reason}, but your Python files may use it");
+            self.notes.add_lost(place, text);
+        } else {
+            self.notes.add_surprising(place, reason);
         }
     }
+
+    /// Takes every line that is still unused.
+    pub fn take_remaining(&mut self) -> Vec<Located<Entry>> {
+        let locate = |(line, entry): (usize, Entry)| Located {
+            place: self.file.at_line(line).member(&excerpt(&entry.name)),
+            value: entry,
+        };
+        std::mem::take(&mut self.entries).into_iter().map(locate).collect()
+    }
+}
+
+/// The number in `word`. One such as `1,000` is refused, since its comma has two readings.
+fn unambiguous_number(word: &str, place: &Place) -> Result<f64, InputError> {
+    if let Some((whole, rest)) = word.trim_start_matches(['+', '-']).split_once(',')
+        && rest.len() == 3
+        && rest.bytes().all(|byte| byte.is_ascii_digit())
+        && (1..=3).contains(&whole.len())
+        && !whole.starts_with('0')
+    {
+        return Err(place.error(format!(
+            "the comma in `{word}` may be a decimal mark or a thousands separator; write the \
+             number without a comma"
+        )));
+    }
+    number(word, place)
 }
 
 /// A condition on the number that an option gives.
@@ -138,6 +180,14 @@ pub const NOT_NEGATIVE: Rule = Rule {
 pub const COUNT: Rule = Rule {
     description: "one whole number, up to 1e12",
     holds: |value| value.fract() == 0.0 && (0.0..=1e12).contains(&value),
+};
+pub const POSITIVE_COUNT: Rule = Rule {
+    description: "one whole number from 1 to 1e12",
+    holds: |value| value.fract() == 0.0 && (1.0..=1e12).contains(&value),
+};
+pub const WHOLE: Rule = Rule {
+    description: "one whole number, up to 1e12 in size",
+    holds: |value| value.fract() == 0.0 && value.abs() <= 1e12,
 };
 pub const TOLERANCE: Rule = Rule {
     description: "one number from 1e-15 to below 1",

@@ -10,7 +10,7 @@ use serde_json::json;
 use crate::arguments::{self, Arguments, Command, Export, FieldFile, Folders, Recording, Source};
 use crate::console::{self, warn};
 use crate::files::{self, Exported};
-use crate::import::{self, Imported};
+use crate::import;
 use crate::progress::{with_progress, with_status};
 use crate::report;
 use crate::signals::Signals;
@@ -217,9 +217,7 @@ fn analyze_overlay(folder: &Path, options: &Folders, main: &Analysis) -> Result<
 }
 
 fn import(file: &Path, style: Style) -> Result<Outcome, Error> {
-    let Imported { text, notes } = import::convert(file)?;
-    warn(&notes);
-    Ok(style.show(&json!({ "scenario": text, "warnings": notes }), |_| text.clone()))
+    Ok(style.show(&import::convert(file)?, |imported| imported.scenario.clone()))
 }
 
 fn export(options: &Export, style: Style) -> Result<Outcome, Error> {
