@@ -94,9 +94,11 @@ fn without_byte_order_marks(mut text: String) -> String {
     text
 }
 
-/// TOML text with `\n` for Unicode's line ends and without byte-order marks, except in its strings.
+/// TOML text with the line ends and spaces of ASCII for those of Unicode, which come with text from
+/// a web page, and without byte-order marks. Its strings stay as they are.
 fn tidy_outside_strings(text: String) -> String {
-    let is_untidy = |c| c == BYTE_ORDER_MARK || UNICODE_LINE_ENDS.contains(&c);
+    let is_wide_space = |c: char| c.is_whitespace() && !c.is_ascii();
+    let is_untidy = |c| c == BYTE_ORDER_MARK || is_wide_space(c);
     if text.is_ascii() || !text.contains(is_untidy) {
         return text;
     }
@@ -114,7 +116,7 @@ fn tidy_outside_strings(text: String) -> String {
             tidy.push('\n');
         } else if c != BYTE_ORDER_MARK {
             is_in_comment |= c == '#';
-            tidy.push(c);
+            tidy.push(if is_wide_space(c) { ' ' } else { c });
         }
         rest = &rest[length..];
     }

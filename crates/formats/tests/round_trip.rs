@@ -126,8 +126,8 @@ proptest! {
 }
 
 #[test]
-fn unicode_line_ends_end_lines_but_not_names() {
-    let text = format!("# Ann's\n{START}name = 'a~b'\nshape = '\u{feff}rod'\ncount = 1\n");
+fn the_line_ends_and_spaces_of_unicode_count_as_such_outside_names() {
+    let text = format!("# Ann's\n{START}name\u{a0}= 'a~b'\nshape = '\u{feff}rod'\ncount = 1\n");
     let scenario = load(&text.replace(['\n', '~'], "\u{2028}")).unwrap();
     assert_eq!(scenario.bodies[0].name, "a\u{2028}b");
 }

@@ -74,6 +74,7 @@ fn a_shape_is_read_by_the_names_of_its_columns() {
         ("# columns: z (µm), y (µm), x (µm)", "Z Y X"), ("# Each row is id z y x", "N Z Y X"),
         ("# z y x of each blob", "Z Y X"), ("# (z, y, x)", "Z Y X"), ("# 1:z 2:y 3:x", "Z Y X"),
         ("% z y x", "Z Y X"), ("z / nm  y / nm  x / nm", "Z Y X"), ("# z y x", "Z Y X 0.37"),
+        ("# blob x y z", "X Y Z 0.37"), ("# blob x y z", "N X Y Z"), ("# Trimer x y z", "X Y Z 0.37"),
         ("# z y x\nx y z", "X Y Z"), ("z y x\n# x y z are in microns", "Z Y X"),
         // pandas.
         (",z,y,x", "N,Z,Y,X"), ("\tz\ty\tx", "N0\tZ\tY\tX"), (",0,1,2", "N,X,Y,Z"),
@@ -128,6 +129,7 @@ fn titles_and_comments_stay_prose() {
         "Triangle with the sides 3 4 5", "Made on 12 03 2024 by Ann and Bob", "2024-01-15 12:30",
         "Author: A B C", "Format: plain ASCII text", "z is up", "x y z coordinates", "N = 3", "--- 1 ---",
         "vector_location_blob_0", "3 blobs, 2 arms", "Ann's \"best\" shape", "x y z radius",
+        "z up model", "Y up, Z forward", "x y & z", "N x 3", "um um um", "opening angle theta",
     ];
     let mut files = Vec::new();
     for row in ["X Y Z", "X,Y,Z", "X\tY\tZ", "X Y Z 0.37", "X;Y;Z;0.37"] {
@@ -153,6 +155,8 @@ fn a_header_that_is_half_understood_is_refused() {
         ("# id x y\n1 0 0\n2 2.5 0", "has no column z"),
         ("x,y,radius\n1,0,0.37", "has no column z"),
         ("x,y,z,mass\n1,0,0,0.37", "`mass`"),
+        ("x y angle\n1 0 0", "`angle`"),
+        ("x,y,z", "no rows of numbers"),
         ("x y zed\n1 0 0", "`zed`"),
         ("Länge;Breite;Höhe\n1;0;0", "`Länge`, `Breite`, `Höhe`"),
         ("# foo,bar,baz\n1,0,0", known),
@@ -214,6 +218,7 @@ fn a_quaternion_is_read_with_its_scalar_part_where_the_header_has_it() {
     let scalar_first = [
         "x y z q0 q1 q2 q3", "xu yu zu quatw quati quatj quatk", "rx ry rz q[0] q[1] q[2] q[3]", "x y z w i j k",
         "V1 V2 V3 V4 V5 V6 V7", "x1 x2 x3 e0 e1 e2 e3", "# x y z quaternion", "# position (x, y, z) and quaternion",
+        "x y z s px py pz", "# x y z w x y z", "# qz is small, and qw near 1",
         "# converted from SciPy's scalar-last order", "# vector_location_body_0  quaternion_body_0",
     ];
     let files = scalar_first.map(|header| format!("{header}\n1.5 2 3 0.8 0.1 0.2 0.4\n"));

@@ -12,7 +12,7 @@ use super::layout::Layout;
 use super::names::{self, Label, Meaning, Name};
 use super::numbers::is_meant_as_number;
 use super::prose;
-use super::spelling::{CLOSING_BRACKETS, OPENING_BRACKETS, Unit};
+use super::spelling::{CLOSING_BRACKETS, OPENING_BRACKETS, Unit, words};
 use super::survey::{FirstColumn, Survey};
 use crate::{InputError, Place};
 
@@ -71,7 +71,8 @@ impl Search<'_> {
         let text = text.trim_start_matches(['#', '%', '/', '!', ' ']);
         let is_row = text.starts_with(|c: char| c.is_ascii_digit() || c == '-')
             && !text.contains(|c: char| c.is_alphabetic() && c != 'e');
-        if is_row || text.len() > MAX_BYTES {
+        let is_units = || units_in(text, Separator::of_line(text)).is_some();
+        if is_row || self.survey.width == 0 || text.len() > MAX_BYTES || is_units() {
             return None;
         }
         let listed = match self.list(text) {
@@ -113,6 +114,10 @@ impl Search<'_> {
         let mut readings = Vec::new();
         for separator in [self.survey.separator].into_iter().chain(Separator::ALL) {
             let cells = self.cells(&text, separator);
+            if separator == Separator::Spaces && cells.iter().any(|word| word.ends_with([',', ';']))
+            {
+                continue;
+            }
             let is_tabular = is_tabular(&text, separator);
             let mut add = |cells: &[String]| {
                 let names = names::read(cells.iter().map(String::as_str), self.layout);
@@ -172,12 +177,19 @@ impl Search<'_> {
             FirstColumn::Quoted => true,
             FirstColumn::Text => !starts_with_label,
             FirstColumn::Counting => !starts_with_label && self.standing == Standing::Line,
-            FirstColumn::Numbers => false,
+            FirstColumn::Coordinates | FirstColumn::Numbers => false,
         };
         let has_unnamed_radius = self.layout.is_shape()
             && count == self.layout.required
             && names.iter().all(|name| name.meaning.column().is_some());
-        if margin > 0 && !starts_with_label {
+        // In `blob x y z` above rows with a radius, the first word says what a row is.
+        let has_subject = first_column == FirstColumn::Coordinates
+            && count == self.layout.columns.len()
+            && self.survey.width == count
+            && names[0].is_subject();
+        if has_subject {
+            Fit::None
+        } else if margin > 0 && !starts_with_label {
             if count + margin == width { Fit::After(margin) } else { Fit::None }
         } else if count + 1 == width && has_row_names {
             Fit::After(1)
@@ -251,7 +263,6 @@ impl Search<'_> {
         let is_lookalike = is_tabular(text, separator)
             && cells.texts().count() >= self.layout.required
             && cells.texts().all(is_name)
-            && units_in(text, separator).is_none()
             && self.fit(&names) != Fit::None;
         let error =
             Columns::named(&names, self.layout, self.place).err().filter(|_| is_lookalike)?;
@@ -266,12 +277,13 @@ fn is_list_of_names(names: &[Name], is_tabular: bool) -> bool {
     let quantities = count(|name| {
         name.meaning.is_quantity() && !["radius", "a", "diameter"].contains(&&name.key[..])
     });
-    let words = count(|name| name.meaning == Meaning::Unknown && !is_symbol(name));
+    let unknown_words = count(|name| name.meaning == Meaning::Unknown && !is_symbol(name));
     let symbols = count(is_symbol);
+    let has_column = count(|name| name.meaning.column().is_some()) > 0;
     match quantities {
         0 => symbols == names.len() && symbols >= 3,
-        1 => words == 0 && 2 * symbols >= names.len(),
-        2 => is_tabular || 2 * words < names.len(),
+        1 => unknown_words == 0 && 2 * symbols >= names.len(),
+        2 => is_tabular || unknown_words == 0 || (has_column && 2 * unknown_words < names.len()),
         _ => true,
     }
 }
@@ -299,9 +311,10 @@ fn is_tabular(text: &str, separator: Separator) -> bool {
 /// The units in a line that has nothing else, as one below a header may.
 pub fn units_in(text: &str, separator: Separator) -> Option<Vec<Unit>> {
     let cells = cells::split(text, separator);
-    let units: Vec<_> = cells.texts().filter_map(Unit::at_start_of).collect();
-    let is_short = |text: &str| text.chars().count() <= 12;
-    (units.len() >= 3 && cells.texts().all(is_short)).then_some(units)
+    let is_bare = |text: &&str| words(text).count() <= 2;
+    let units: Vec<_> = cells.texts().filter(is_bare).filter_map(Unit::at_start_of).collect();
+    let is_axis = |text: &str| words(text).any(|word| ["x", "X"].contains(&word));
+    (units.len() >= 3 && !cells.texts().any(is_axis)).then_some(units)
 }
 
 /// `text` without the quotes or the brackets that enclose all of it.

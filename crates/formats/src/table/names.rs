@@ -31,11 +31,11 @@ const AXES: [&str; 3] = ["x", "y", "z"];
 /// What comes before the number of a column that has no name, as in R's `V1`.
 const UNNAMED_STEMS: &[&str] = &["", "v", "x", "c", "col", "column", "var", "field", "spalte"];
 
-/// What a row may stand for. Such a word is a label, alone or before another as in `particle id`.
-const ROW_NOUNS: &[&str] = &[
-    "blob", "body", "particle", "atom", "bead", "molecule", "mol", "point", "vertex", "row",
-    "group",
-];
+/// What a row of a shape may stand for. Such a word is a label, alone or before another as in
+/// `particle id`.
+const BLOB_NOUNS: &[&str] = &["blob", "particle", "atom", "bead", "point", "vertex"];
+/// Further words that are a label, alone or before another.
+const OTHER_NOUNS: &[&str] = &["body", "molecule", "mol", "row", "group"];
 #[rustfmt::skip]
 const NUMBER_LABELS: &[&str] = &[
     "", "id", "identifier", "index", "idx", "i", "n", "no", "nr", "num", "number", "type", "typeid", "tag",
@@ -57,7 +57,7 @@ const ANGLES: &[&str] = &[
 /// Further names of columns that no table of ours has.
 #[rustfmt::skip]
 const OTHER_QUANTITIES: &[&str] = &[
-    "rho", "ρ", "east", "north", "up", "length", "width", "height", "depth", "mass", "charge", "weight",
+    "rho", "ρ", "east", "north", "length", "width", "height", "depth", "mass", "charge", "weight",
     "size", "xs", "ys", "zs", "fx", "fy", "fz",
 ];
 
@@ -141,6 +141,11 @@ impl Name {
         };
         Self { text: text.to_owned(), key, meaning, unit }
     }
+
+    /// Whether this may be the subject of a title, as in `blob x y z`, and no column.
+    pub fn is_subject(&self) -> bool {
+        self.meaning == Meaning::Unknown || BLOB_NOUNS.contains(&&self.key[..])
+    }
 }
 
 /// The names in the `cells` of one header, each in the light of the others.
@@ -158,6 +163,10 @@ pub fn read<'a>(cells: impl IntoIterator<Item = &'a str>, layout: &Layout) -> Ve
         rename_run(&mut names, &["rx", "ry", "rz", "rw"], &[4, 5, 6, 3]);
         rename_run(&mut names, &["rw", "rx", "ry", "rz"], &[3, 4, 5, 6]);
         rename_run(&mut names, &["i", "j", "k"], &[4, 5, 6]);
+        rename_run(&mut names, &["x", "y", "z", "w", "x", "y", "z"], &[0, 1, 2, 3, 4, 5, 6]);
+        // The papers on rigid multiblobs write a quaternion as (s, p).
+        rename_run(&mut names, &["s", "px", "py", "pz"], &[3, 4, 5, 6]);
+        rename_run(&mut names, &["s", "p1", "p2", "p3"], &[3, 4, 5, 6]);
     } else if !layout.is_shape() {
         rename_run(&mut names, &["u", "v", "w"], &[0, 1, 2]);
     }
@@ -240,7 +249,7 @@ fn meaning_of(key: &str, layout: &Layout) -> Meaning {
 }
 
 fn label_of(key: &str) -> Option<Label> {
-    let after_noun = ROW_NOUNS.iter().filter_map(|noun| key.strip_prefix(noun));
+    let after_noun = BLOB_NOUNS.iter().chain(OTHER_NOUNS).filter_map(|noun| key.strip_prefix(noun));
     let is_among =
         |labels: &[&str]| after_noun.clone().chain([key]).any(|key| labels.contains(&key));
     if is_among(NUMBER_LABELS) || key.starts_with("unnamed") {

@@ -146,13 +146,14 @@ pub fn is_data(line: &str, layout: &Layout) -> bool {
     let numbers = cells.texts().filter(|cell| is_meant_as_number(cell) && !is_phrase(cell)).count();
     let leading_numbers = cells.texts().take_while(|cell| is_number(cell)).count();
 
-    // A row of marks and single letters, as `O O 2.5` and `(0) (0) (1)` are, says nothing in words.
-    let has_word =
-        |cell: &str| cell.split(|c: char| !c.is_alphabetic()).any(|word| word.chars().count() > 1);
-    let is_garbled = cells.texts().filter(|cell| cell.contains(char::is_alphanumeric)).count()
-        >= layout.required
-        && cells.texts().any(|cell| cell.contains(char::is_numeric))
-        && !cells.texts().any(|cell| has_word(cell) || cell.contains(['=', ':']));
+    // A row of digits, marks and letters that look like digits says nothing in words.
+    let is_wordless = |cell: &str| {
+        cell.chars().all(|c| c != '=' && c != ':' && (!c.is_alphabetic() || "OolIeE".contains(c)))
+    };
+    let is_garbled = cells.texts().all(is_wordless)
+        && cells.texts().filter(|cell| cell.contains(char::is_alphanumeric)).count()
+            >= layout.required
+        && cells.texts().any(|cell| cell.contains(char::is_numeric));
 
     2 * numbers > filled
         || (numbers >= 2 && filled <= layout.columns.len())

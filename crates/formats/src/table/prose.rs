@@ -23,13 +23,13 @@ const LEAD_INS: &[&str] = &[
 /// The most words of a line that are looked at.
 const MAX_WORDS: usize = 200;
 
-/// Whether a name that is not understood belongs to a sentence.
+/// Whether a name belongs to a sentence, and to no list of columns.
 pub fn is_prose(name: &Name) -> bool {
     let is_prose_word = |word: &str| PROSE_WORDS.contains(&&word.to_lowercase()[..]);
-    !name.meaning.is_understood()
-        && (words(&name.text).any(is_prose_word)
-            || name.text.contains('=')
-            || name.text.ends_with(':'))
+    let is_punctuation = name.key.is_empty() && name.text.contains(['&', '-', '+', '*', '>']);
+    let is_clause = name.text.contains('=') || name.text.ends_with(':');
+    is_punctuation
+        || (!name.meaning.is_understood() && (is_clause || words(&name.text).any(is_prose_word)))
 }
 
 /// The rest of `text`, if it starts by announcing the columns, as `columns:` or `Each row is` do.
@@ -77,10 +77,16 @@ pub fn mentions_scalar_last<'a>(lines: impl Iterator<Item = &'a str>, layout: &L
     }
     let text = all_words.join(" ");
     let says_any = |phrases: &[&str]| phrases.iter().any(|phrase| text.contains(phrase));
-    let is_scalar =
-        |word: &String| word.len() > 1 && Name::new(word, layout).meaning == Meaning::Column(3);
-    let is_third = |word: &String| Name::new(word, layout).meaning == Meaning::Column(6);
-    let order = all_words.iter().position(is_third).zip(all_words.iter().position(is_scalar));
+    let first_mention = |column: usize| {
+        let is_part = |word: &String| {
+            word.len() > 1 && Name::new(word, layout).meaning == Meaning::Column(column)
+        };
+        all_words.iter().position(is_part)
+    };
+    let lists_last = match [3, 4, 6].map(first_mention) {
+        [Some(scalar), Some(first), Some(third)] => Some(first.max(third) < scalar),
+        _ => None,
+    };
 
     let says_last = says_any(&[
         "scalar last",
@@ -92,5 +98,5 @@ pub fn mentions_scalar_last<'a>(lines: impl Iterator<Item = &'a str>, layout: &L
     ]);
     let says_first = says_any(&["scalar first", "scalar part first", "w first", "wxyz", "w x y z"]);
     let is_past = says_any(&["converted", "reordered", "not scalar last"]);
-    order.map_or(says_last, |(third, scalar)| third < scalar) && !says_first && !is_past
+    lists_last.unwrap_or(says_last) && !says_first && !is_past
 }

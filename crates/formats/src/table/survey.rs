@@ -1,5 +1,7 @@
 //! What a look over a file's rows tells, before any header is read: their separator and their width.
 
+use std::collections::HashSet;
+
 use super::cells::{self, Cells, Separator};
 use super::layout::Layout;
 use super::line::Line;
@@ -22,8 +24,8 @@ pub struct Survey {
     pub first_column: FirstColumn,
 }
 
-/// The evidence that the first cell of each row is the row's name, which R and pandas may leave out
-/// of a header.
+/// The evidence on whether the first cell of each row is the row's name, which R and pandas may
+/// leave out of a header.
 #[derive(Clone, Copy, PartialEq)]
 pub enum FirstColumn {
     /// The cells are in quotes, unlike the numbers.
@@ -32,6 +34,8 @@ pub enum FirstColumn {
     Text,
     /// The cells count up from 0 or 1, and the last column cannot be one of radii.
     Counting,
+    /// The cells are no whole numbers that differ, and the last column has one value, as radii do.
+    Coordinates,
     /// The cells may be data.
     Numbers,
 }
@@ -129,6 +133,16 @@ impl<'a> Sample<'a> {
         self.rows.iter().any(|row| row.texts().any(is_label)) || lines.any(is_header)
     }
 
+    /// Whether the rows look like `x y z radius`, and not like `id x y z`.
+    fn has_coordinates_and_radius(&self) -> bool {
+        let radius_of = |row: &Cells| value_of(row.text(3)).filter(|&radius| radius > 0.0);
+        let Some(radius) = self.rows.first().and_then(radius_of) else { return false };
+        let mut ids = HashSet::new();
+        let mut is_new_id = |id: f64| id >= 0.0 && id.fract() == 0.0 && ids.insert(id as u64);
+        self.rows.iter().all(|row| radius_of(row) == Some(radius))
+            && !self.rows.iter().all(|row| value_of(row.text(0)).is_none_or(&mut is_new_id))
+    }
+
     fn first_column(&self, layout: &Layout) -> FirstColumn {
         let rows = || self.rows.iter();
         let has_bare_number =
@@ -145,6 +159,8 @@ impl<'a> Sample<'a> {
             && !(layout.is_shape() && rows().all(may_end_in_radius))
         {
             FirstColumn::Counting
+        } else if layout.is_shape() && self.has_coordinates_and_radius() {
+            FirstColumn::Coordinates
         } else {
             FirstColumn::Numbers
         }
