@@ -86,3 +86,39 @@ fn mistakes_in_a_file_name_its_line() {
         );
     }
 }
+
+#[test]
+fn a_run_with_any_name_resumes_from_its_stored_scenario() {
+    let name = "name = \"a\\u2028b\\uFEFFc\"\nshape =";
+    let desk = Desk::new(&SCENARIO.replace("shape =", name));
+    desk.succeed("run s.toml --out whole --set run.steps=40");
+    desk.succeed("run s.toml --out out");
+    desk.succeed("run out/scenario.toml --out out --resume --set run.steps=30");
+
+    // Version 0.1.0 stored these characters without escapes.
+    let stored = String::from_utf8(desk.read("out/scenario.toml")).unwrap();
+    let unescaped = stored.replace("\\u2028", "\u{2028}").replace("\\uFEFF", "\u{feff}");
+    assert_ne!(unescaped, stored);
+    desk.write("out/scenario.toml", unescaped);
+    desk.succeed("run out/scenario.toml --out out --resume --set run.steps=40");
+    assert_eq!(desk.frames("out/trajectory.gsd"), desk.frames("whole/trajectory.gsd"));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_long_list_is_read_or_refused_within_a_limit_on_memory() {
+    // The `toml` crate alone would take 400 MB for the numbers, and more for the tables.
+    for (entry, expected) in [("0,", "this row has 2000000 numbers"), ("{},", "`ulimit -v`")] {
+        let row = format!("poses = [[{}], [", entry.repeat(2_000_000));
+        let desk = Desk::new(&SCENARIO.replace("poses = [[", &row));
+        let script = "ulimit -v 250000; exec \"$0\" check s.toml --threads 1";
+        let mut shell = std::process::Command::new("sh");
+        shell.args(["-c", script, env!("CARGO_BIN_EXE_multiblob")]).current_dir(desk.path(""));
+        let outcome = crate::Outcome::of(&mut shell);
+        assert!(
+            outcome.status == Some(2) && outcome.stderr.contains(expected),
+            "{}",
+            outcome.stderr
+        );
+    }
+}
