@@ -5,6 +5,7 @@ use std::path::Path;
 
 use multiblob_formats::folder::has_program_drives;
 
+use crate::drives::has_external_forces;
 use crate::findings::Findings;
 use crate::history::History;
 use crate::kinds::ACCEPTANCE;
@@ -19,6 +20,8 @@ use crate::{Analysis, Context, Error};
 
 const PROGRAM_WARNING: &str = "a program added forces or slips that scenario.toml lacks. They may \
     drive any motion, so no diffusion coefficient is given; see the mean squares instead";
+const VISCOSITY_WARNING: &str = "some bodies are fixed, pushed or active, which changes the flow \
+    too, so viscosity_ratio is a ratio of amplitudes and may not be the suspension's viscosity";
 
 /// Analyses the run in `folder`, which may still be going.
 ///
@@ -95,8 +98,7 @@ fn observers(
         all.push(Box::new(structure));
     }
     if let Some(run) = source.run_settings()? {
-        let save_every = run.schedule.save_every;
-        all.push(Box::new(History::new(suspension, survey, save_every, source.is_finished())));
+        all.push(Box::new(History::new(suspension, survey, run.schedule, source.is_finished())));
     }
     Ok(all)
 }
@@ -137,8 +139,12 @@ fn findings(source: &Source, observers: &[Box<dyn Observer>]) -> Findings {
     let suspension = source.model.suspension();
     let mut findings = Findings::new(suspension.units);
     findings.warnings = source.warnings();
-    if suspension.is_thermal() && has_program_drives(&source.folder) {
+    let has_program = has_program_drives(&source.folder);
+    if has_program && suspension.is_thermal() {
         findings.warnings.push(PROGRAM_WARNING.to_owned());
+    }
+    if suspension.flow.wave().is_some() && (has_program || has_external_forces(suspension)) {
+        findings.warnings.push(VISCOSITY_WARNING.to_owned());
     }
     for observer in observers {
         observer.report(&mut findings);

@@ -19,9 +19,13 @@ use crate::survey::Survey;
 
 /// The most frames that are solved for.
 const MAX_SOLVES: u64 = 32;
-/// The work of one product with M, summed over the solves, in interactions of two blobs. It bounds the time to a few
-/// seconds, and the memory to what any computer has.
+/// The number of velocities of each group that is enough for their mean square.
+const ENOUGH_VELOCITIES: usize = 200;
+/// The work of one product with M above which nothing is solved, in interactions of two blobs. It bounds the time of
+/// a solve to a few seconds, and the memory to what any computer has.
 const MAX_WORK: f64 = 2e8;
+/// The work of one product with M, summed over the solves, beyond which no further frame is solved for.
+const USUAL_WORK: f64 = 3e7;
 /// The work of a node of a grid, in interactions of two blobs.
 const WORK_OF_NODE: f64 = 50.0;
 /// The work of spreading a blob on a grid and averaging it, in interactions of two blobs.
@@ -112,22 +116,29 @@ fn spread_evenly(count: u64, survey: &Survey) -> Vec<Vec<u64>> {
 struct Probe {
     forces: ForceField,
     solver: Solver,
-    /// The number of frames that can be afforded.
+    /// The number of frames to solve for.
     solves: u64,
 }
 
 impl Probe {
-    /// A probe for a run of which this many `frames` count, unless not even one solve can be afforded.
+    /// A probe for a run of which this many `frames` count, unless no body is free or a solve costs too much.
     fn new(source: &Source, loads: &Interactions, frames: u64) -> Option<Self> {
         let chosen = source.model.hydrodynamics(Task::Velocities, &Ranks::default()).ok()?;
         let hydrodynamics = chosen.for_products();
-        let work = work_of_product(&hydrodynamics, source.model.suspension());
-        let solves = ((MAX_WORK / work) as u64).min(MAX_SOLVES).min(frames);
-        if solves == 0 {
+        let suspension = source.model.suspension();
+        let work = work_of_product(&hydrodynamics, suspension);
+        if work > MAX_WORK {
             return None;
         }
-        let solver = hydrodynamics.solver();
-        Some(Self { forces: ForceField::new(loads.clone()), solver, solves })
+        let free_groups = suspension.bodies.groups().filter(|(shape, _)| !shape.is_fixed());
+        let fewest_bodies = free_groups.map(|(_, bodies)| bodies.len()).min()?;
+        let wanted = ENOUGH_VELOCITIES.div_ceil(fewest_bodies) as u64;
+        let affordable = (USUAL_WORK / work).ceil() as u64;
+        Some(Self {
+            forces: ForceField::new(loads.clone()),
+            solver: hydrodynamics.solver(),
+            solves: wanted.min(affordable).min(MAX_SOLVES).min(frames),
+        })
     }
 
     /// The motion of each body's centroid at `x`, in internal units, if there is a solution.

@@ -112,6 +112,14 @@ pub fn driving_loads(suspension: &Suspension, survey: &Survey) -> Option<Interac
     (is_loaded || suspension.flow.is_moving() || has_active_bodies(suspension)).then_some(loads)
 }
 
+/// Whether anything from outside the suspension holds or pushes a body, or a body swims.
+pub fn has_external_forces(suspension: &Suspension) -> bool {
+    let interactions = &suspension.interactions;
+    interactions.gravity != Vec3::ZERO
+        || interactions.constant_loads.iter().any(|&load| load != BodyVector::ZERO)
+        || suspension.bodies.groups().any(|(shape, _)| shape.is_fixed() || shape.is_active())
+}
+
 /// The sum of gravity and the constant force on each body of a group, in internal units.
 pub fn net_force(suspension: &Suspension, group: usize) -> Vec3 {
     let shape = suspension.bodies.shape(suspension.bodies.members(group).start);

@@ -2,7 +2,7 @@
 
 use multiblob_analysis::{Estimate, Mean, Series};
 use multiblob_integrators::Wave;
-use multiblob_model::Suspension;
+use multiblob_model::{Schedule, Suspension};
 
 use crate::findings::{Findings, Law};
 use crate::kinds::{Chart, ChartStyle, Quantity, Section, Variable};
@@ -101,9 +101,9 @@ struct FlowHistory {
 
 /// The signs of trouble in the steps. They cover the transient too, since a fault there taints what follows.
 struct Health {
-    /// Whether the run has ended, and so has given its own warnings.
-    is_finished: bool,
-    /// The steps up to each replica's last frame, summed over the replicas.
+    /// The steps up to the last frame that the run saved, summed over the replicas. It is known once the run has ended.
+    saved_steps: Option<u64>,
+    /// The steps up to the last frame in each file, summed over the replicas.
     steps: u64,
     /// The number of those steps that the logs of the frames cover.
     logged_steps: u64,
@@ -125,13 +125,15 @@ impl History {
     pub fn new(
         suspension: &Suspension,
         survey: &Survey,
-        save_every: u64,
+        schedule: Schedule,
         is_finished: bool,
     ) -> Self {
         let wave = suspension.flow.wave().map(|wave| Wave {
             free_amplitude: wave.free_amplitude / suspension.units.time,
             ..wave
         });
+        let Schedule { replicas, steps, save_every, .. } = schedule;
+        let saved_steps = replicas.saturating_mul(steps - steps % save_every);
         Self {
             save_every,
             previous: PreviousFrame::default(),
@@ -146,7 +148,7 @@ impl History {
                 effective_frames: 0.0,
             },
             health: Health {
-                is_finished,
+                saved_steps: is_finished.then_some(saved_steps),
                 steps: 0,
                 logged_steps: 0,
                 has_logs: false,
@@ -253,11 +255,12 @@ impl Health {
         if !self.has_logs {
             return;
         }
-        if self.logged_steps < self.steps {
+        let steps = self.steps.max(self.saved_steps.unwrap_or(0));
+        if self.logged_steps < steps {
             findings.warnings.push(format!(
-                "frames were dropped, so halved_steps and the other tallies of the steps cover \
-                 only {} of the {} steps",
-                self.logged_steps, self.steps
+                "frames are missing, so halved_steps and the other tallies of the steps cover \
+                 only {} of the {steps} steps",
+                self.logged_steps
             ));
         }
         let value_of = |mean: Mean| (mean.count() > 0).then(|| mean.estimate().value);
@@ -266,7 +269,8 @@ impl Health {
         let nu_sd = value_of(self.nu_variance).map(f64::sqrt);
 
         findings.count(HALVED_STEPS, self.halved_steps as f64);
-        if !self.is_finished {
+        // A run that has ended has given its own warnings.
+        if self.saved_steps.is_none() {
             let warnings = long_step_warnings(halved_share.unwrap_or(0.0), nu_sd.unwrap_or(0.0));
             findings.warnings.extend(warnings);
         }

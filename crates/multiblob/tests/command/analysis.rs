@@ -263,7 +263,9 @@ fn a_replica_that_is_cut_short_counts_with_its_whole_frames() {
     let mean_height = heights.sum::<f64>() / (2 * frames) as f64;
     assert!((value(&analysis, "mean_height") / mean_height - 1.0).abs() < 1e-12);
     assert!(analysis["warnings"][0].as_str().unwrap().contains("trajectory-1.gsd is cut short"));
-    assert!(text(&desk, "out/report.html").contains("is cut short"));
+    let page = text(&desk, "out/report.html");
+    assert!(page.contains("is cut short"));
+    assert!(page.contains(&format!("only {} of the 400 steps", frames - 2)));
 }
 
 #[test]

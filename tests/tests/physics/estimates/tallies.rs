@@ -54,6 +54,16 @@ fn the_viscosity_comes_from_the_steps_after_the_transient() {
 }
 
 #[test]
+fn a_force_on_the_bodies_puts_the_viscosity_in_doubt() {
+    for (change, is_warned) in
+        [("seed=2", false), ("bodies.0.force=[1,0,0]", true), ("bodies.0.fixed=true", true)]
+    {
+        let analysis = analysed(&sheared(&[change]), &[logged(&[0.1])]);
+        assert_eq!(warns(&analysis, "ratio of amplitudes"), is_warned, "{change}");
+    }
+}
+
+#[test]
 fn a_curve_against_time_joins_the_replicas_at_equal_times() {
     let late = logged(&[0.0, 0.0, 0.5, 0.7])[3..].to_vec();
     let analysis = analysed(&sheared(&[]), &[logged(&[0.1, 0.2, 0.3]), late]);
