@@ -63,8 +63,8 @@ impl Series {
         Estimate { error: estimate.error.max(least), ..estimate }
     }
 
-    /// The number of independent samples that would give the error of the [`cautious_estimate`](Self::cautious_estimate).
-    /// A series that is not empty is worth at least one.
+    /// The number of independent samples that would give the error of the
+    /// [`cautious_estimate`](Self::cautious_estimate). A series that is not empty is worth at least one.
     pub fn cautious_effective_samples(&self) -> f64 {
         self.samples_worth(self.cautious_estimate().error).max(self.all.count().min(1) as f64)
     }

@@ -1,7 +1,8 @@
 //! The velocities that the drives alone give the bodies, solved for in a few of a run's frames.
 //!
 //! A drive moves more than its own direction shows. Gravity spins a chiral body and pushes a tilted one sideways, and
-//! the fluid carries any body's motion to all the others. A velocity v adds at most ⟨v²⟩ t² to a mean square at the lag t.
+//! the fluid carries any body's motion to all the others. A velocity v adds at most ⟨v²⟩ t² to a mean square at
+//! the lag t.
 
 use multiblob_analysis::Mean;
 use multiblob_forces::{ForceField, Interactions};

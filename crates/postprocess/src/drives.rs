@@ -57,7 +57,7 @@ impl Drives {
         }
     }
 
-    /// These drives together with the forces or slips of a program, which may move any body in any way.
+    /// A copy that also has the forces or slips of a program, which may move any body in any way.
     #[must_use]
     pub fn with_program(self) -> Self {
         Self { is_brownian: false, drives_translation: [true; 3], ..self }

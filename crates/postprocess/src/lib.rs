@@ -1,7 +1,8 @@
 //! From a run's folder to its tables and its report: distributions, diffusion coefficients and the viscosity.
 //!
 //! [`analyze`] reads the frames twice, one at a time: first to check their times and to find the ranges of the bins,
-//! and then to fill the bins. Each kind of result has an observer of its own. [`Analysis::write`] then writes the tables and the page.
+//! and then to fill the bins. Each kind of result has an observer of its own. [`Analysis::write`] then writes the
+//! tables and the page.
 
 mod analysis;
 mod analyze;
