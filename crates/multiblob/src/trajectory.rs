@@ -32,6 +32,8 @@ pub struct Trajectory {
     frames: Range<u64>,
     /// The groups whose bodies are kept.
     groups: Range<usize>,
+    /// The warning of the first frame that was read and had been edited for viewers.
+    edit: Option<String>,
 }
 
 impl Trajectory {
@@ -52,8 +54,15 @@ impl Trajectory {
         }
         let is_only = replica == Some(0) && only.exists();
         let path = if is_only { only } else { folder.join(trajectory_name(replica)) };
-        let file = FrameFile::open(path, suspension.bodies.count())?;
-        Ok(Self { frames: 0..file.frames(), groups: 0..suspension.groups.len(), suspension, file })
+        let file = FrameFile::open(path, &suspension)?;
+        let frames = 0..file.frames();
+        Ok(Self { frames, groups: 0..suspension.groups.len(), suspension, file, edit: None })
+    }
+
+    /// What a user should know of the file: that it is cut short, so that only its whole frames count, or that a frame
+    /// that has been read so far was edited in the chunks that only viewers use.
+    pub fn warnings(&self) -> Vec<String> {
+        self.file.warning().into_iter().chain(self.edit.clone()).collect()
     }
 
     /// Keeps one frame, counted from 0, or from -1 for the last.
@@ -130,6 +139,9 @@ impl Trajectory {
     /// A frame, with the bodies of the kept groups alone.
     fn frame(&mut self, index: u64) -> Result<Frame, InputError> {
         let frame = self.file.frame(index)?;
+        if self.edit.is_none() {
+            self.edit = self.file.edit_warning(index, &frame)?;
+        }
         let bodies = &self.suspension.bodies;
         let kept = bodies.members(self.groups.start).start..bodies.members(self.groups.end - 1).end;
         Ok(Frame { poses: frame.poses[kept].to_vec(), ..frame })

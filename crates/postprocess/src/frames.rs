@@ -4,8 +4,8 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use multiblob_formats::folder::SCENARIO;
-use multiblob_formats::{Frame, InputError, TrajectoryReader};
-use multiblob_model::Model;
+use multiblob_formats::{BodyType, Frame, InputError, TrajectoryReader};
+use multiblob_model::{Model, Suspension};
 
 use crate::error::bad_input;
 
@@ -27,13 +27,19 @@ pub struct FrameFile {
     reader: TrajectoryReader,
     /// The number of bodies that each frame must have.
     bodies: usize,
+    /// The scenario's groups, which the frames' types must not contradict.
+    types: Vec<BodyType>,
+    /// Whether the types that frames take from frame 0 have been compared with the scenario's.
+    has_checked_first_types: bool,
 }
 
 impl FrameFile {
-    /// Opens the trajectory at `path`, of a run with this many bodies.
-    pub fn open(path: PathBuf, bodies: usize) -> Result<Self, InputError> {
+    /// Opens the trajectory at `path`, of a run of this suspension.
+    pub fn open(path: PathBuf, suspension: &Suspension) -> Result<Self, InputError> {
         let reader = TrajectoryReader::open(&path).map_err(|cause| unreadable(&path, cause))?;
-        Ok(Self { path, reader, bodies })
+        let bodies = suspension.bodies.count();
+        let types = suspension.body_types();
+        Ok(Self { path, reader, bodies, types, has_checked_first_types: false })
     }
 
     /// The number of frames.
@@ -60,7 +66,40 @@ impl FrameFile {
                 frame.poses.len(), self.bodies
             )));
         }
+        let has_own_types = self.reader.has_own_types(index);
+        if has_own_types || !self.has_checked_first_types {
+            self.check_types(index, &frame)?;
+            self.has_checked_first_types |= index == 0 || !has_own_types;
+        }
         Ok(frame)
+    }
+
+    /// The warning that the `frame` that was read at `index` lacks an edit that was made for viewers, if it does.
+    pub fn edit_warning(
+        &mut self,
+        index: u64,
+        frame: &Frame,
+    ) -> Result<Option<String>, InputError> {
+        let edit = self.reader.viewer_edit(index, frame);
+        Ok(edit.map_err(|cause| unreadable(&self.path, cause))?.map(|edit| {
+            format!(
+                "{} was edited: in frame {index}, {edit}. Only the chunks under log/ are read, so \
+                 make any edit there",
+                self.path.display()
+            )
+        }))
+    }
+
+    /// Refuses a frame in which a group has other bodies than in the scenario, as after either has been reordered.
+    fn check_types(&mut self, index: u64, frame: &Frame) -> Result<(), InputError> {
+        let misplaced = self.reader.misplaced_type(index, frame, &self.types);
+        let Some(name) = misplaced.map_err(|cause| unreadable(&self.path, cause))? else {
+            return Ok(());
+        };
+        Err(self.error(format!(
+            "`{name}` has other bodies in frame {index} than in {SCENARIO}; restore the order of \
+             the groups and the bodies that the run wrote"
+        )))
     }
 
     /// An error that points to this file.

@@ -1,6 +1,7 @@
 //! The contents of a run's folder: its model, its summary and the frames of its replicas.
 
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use multiblob_formats::Frame;
 use multiblob_formats::folder::{SUMMARY, trajectory_name};
@@ -36,6 +37,8 @@ pub struct Trajectory {
     path: PathBuf,
     /// The number of whole frames when the folder was opened. No later frame is read, though the run may go on.
     pub frames: u64,
+    /// The warning of the first frame that was edited for viewers, if any was. The first reading finds it.
+    edit: OnceLock<Option<String>>,
 }
 
 /// One frame of one replica, as the observers see it.
@@ -62,11 +65,15 @@ impl Source {
         let mut has_step_logs = false;
         for replica in find_replicas(folder, &model, summary.as_ref()) {
             let path = folder.join(trajectory_name(replica));
-            let mut file = FrameFile::open(path.clone(), model.suspension().bodies.count())?;
+            let mut file = FrameFile::open(path.clone(), model.suspension())?;
             cuts.extend(file.warning());
             if file.frames() > 0 {
                 has_step_logs |= file.frame(0)?.log.is_some();
-                trajectories.push(Trajectory { path, frames: file.frames() });
+                trajectories.push(Trajectory {
+                    path,
+                    frames: file.frames(),
+                    edit: OnceLock::new(),
+                });
             }
         }
         // Only dynamics logs its steps, but a program that copied the frames may have left the logs out.
@@ -97,9 +104,10 @@ impl Source {
         self.summary.as_ref()?["acceptance"].as_f64()
     }
 
-    /// The warnings of trajectories that are cut short, and then those of the run.
+    /// The warnings of trajectories that are cut short or edited, and then those of the run.
     pub fn warnings(&self) -> Vec<String> {
-        [self.cuts.clone(), self.warnings_of_run()].concat()
+        let edits = self.trajectories.iter().filter_map(|file| file.edit.get()?.clone());
+        [self.cuts.clone(), edits.collect(), self.warnings_of_run()].concat()
     }
 
     /// The warnings in a finished run's summary. An unfinished run gets a warning that it is unfinished, and the
@@ -127,7 +135,7 @@ impl Source {
         mut visit: impl FnMut(&Snapshot) -> Result<(), String>,
     ) -> Result<(), Error> {
         let suspension = self.model.suspension();
-        let mut file = FrameFile::open(trajectory.path.clone(), suspension.bodies.count())?;
+        let mut file = FrameFile::open(trajectory.path.clone(), suspension)?;
         if file.frames() < trajectory.frames {
             let problem = "this file lost frames while it was being read, as it does when a run \
                            resumes or starts anew; try again";
@@ -140,6 +148,11 @@ impl Source {
         };
         for index in indices {
             let frame = file.frame(index)?;
+            if trajectory.edit.get().is_none()
+                && let Some(warning) = file.edit_warning(index, &frame)?
+            {
+                trajectory.edit.get_or_init(|| Some(warning));
+            }
             let poses = frame.poses.iter().map(in_blob_radii).collect::<Option<_>>();
             let poses = poses.ok_or_else(|| file.damaged(index))?;
             // A frame that falls short of `skip` only by rounding counts.
@@ -147,6 +160,7 @@ impl Source {
             visit(&Snapshot { index, counts, frame, poses })
                 .map_err(|problem| file.error(problem))?;
         }
+        trajectory.edit.get_or_init(|| None);
         Ok(())
     }
 }

@@ -91,23 +91,23 @@ pub fn analyze(
     })
 }
 
-/// Reads the time of each frame, and the poses of all frames as rows of seven, frame after frame.
+/// Reads the time of each frame, the poses of all frames as rows of seven, frame after frame, and any warnings.
 #[pyfunction]
 pub fn read_trajectory(
     py: Python<'_>,
     folder: PathBuf,
     replica: Option<u64>,
-) -> PyResult<(Vec<f64>, Rows<'_>)> {
-    let (times, poses) = run_on_pool(py, |stop| {
-        let mut times = Vec::new();
-        let mut all_poses = Vec::new();
-        for frame in Trajectory::open(folder, replica)?.frames().take_while(|_| !stop.load(Relaxed))
-        {
+) -> PyResult<(Vec<f64>, Rows<'_>, Vec<String>)> {
+    let mut times = Vec::new();
+    let mut all_poses = Vec::new();
+    let warnings = run_on_pool(py, |stop| {
+        let mut trajectory = Trajectory::open(folder, replica)?;
+        for frame in trajectory.frames().take_while(|_| !stop.load(Relaxed)) {
             let (time, poses) = frame?;
             times.push(time);
             all_poses.extend(poses);
         }
-        Ok((times, all_poses))
+        Ok(trajectory.warnings())
     })?;
-    Ok((times, to_rows(py, poses)?))
+    Ok((times, to_rows(py, all_poses)?, warnings))
 }

@@ -54,6 +54,16 @@ def test_a_driven_run_resumes_after_its_force_fails(command, scenario):
     assert_array_equal(multiblob.read_trajectory("out", 2).poses[-1], simulation.poses)
 
 
+def test_a_trajectory_that_is_cut_short_gives_its_whole_frames_and_a_warning():
+    multiblob.run(multiblob.example("boomerang"), "out", overrides={"run.steps": 300})
+    whole = multiblob.read_trajectory("out").poses
+    path = Path("out/trajectory.gsd")
+    content = path.read_bytes()
+    path.write_bytes(content[: content.index(whole[60, 0, :3].tobytes())])
+    with pytest.warns(multiblob.ResultWarning, match="cut short"):
+        assert_array_equal(multiblob.read_trajectory("out").poses, whole[:60])
+
+
 def test_freud_finds_our_pair_correlation(scenario):
     scenario["domain"] = {"kind": "periodic", "size": [7, 8, 9]}
     scenario["bodies"] = [{"shape": "blob", "count": 400}]

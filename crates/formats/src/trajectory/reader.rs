@@ -1,10 +1,11 @@
 //! Reads the exact state back from a trajectory.
 
+use std::collections::HashMap;
 use std::io;
 use std::path::{Path, PathBuf};
 
 use super::chunks;
-use super::frame::{Frame, StepLog};
+use super::frame::{BodyType, Frame, StepLog};
 use super::groups::StoredGroup;
 use super::origin::{Ancestry, Bond};
 use super::shown::Shown;
@@ -68,6 +69,32 @@ impl TrajectoryReader {
     pub fn viewer_edit(&mut self, index: u64, frame: &Frame) -> io::Result<Option<String>> {
         let shown = Shown::read(&mut self.container, index, frame.poses.len())?;
         Ok(shown.and_then(|shown| shown.edit(&frame.poses)))
+    }
+
+    /// Whether the frame of this `index` gives the bodies' types itself. Most frames have those of frame 0.
+    pub fn has_own_types(&self, index: u64) -> bool {
+        [chunks::TYPES, chunks::TYPE_ID].iter().any(|name| self.container.has_chunk(index, name))
+    }
+
+    /// The name of a type that has other bodies in the `frame` that was read at `index` than it has in `types`, if
+    /// there is such a type. A name that only one of the two has tells nothing.
+    pub fn misplaced_type(
+        &mut self,
+        index: u64,
+        frame: &Frame,
+        types: &[BodyType],
+    ) -> io::Result<Option<String>> {
+        let mut members = HashMap::new();
+        let mut first = 0;
+        for group in types {
+            members.insert(&group.name, first..first + group.count);
+            first += group.count;
+        }
+        let is_misplaced = |group: &StoredGroup| {
+            let expected = members.get(&group.name).cloned();
+            expected.is_some_and(|expected| !expected.eq(group.members.iter().copied()))
+        };
+        Ok(self.groups(index, frame)?.into_iter().find(is_misplaced).map(|group| group.name))
     }
 
     /// The sides of the domain's box to single precision, if the run had one. `frame` was read at `index`.

@@ -1,4 +1,5 @@
-//! New runs from a frame of an earlier one: their noise, their groups, and frames that were cut or edited.
+//! New runs from a frame of an earlier one: their noise and their groups. Frames that were cut or edited, which
+//! `analyze` and `export` meet too.
 
 use multiblob_formats::Frame;
 
@@ -195,16 +196,34 @@ fn an_edit_for_viewers_is_refused_and_an_edit_of_the_exact_state_is_used() {
         patch(&desk, path, &old, &new);
         desk.fail("check s.toml --from a", 2, &["frame 2", "edited", chunk, "body 0"]);
         desk.succeed("check s.toml --from a --frame 1");
+        for command in ["analyze a", "export a --format csv --overwrite"] {
+            let warnings = desk.succeed(command).stderr;
+            assert!(warnings.contains(&format!("edited: in frame 2, {chunk}")), "{warnings}");
+        }
         desk.write(path, &written);
     }
 
     patch(&desk, path, &x.to_le_bytes(), &19.5_f64.to_le_bytes());
     assert_eq!(desk.succeed("run s.toml --out b --from a").stderr, "");
     assert_eq!(desk.frames("b/trajectory.gsd")[0].poses[0][0], 19.5);
+    assert_eq!(desk.succeed("export a --format csv --overwrite").stderr, "");
 }
 
 #[test]
-fn a_start_from_a_trajectory_that_is_cut_short_names_its_frame() {
+fn results_are_refused_if_the_groups_of_the_scenario_or_the_trajectory_were_reordered() {
+    let desk = Desk::new(&in_box([("pair", DUMBBELL), ("corner", CORNER)]));
+    desk.succeed("run s.toml --out a");
+    desk.write("a/scenario.toml", in_box([("two", DUMBBELL), ("corner", CORNER)]));
+    desk.succeed("export a --format csv");
+
+    desk.write("a/scenario.toml", in_box([("corner", CORNER), ("pair", DUMBBELL)]));
+    for command in ["analyze a", "export a --format xyz --frame -1"] {
+        desk.fail(command, 2, &["trajectory.gsd", "`pair` has other bodies"]);
+    }
+}
+
+#[test]
+fn a_trajectory_that_is_cut_short_is_exported_and_started_from_with_a_warning() {
     let desk = Desk::new(BLOB);
     desk.succeed("run s.toml --out a");
     let frames = desk.frames("a/trajectory.gsd");
@@ -212,6 +231,10 @@ fn a_start_from_a_trajectory_that_is_cut_short_names_its_frame() {
     let last_number = frames[120].poses[0][0].to_le_bytes();
     let within_frame = bytes.windows(8).position(|window| window == last_number).unwrap();
     desk.write("a/trajectory.gsd", &bytes[..within_frame]);
+
+    let exported = desk.json("export a --format csv");
+    assert_eq!(exported["frames"], 120);
+    assert!(exported["warnings"][0].as_str().unwrap().contains("cut short"));
 
     let warnings = desk.succeed("run s.toml --out b --from a --set seed=2").stderr;
     assert!(warnings.contains("cut short") && warnings.contains("from frame 119"), "{warnings}");

@@ -104,12 +104,15 @@ class Trajectory(NamedTuple):
 def read_trajectory(folder: Path, replica: int | None = None) -> Trajectory:
     """Read the frames that a run has written so far. Give `replica` if the run has several.
 
+    A file that is cut short gives its whole frames, and a `ResultWarning`.
+
     Raises:
         TypeError: `folder` is not a path, or `replica` is not a whole number.
         ValueError: The folder holds no readable run, or `replica` is missing or out of range.
     """
     index = None if replica is None else whole_number(replica, "replica")
-    times, poses = _core.read_trajectory(folder, index)
+    times, poses, warnings = _core.read_trajectory(folder, index)
+    warn(warnings)
     return Trajectory(
         np.array(times), poses.reshape(len(times), len(poses) // max(len(times), 1), 7)
     )

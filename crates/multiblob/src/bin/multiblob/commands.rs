@@ -221,8 +221,10 @@ fn import(file: &Path, style: Style) -> Result<Outcome, Error> {
 }
 
 fn export(options: &Export, style: Style) -> Result<Outcome, Error> {
-    let Exported { file, frames } = files::export(options)?;
-    Ok(style.show(&json!({ "file": file.to_string_lossy(), "frames": frames }), |_| {
+    let Exported { file, frames, warnings } = files::export(options)?;
+    warn(&warnings);
+    let result = json!({ "file": file.to_string_lossy(), "frames": frames, "warnings": warnings });
+    Ok(style.show(&result, |_| {
         let noun = if frames == 1 { "frame" } else { "frames" };
         format!("Wrote {frames} {noun} to {}.\n", file.display())
     }))

@@ -16,6 +16,7 @@ pub struct Exported {
     pub file: PathBuf,
     /// The number of frames in the file.
     pub frames: usize,
+    pub warnings: Vec<String>,
 }
 
 /// Writes the frames and bodies that `options` select.
@@ -38,7 +39,8 @@ pub fn export(options: &Export) -> Result<Exported, Error> {
     });
     check_output_path(&file, options.overwrite)?;
     trajectory.export(format, &file)?;
-    Ok(Exported { file, frames: trajectory.frames().len() })
+    let warnings = trajectory.warnings();
+    Ok(Exported { file, frames: trajectory.frames().len(), warnings })
 }
 
 /// The format that `--format` gives, or else the one that the extension of `--out` names.
