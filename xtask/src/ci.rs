@@ -89,7 +89,8 @@ fn check_documentation() -> Result<()> {
     shell::run(cargo("doc --no-deps").env("RUSTDOCFLAGS", "--deny warnings"))
 }
 
-/// Writes a trajectory above a wall and one in a box, and reads both with the reference library for GSD.
+/// Writes a trajectory above a wall and one in a box, and reads both with the reference library for GSD. The
+/// script also starts runs from files that the library has rewritten.
 fn open_trajectories_in_gsd() -> Result<()> {
     // The tests have just built this command.
     let multiblob = shell::target("debug/multiblob");
@@ -103,7 +104,7 @@ fn open_trajectories_in_gsd() -> Result<()> {
     }
     let script =
         "tests/opens_in_gsd.py target/boomerang/trajectory.gsd target/sheared/trajectory.gsd";
-    shell::run(&mut command(python()?, script))
+    shell::run(command(python()?, script).arg(multiblob))
 }
 
 /// Repeats most tests with LAPACK and in mixed precision, and runs those that need MPI.
