@@ -132,7 +132,8 @@ impl Scenario {
         };
         if let Some(node) = root.get("start") {
             let start = start::apply(node, folder, &mut scenario.bodies)?;
-            scenario.ancestry = Some(start.ancestry);
+            scenario.ancestry =
+                Some(start.ancestry).filter(|found| found.value != Ancestry::default());
             scenario.start = Some(start.frame);
         }
         Ok(scenario)
