@@ -17,8 +17,12 @@ def test_folders_and_their_analysis_match_the_command(command, name):
         multiblob.example("boomerang"), "ours", overrides={"run.steps": 3000}
     )
     assert {**ours, "wall_seconds": 0} == {**theirs, "wall_seconds": 0}
-    for file in ["scenario.toml", "trajectory.gsd"]:
-        assert Path("ours", file).read_bytes() == Path("theirs", file).read_bytes()
+    assert Path("ours/scenario.toml").read_bytes() == Path("theirs/scenario.toml").read_bytes()
+    # The clock decides when frames are written, and so where in the file they lie.
+    our_frames = multiblob.read_trajectory("ours")
+    their_frames = multiblob.read_trajectory("theirs")
+    assert_array_equal(our_frames.times, their_frames.times)
+    assert_array_equal(our_frames.poses, their_frames.poses)
 
     analysis = multiblob.analyze("ours", skip=10, out="ours")
     expected = command("analyze theirs --skip 10")
