@@ -1,8 +1,11 @@
 //! Which bodies are hollow, and which hollow body another lies in.
 
+use std::collections::HashMap;
+use std::sync::Arc;
+
 use multiblob_geometry::{Boundaries, CellList};
 use multiblob_lie::{Pose, Vec3};
-use multiblob_rigid::{BLOB_DIAMETER, Bodies};
+use multiblob_rigid::{BLOB_DIAMETER, Bodies, Shape};
 
 use crate::cavity::Cavity;
 
@@ -10,7 +13,7 @@ use crate::cavity::Cavity;
 pub struct Hollows<'a> {
     bodies: &'a Bodies,
     /// For each group, the cavity of its shape.
-    cavities: Vec<Option<Cavity>>,
+    cavities: Vec<Option<Arc<Cavity>>>,
     /// For each group, the diameter of its shape, in blob radii.
     diameters: Vec<f64>,
 }
@@ -43,10 +46,17 @@ impl<'a> Hollows<'a> {
     pub fn of(bodies: &'a Bodies) -> Option<Self> {
         let diameters: Vec<f64> = bodies.groups().map(|(shape, _)| shape.diameter()).collect();
         let smallest = diameters.iter().copied().fold(f64::INFINITY, f64::min);
+        // A cavity takes milliseconds to map, and thousands of groups may have one shape.
+        let mut known = HashMap::new();
+        let mut cavity_of = |shape: &Shape| {
+            let arms = shape.arms().iter().map(|arm| arm.to_array().map(f64::to_bits));
+            let entry = known.entry(arms.collect::<Vec<_>>());
+            entry.or_insert_with(|| Cavity::of(shape).map(Arc::new)).clone()
+        };
         let cavities: Vec<_> = bodies
             .groups()
             .zip(&diameters)
-            .map(|((shape, _), &diameter)| (diameter > smallest).then(|| Cavity::of(shape))?)
+            .map(|((shape, _), &diameter)| (diameter > smallest).then(|| cavity_of(shape))?)
             .collect();
         cavities.iter().any(Option::is_some).then_some(Self { bodies, cavities, diameters })
     }
@@ -86,7 +96,7 @@ impl Hosts<'_> {
         self.centroids.for_each_near(guest, point, |host, from_centroid| {
             let group = bodies.group_of(host);
             let in_body_frame = self.tracked[host].orientation.inverse().rotate(from_centroid);
-            let is_inside = |cavity: &Cavity| cavity.contains(in_body_frame);
+            let is_inside = |cavity: &Arc<Cavity>| cavity.contains(in_body_frame);
             if diameters[group] > guest_diameter && cavities[group].as_ref().is_some_and(is_inside)
             {
                 visit(host);
