@@ -2,6 +2,7 @@
 
 use std::error::Error as _;
 
+use multiblob_formats::{Place, memory};
 use numpy::{PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::exceptions::{PyRuntimeError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
@@ -11,6 +12,11 @@ use toml::Value;
 /// The deepest nesting that is converted. It is far beyond that of any scenario, and ends the
 /// recursion for a dict that holds itself.
 const MAX_DEPTH: usize = 16;
+
+/// The memory of a scenario's number on its way from NumPy, as a Python object, a TOML value and text.
+const BYTES_PER_NUMBER: f64 = 200.0;
+/// The fewest rows of a list for which the memory is checked.
+const MIN_CHECKED_ROWS: usize = 1000;
 
 /// A two-dimensional NumPy array, with one row for each body or blob.
 pub type Rows<'py> = Bound<'py, PyArray2<f64>>;
@@ -68,9 +74,11 @@ pub fn to_toml(value: &Bound<PyAny>, key: &str, depth: usize) -> PyResult<Value>
     } else if let Ok(dict) = value.cast::<PyDict>() {
         to_table(dict, key, depth).map(Value::Table)
     } else if value.is_instance_of::<PyList>() || value.is_instance_of::<PyTuple>() {
+        check_memory(value, key)?;
         let items = value.try_iter()?.map(|item| to_toml(&item?, key, depth + 1));
         items.collect::<PyResult<_>>().map(Value::Array)
     } else if let Some(method) = value.getattr_opt("tolist")?.or(value.getattr_opt("__fspath__")?) {
+        check_memory(value, key)?;
         let plain = method.call0()?;
         // `tolist` returns NumPy's widest floats unchanged, so a recursion would not end.
         if plain.get_type().is(value.get_type()) {
@@ -84,6 +92,20 @@ pub fn to_toml(value: &Bound<PyAny>, key: &str, depth: usize) -> PyResult<Value>
             "a {kind} has no meaning here; give a number, text, a list, an array or a dict"
         ))))
     }
+}
+
+/// Refuses a list or an array at a scenario's dotted `key` whose conversion would not fit in memory.
+/// Running out would end the interpreter.
+fn check_memory(rows: &Bound<PyAny>, key: &str) -> PyResult<()> {
+    let count = rows.len().unwrap_or(0);
+    if count < MIN_CHECKED_ROWS {
+        return Ok(());
+    }
+    let width = rows.get_item(0).and_then(|row| row.len()).unwrap_or(1);
+    let bytes = BYTES_PER_NUMBER * count as f64 * width as f64;
+    let place = Place::new(format_args!("scenario: {key}"));
+    memory::check(&place, bytes, "give fewer rows, or name a file that holds them")
+        .map_err(|error| PyValueError::new_err(error.to_string()))
 }
 
 /// Converts the dict at a scenario's dotted `key` to a table. An entry of `None` is left out.
