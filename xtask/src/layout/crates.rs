@@ -24,6 +24,7 @@ const ORDER: &[&str] = &[
     "forces",
     "integrators",
     "mcmc",
+    "input",
     "formats",
     "model",
     "analysis",
@@ -87,8 +88,12 @@ fn forbidden_dependencies(tree: &Tree) -> Vec<String> {
         for dependency in our_dependencies(&manifest) {
             if position(dependency).is_none_or(|position| position >= own_position) {
                 offences.push(format!("{path}: {dependency} does not come before {name}"));
-            } else if name == "formats" && dependency != "lie" {
-                offences.push(format!("{path}: formats may use only lie, and not {dependency}"));
+            } else if ["input", "formats"].contains(&name)
+                && !["lie", "input"].contains(&dependency)
+            {
+                offences.push(format!(
+                    "{path}: {name} may use only lie and input, and not {dependency}"
+                ));
             }
         }
     }
@@ -179,7 +184,7 @@ fn dependencies_out_of_order_are_rejected() {
         offences[..3],
         [
             "crates/fcm/Cargo.toml: rigid does not come before fcm",
-            "crates/formats/Cargo.toml: formats may use only lie, and not rpy",
+            "crates/formats/Cargo.toml: formats may use only lie and input, and not rpy",
             "crates/lie/Cargo.toml: multiblob does not come before lie",
         ]
     );

@@ -3,7 +3,7 @@
 use toml_parser::decoder::ScalarKind;
 
 use super::plain_list::{Content, Entry, PlainList};
-use crate::{InputError, Located, Place, memory};
+use crate::{InputError, Place, memory};
 
 /// The memory of an entry of a list as a node, with its key and any text of its own.
 const BYTES_PER_NODE: f64 = 250.0;
@@ -23,7 +23,11 @@ pub enum Value {
 }
 
 /// A value of a document, with its file, line and key.
-pub type Node = Located<Value>;
+#[derive(Clone, Debug)]
+pub struct Node {
+    pub value: Value,
+    pub place: Place,
+}
 
 impl Value {
     /// A date or a time of day.

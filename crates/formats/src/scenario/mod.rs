@@ -6,6 +6,7 @@
 
 mod bodies;
 mod domain;
+mod file;
 mod forces;
 mod matching;
 mod problems;

@@ -6,12 +6,13 @@ use serde::Serialize;
 
 use super::bodies::{self, BodyGroup};
 use super::domain::{Domain, Flow};
+use super::file;
 use super::forces::Force;
 use super::problems::{Field, Resistance};
 use super::settings::{Fluid, Run, Sample, Solver};
 use super::start::{self, StartFrame};
 use crate::document::{self, Node};
-use crate::{Ancestry, Difference, InputError, Located, Place, text};
+use crate::{Ancestry, Difference, InputError, Located, Place};
 
 /// A scenario whose values are each valid, with the files that it names read in.
 #[derive(Clone, Debug, Serialize)]
@@ -53,7 +54,7 @@ impl Scenario {
     /// Reads a file, and applies `overrides` such as `run.dt=0.2`.
     pub fn load(path: &Path, overrides: &[&str]) -> Result<Self, InputError> {
         let place = Place::new(path.display());
-        let text = text::read_scenario(path).map_err(|error| {
+        let text = file::read(path).map_err(|error| {
             let hint = if error.raw_os_error().is_some() { "; check its path" } else { "" };
             place.error(format!("cannot read the scenario: {error}{hint}"))
         })?;

@@ -53,7 +53,7 @@ impl Columns {
         Ok(Self { margin: 0, meanings, order, names_all })
     }
 
-    /// These columns, after `count` more that label the rows.
+    /// Puts `count` columns of labels before the others.
     pub fn after_labels(mut self, count: usize) -> Self {
         self.meanings.splice(..0, std::iter::repeat_n(Meaning::Label(Label::Number), count));
         self.order.iter_mut().for_each(|index| *index += count);

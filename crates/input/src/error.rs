@@ -22,23 +22,24 @@ impl Place {
         InputError { place: self.clone(), message: message.into() }
     }
 
-    pub(crate) fn at_line(&self, line: usize) -> Self {
+    /// This place, at a `line` that is counted from 1.
+    pub fn at_line(&self, line: usize) -> Self {
         Self { line: Some(line), ..self.clone() }
     }
 
     /// The place that is `lines` further down in the file, if this one has a line.
-    pub(crate) fn lines_down(&self, lines: usize) -> Self {
+    pub fn lines_down(&self, lines: usize) -> Self {
         Self { line: self.line.map(|line| line + lines), ..self.clone() }
     }
 
     /// The place of the key `name` within the table at this place.
-    pub(crate) fn member(&self, name: &str) -> Self {
+    pub fn member(&self, name: &str) -> Self {
         let key = self.key.as_ref().map_or_else(|| name.to_owned(), |key| format!("{key}.{name}"));
         Self { key: Some(key.into()), ..self.clone() }
     }
 
     /// The place of entry `index` of the list at this place.
-    pub(crate) fn element(&self, index: usize) -> Self {
+    pub fn element(&self, index: usize) -> Self {
         Self { key: self.key.as_ref().map(|key| format!("{key}[{index}]").into()), ..self.clone() }
     }
 }

@@ -17,12 +17,17 @@ const STL_TRIANGLE_BYTES: u64 = 50;
 /// A kind of file that is no table, with the name of its format.
 #[derive(Clone, Copy)]
 pub enum Foreign {
+    /// A surface of triangles or other faces.
     Mesh(&'static str),
+    /// A list of atoms, with their residues or bonds.
     Molecule(&'static str),
+    /// A spreadsheet in its program's own format.
     Workbook,
     /// A format for data that only its own library reads.
     Binary(&'static str),
+    /// A GSD file.
     Trajectory,
+    /// A JSON file.
     Json,
 }
 

@@ -10,11 +10,12 @@ pub struct Layout {
     /// A clause that says what a row holds, for error messages.
     pub description: &'static str,
     /// What the columns hold, in their order.
-    pub quantities: &'static [Quantity],
+    pub(super) quantities: &'static [Quantity],
     /// For each column, its chief names, for error messages.
-    pub columns: &'static [&'static str],
+    pub(super) columns: &'static [&'static str],
     /// The number of columns that every row has. Any further ones are optional.
     pub required: usize,
+    /// The limit on the number of rows.
     pub max_rows: usize,
     /// The limit on the file's size, in MiB.
     pub max_mebibytes: u64,
@@ -22,7 +23,7 @@ pub struct Layout {
 
 /// What one column holds, or several that follow each other.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Quantity {
+pub(super) enum Quantity {
     Position,
     Radius,
     /// A rotation, with the scalar part first.

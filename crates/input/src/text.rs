@@ -4,7 +4,6 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use crate::folder::SCENARIO_MARK;
 use crate::memory;
 
 /// The size limit of a scenario, or of a file with a row for each body, in MiB.
@@ -13,8 +12,9 @@ pub const LARGE_FILE_MIB: u64 = 1024;
 pub const SMALL_FILE_MIB: u64 = 16;
 
 /// The line ends that ASCII does not have: "next line", and the separators of lines and paragraphs.
-const UNICODE_LINE_ENDS: [char; 3] = ['\u{85}', '\u{2028}', '\u{2029}'];
-const BYTE_ORDER_MARK: char = '\u{feff}';
+pub const UNICODE_LINE_ENDS: [char; 3] = ['\u{85}', '\u{2028}', '\u{2029}'];
+/// The character with which Windows starts a text file.
+pub const BYTE_ORDER_MARK: char = '\u{feff}';
 
 /// The most characters of a user's text that a message quotes.
 const EXCERPT_LENGTH: usize = 60;
@@ -34,19 +34,9 @@ pub fn read(path: &Path, max_mebibytes: u64) -> io::Result<String> {
     Ok(without_byte_order_marks(text))
 }
 
-/// The text of a scenario file, as [`read`] gives it, but with its strings kept whole.
-pub fn read_scenario(path: &Path) -> io::Result<String> {
-    let text = read_decoded(path, LARGE_FILE_MIB)?;
-    // Version 0.1.0 stored a name without escapes, whatever its characters.
-    if text.trim_start_matches(BYTE_ORDER_MARK).starts_with(SCENARIO_MARK) {
-        return Ok(tidy_outside_strings(text));
-    }
-    // In a user's string, a byte-order mark came along with text that was pasted there.
-    Ok(tidy_outside_strings(without_byte_order_marks(text)))
-}
-
-/// The text of a file of at most `max_mebibytes`, with `\n` for the line ends of ASCII.
-fn read_decoded(path: &Path, max_mebibytes: u64) -> io::Result<String> {
+/// The text of a file of at most `max_mebibytes`, with `\n` for the line ends of ASCII. Unlike
+/// [`read`], it keeps those of Unicode, and byte-order marks.
+pub fn read_decoded(path: &Path, max_mebibytes: u64) -> io::Result<String> {
     let mut text = decode(read_bytes(path, max_mebibytes)?);
     if text.contains('\0') {
         return Err(io::Error::other("it is not text, so if it is a workbook, save it as CSV"));
@@ -86,41 +76,12 @@ fn read_bytes(path: &Path, max_mebibytes: u64) -> io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// Files that were joined have a byte-order mark at each seam.
-fn without_byte_order_marks(mut text: String) -> String {
+/// Removes every byte-order mark, since files that were joined have one at each seam.
+pub fn without_byte_order_marks(mut text: String) -> String {
     if text.contains(BYTE_ORDER_MARK) {
         text.retain(|c| c != BYTE_ORDER_MARK);
     }
     text
-}
-
-/// TOML text with the line ends and spaces of ASCII for those of Unicode, which come with text from
-/// a web page, and without byte-order marks. Its strings stay as they are.
-fn tidy_outside_strings(text: String) -> String {
-    let is_wide_space = |c: char| c.is_whitespace() && !c.is_ascii();
-    let is_untidy = |c| c == BYTE_ORDER_MARK || is_wide_space(c);
-    if text.is_ascii() || !text.contains(is_untidy) {
-        return text;
-    }
-    let mut tidy = String::with_capacity(text.len());
-    let mut rest = &text[..];
-    let mut is_in_comment = false;
-    while let Some(c) = rest.chars().next() {
-        let mut length = c.len_utf8();
-        if (c == '"' || c == '\'') && !is_in_comment {
-            let string = toml_parser::Source::new(rest).lex().next();
-            length = string.map_or(length, |string| string.span().len());
-            tidy += &rest[..length];
-        } else if c == '\n' || UNICODE_LINE_ENDS.contains(&c) {
-            is_in_comment = false;
-            tidy.push('\n');
-        } else if c != BYTE_ORDER_MARK {
-            is_in_comment |= c == '#';
-            tidy.push(if is_wide_space(c) { ' ' } else { c });
-        }
-        rest = &rest[length..];
-    }
-    tidy
 }
 
 /// Decodes UTF-8, UTF-16 or UTF-32, whichever the first bytes indicate.
