@@ -3,12 +3,13 @@
 use std::sync::{Mutex, PoisonError};
 
 use multiblob::{BoundBlobs, Error};
+use multiblob_watch::Watch;
 use numpy::PyReadonlyArray2;
 use pyo3::prelude::*;
 use pyo3::sync::MutexExt;
 
 use crate::convert::{Rows, from_rows, to_rows};
-use crate::pool::run_on_pool;
+use crate::pool::{run_on_pool, run_watched};
 use crate::scenario::Scenario;
 
 /// The mobility M of loose blobs in one domain.
@@ -16,14 +17,20 @@ use crate::scenario::Scenario;
 /// Every call takes the positions and binds them anew. So any number of Python's `BoundMobility`
 /// objects can share one of these, and with it one grid.
 #[pyclass(frozen)]
-pub struct BlobMobility(Mutex<multiblob::BlobMobility>);
+pub struct BlobMobility {
+    state: Mutex<multiblob::BlobMobility>,
+    /// The watch that `state` looks at.
+    watch: Watch,
+}
 
 #[pymethods]
 impl BlobMobility {
     #[new]
     fn new(py: Python, scenario: &Scenario) -> PyResult<Self> {
-        run_on_pool(py, |_| multiblob::BlobMobility::new(&scenario.0))
-            .map(|mobility| Self(mobility.into()))
+        run_on_pool(py, |watch| {
+            let state = multiblob::BlobMobility::new(&scenario.0.watched_by(watch))?.into();
+            Ok(Self { state, watch: watch.clone() })
+        })
     }
 
     /// Raises an exception if the positions are not valid in this domain.
@@ -62,7 +69,8 @@ impl BlobMobility {
         action: impl FnOnce(BoundBlobs) -> Result<T, Error> + Send,
     ) -> PyResult<T> {
         let positions = from_rows(positions)?;
-        let mobility = &mut *self.0.lock_py_attached(py).unwrap_or_else(PoisonError::into_inner);
-        run_on_pool(py, |_| action(mobility.at(&positions)?))
+        let mobility =
+            &mut *self.state.lock_py_attached(py).unwrap_or_else(PoisonError::into_inner);
+        run_watched(py, &self.watch, || action(mobility.at(&positions)?))
     }
 }

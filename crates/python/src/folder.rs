@@ -1,15 +1,16 @@
 //! The functions that write, read and analyse the folder of a run.
 
 use std::path::PathBuf;
-use std::sync::atomic::Ordering::Relaxed;
+
 use std::time::Duration;
 
 use multiblob::{Existing, Job, Trajectory};
+use multiblob_watch::Work;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::convert::{Rows, to_json, to_rows};
-use crate::pool::{cancel_when, run_on_pool};
+use crate::pool::{report_or_cancel, run_on_pool};
 use crate::scenario::Scenario;
 
 /// Runs the dynamics into `folder`, and returns the summary as JSON.
@@ -24,8 +25,10 @@ pub fn run(
 ) -> PyResult<String> {
     let existing = existing(resume, overwrite)?;
     let limit = time_limit(max_time)?;
-    let summary = run_on_pool(py, |stop| {
-        Job::new(folder).existing(existing).stop_when(stop).max_time(limit).run(&scenario.0)
+    let summary = run_on_pool(py, |watch| {
+        let progress = |done, total| watch.report(Work::Step, done, total);
+        let job = Job::new(folder).existing(existing).progress(&progress).max_time(limit);
+        job.run(&scenario.0.watched_by(watch))
     })?;
     Ok(to_json(&summary))
 }
@@ -42,8 +45,10 @@ pub fn sample(
 ) -> PyResult<String> {
     let existing = existing(resume, overwrite)?;
     let limit = time_limit(max_time)?;
-    let summary = run_on_pool(py, |stop| {
-        Job::new(folder).existing(existing).stop_when(stop).max_time(limit).sample(&scenario.0)
+    let summary = run_on_pool(py, |watch| {
+        let progress = |done, total| watch.report(Work::Sweep, done, total);
+        let job = Job::new(folder).existing(existing).progress(&progress).max_time(limit);
+        job.sample(&scenario.0.watched_by(watch))
     })?;
     Ok(to_json(&summary))
 }
@@ -80,8 +85,10 @@ pub fn analyze(
     against: Option<(PathBuf, f64)>,
     out: Option<PathBuf>,
 ) -> PyResult<String> {
-    run_on_pool(py, |stop| {
-        let read = |(folder, skip)| multiblob::analyze(folder, skip, &cancel_when(stop));
+    run_on_pool(py, |watch| {
+        let read = |(folder, skip)| {
+            multiblob::analyze(folder, skip, &report_or_cancel(watch, Work::Frame))
+        };
         let analysis = read((folder, skip))?;
         let comparison = against.map(read).transpose()?;
         if let Some(out) = out {

@@ -9,6 +9,7 @@ mod callback;
 mod convert;
 mod folder;
 mod pool;
+mod progress;
 mod scenario;
 mod simulation;
 

@@ -1,18 +1,20 @@
 //! The pool of threads on which all computations run. Meanwhile the calling thread releases the
-//! interpreter lock, and watches for signals such as Ctrl-C.
+//! interpreter lock, watches for signals such as Ctrl-C, and displays the progress.
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use multiblob::Error;
+use multiblob_watch::{Watch, Work};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::convert::to_exception;
+use crate::progress::Display;
 
 /// The time between two checks for a signal.
 const SIGNAL_CHECK_INTERVAL: Duration = Duration::from_millis(50);
@@ -70,24 +72,34 @@ pub fn set_threads(count: usize) {
     *pool = LazyPool { thread_count: count, started: None };
 }
 
-/// Runs `job` on the pool, and waits for it without the interpreter lock.
-///
-/// If Python's handler of a signal raises an exception, the flag that `job` is given is set, which
-/// asks it to stop. That exception then takes the place of the job's result.
+/// Runs `job` as [`run_watched`] does, with a new watch that it is given.
 pub fn run_on_pool<T: Send>(
     py: Python,
-    job: impl FnOnce(&AtomicBool) -> Result<T, Error> + Send,
+    job: impl FnOnce(&Watch) -> Result<T, Error> + Send,
+) -> PyResult<T> {
+    let watch = &Watch::active();
+    run_watched(py, watch, || job(watch))
+}
+
+/// Runs `job` on the pool, and waits for it without the interpreter lock. No other work may be using `watch`.
+///
+/// If Python's handler of a signal raises an exception, `watch` asks the job to stop. That exception
+/// then takes the place of the job's result.
+pub fn run_watched<T: Send>(
+    py: Python,
+    watch: &Watch,
+    job: impl FnOnce() -> Result<T, Error> + Send,
 ) -> PyResult<T> {
     let threads = POOL.lock().unwrap_or_else(PoisonError::into_inner).threads()?;
-    let stop = &AtomicBool::new(false);
-    let job = || catch_unwind(AssertUnwindSafe(|| job(stop)));
+    watch.reset();
+    let job = || catch_unwind(AssertUnwindSafe(job));
     let (outcome, interruption) = py.detach(|| {
         // A call from within a callback is already on the pool. If it waited for the pool, it
         // might wait for its own thread.
         if rayon::current_thread_index().is_some() {
             (job(), None)
         } else {
-            watch_signals_during(job, &threads, stop)
+            watch_signals_during(job, &threads, watch)
         }
     });
     match (outcome, interruption) {
@@ -98,38 +110,47 @@ pub fn run_on_pool<T: Send>(
     }
 }
 
-/// Runs `job` on `threads`, while the calling thread lets Python handle signals. Returns the job's
-/// result, and the exception of a signal's handler if there was one. That exception also sets `stop`.
+/// Runs `job` on `threads`, while the calling thread lets Python handle signals and shows the counts of
+/// `watch`. Returns the job's result, and the exception of a signal's handler if there was one.
 fn watch_signals_during<T: Send>(
     job: impl FnOnce() -> T + Send,
     threads: &ThreadPool,
-    stop: &AtomicBool,
+    watch: &Watch,
 ) -> (T, Option<PyErr>) {
     let (sender, receiver) = channel();
+    let mut display = Display::new(watch);
     let mut interruption = None;
-    threads.in_place_scope(|scope| {
+    let outcome = threads.in_place_scope(|scope| {
         scope.spawn(move |_| drop(sender.send(job())));
         loop {
             match receiver.recv_timeout(SIGNAL_CHECK_INTERVAL) {
-                Ok(outcome) => return (outcome, interruption),
+                Ok(outcome) => return outcome,
                 Err(RecvTimeoutError::Disconnected) => unreachable!("the job always answers"),
+                Err(RecvTimeoutError::Timeout) if interruption.is_some() => {}
                 Err(RecvTimeoutError::Timeout) => {
-                    interruption =
-                        interruption.or_else(|| Python::attach(|py| py.check_signals().err()));
-                    stop.store(interruption.is_some(), Relaxed);
+                    // The display runs Python code, so a signal's handler may also be called within it.
+                    let attend = |py: Python| py.check_signals().and_then(|()| display.refresh(py));
+                    interruption = Python::attach(attend).err();
+                    if interruption.is_some() {
+                        watch.request_stop();
+                    }
                 }
             }
         }
-    })
+    });
+    let cleared = display.clear();
+    (outcome, interruption.or(cleared.err()))
 }
 
 /// The payload that unwinds out of a computation which has no other way to stop.
 struct Cancelled;
 
-/// A progress callback that ends its computation, by unwinding to [`run_on_pool`], once `stop` is set.
-pub fn cancel_when(stop: &AtomicBool) -> impl Fn(u64, u64) + Sync {
-    |_, _| {
-        if stop.load(Relaxed) {
+/// A progress callback that passes its counts of `work` on to `watch`. Once that asks to stop, it ends the
+/// computation by unwinding to [`run_watched`].
+pub fn report_or_cancel(watch: &Watch, work: Work) -> impl Fn(u64, u64) + Sync {
+    move |done, total| {
+        watch.report(work, done, total);
+        if watch.is_stopped() {
             resume_unwind(Box::new(Cancelled));
         }
     }

@@ -54,7 +54,8 @@ impl Scenario {
 
     /// Makes the checks of `multiblob check`, and returns that command's overview as JSON.
     fn check(&self, py: Python) -> PyResult<String> {
-        run_on_pool(py, |_| multiblob::check(&self.0)).map(|overview| to_json(&overview))
+        run_on_pool(py, |watch| multiblob::check(&self.0.watched_by(watch)))
+            .map(|overview| to_json(&overview))
     }
 }
 

@@ -1,8 +1,8 @@
 //! The state behind the Python classes `Simulation` and `Sampler`.
 
-use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Mutex, MutexGuard, PoisonError, TryLockError};
 
+use multiblob_watch::{Watch, Work};
 use numpy::{PyArray2, PyReadonlyArray2};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
@@ -10,13 +10,15 @@ use pyo3::{PyTraverseError, PyVisit};
 
 use crate::callback::Callback;
 use crate::convert::{Rows, from_rows, to_json, to_rows};
-use crate::pool::{cancel_when, run_on_pool};
+use crate::pool::{report_or_cancel, run_on_pool, run_watched};
 use crate::scenario::Scenario;
 
 /// The dynamics of one replica.
 #[pyclass(frozen)]
 pub struct Simulation {
     state: Mutex<multiblob::Simulation>,
+    /// The watch that `state` looks at. Only the call that holds the lock on `state` may use it.
+    watch: Watch,
     /// The callbacks that `state` holds, where Python's garbage collector can see them even during a
     /// step. Each shares its one reference to a function with its clone in `state`.
     callbacks: Mutex<Vec<Callback>>,
@@ -26,17 +28,24 @@ pub struct Simulation {
 impl Simulation {
     #[new]
     fn new(py: Python, scenario: &Scenario, replica: u64) -> PyResult<Self> {
-        run_on_pool(py, |stop| {
-            multiblob::Simulation::with_progress(&scenario.0, replica, &cancel_when(stop))
+        run_on_pool(py, |watch| {
+            let progress = report_or_cancel(watch, Work::Step);
+            let simulation = multiblob::Simulation::with_progress(
+                &scenario.0.watched_by(watch),
+                replica,
+                &progress,
+            )?;
+            Ok(Self { state: simulation.into(), watch: watch.clone(), callbacks: Mutex::default() })
         })
-        .map(|simulation| Self { state: simulation.into(), callbacks: Mutex::default() })
     }
 
     /// Takes `count` steps, or fewer if a signal interrupts them.
     fn step(&self, py: Python, count: u64) -> PyResult<()> {
         let simulation = &mut *lock_if_idle(&self.state)?;
-        run_on_pool(py, |stop| {
-            for _ in (0..count).take_while(|_| !stop.load(Relaxed)) {
+        run_watched(py, &self.watch, || {
+            for done in 0..count {
+                self.watch.report(Work::Step, done, count);
+                self.watch.check()?;
                 simulation.step()?;
             }
             Ok(())
@@ -86,14 +95,16 @@ impl Simulation {
     /// The 6N × 6N mobility of the N bodies at their current poses.
     fn mobility<'py>(&self, py: Python<'py>) -> PyResult<Rows<'py>> {
         let simulation = &mut *lock_if_idle(&self.state)?;
-        let found = run_on_pool(py, move |stop| simulation.mobility(&cancel_when(stop)))?;
+        let found = run_watched(py, &self.watch, move || {
+            simulation.mobility(&report_or_cancel(&self.watch, Work::Solve))
+        })?;
         Ok(PyArray2::from_vec2(py, &found.mobility)?)
     }
 
     /// The current forces and torques, and the velocities that they cause without noise, as JSON.
     fn velocities(&self, py: Python) -> PyResult<String> {
         let simulation = &mut *lock_if_idle(&self.state)?;
-        run_on_pool(py, move |_| simulation.velocities()).map(|found| to_json(&found))
+        run_watched(py, &self.watch, move || simulation.velocities()).map(|found| to_json(&found))
     }
 
     /// The current force and torque on each body.
@@ -111,8 +122,9 @@ pub struct Sampler(Mutex<multiblob::Sampler>);
 impl Sampler {
     #[new]
     fn new(py: Python, scenario: &Scenario, replica: u64) -> PyResult<Self> {
-        run_on_pool(py, |stop| {
-            multiblob::Sampler::with_progress(&scenario.0, replica, &cancel_when(stop))
+        run_on_pool(py, |watch| {
+            let progress = report_or_cancel(watch, Work::Sweep);
+            multiblob::Sampler::with_progress(&scenario.0.watched_by(watch), replica, &progress)
         })
         .map(|sampler| Self(sampler.into()))
     }
@@ -120,8 +132,10 @@ impl Sampler {
     /// Makes `count` sweeps, or fewer if a signal interrupts them.
     fn sweep(&self, py: Python, count: u64) -> PyResult<()> {
         let sampler = &mut *lock_if_idle(&self.0)?;
-        run_on_pool(py, |stop| {
-            for _ in (0..count).take_while(|_| !stop.load(Relaxed)) {
+        run_on_pool(py, |watch| {
+            for done in 0..count {
+                watch.report(Work::Sweep, done, count);
+                watch.check()?;
                 sampler.sweep();
             }
             Ok(())

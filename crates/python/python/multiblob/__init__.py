@@ -13,6 +13,7 @@ from . import _core
 from ._arguments import whole_number as _whole_number
 from ._folders import Analysis, Estimate, Table, Trajectory, analyze, read_trajectory, run, sample
 from ._mobility import BoundMobility, Mobility
+from ._progress import show_progress
 from ._scenario import ResultWarning, check, example, examples
 from ._simulation import Sampler, Simulation
 
@@ -36,6 +37,7 @@ __all__ = [
     "run",
     "sample",
     "set_threads",
+    "show_progress",
 ]
 
 
