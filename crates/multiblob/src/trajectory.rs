@@ -9,6 +9,7 @@ use multiblob_formats::folder::trajectory_name;
 use multiblob_formats::{Frame, InputError, Place, export, unknown_name, write_atomically};
 use multiblob_model::Suspension;
 use multiblob_postprocess::{FrameFile, model_in};
+use multiblob_watch::{Watch, Work};
 
 use crate::Error;
 
@@ -34,6 +35,8 @@ pub struct Trajectory {
     groups: Range<usize>,
     /// The warning of the first frame that was read and had been edited for viewers.
     edit: Option<String>,
+    /// The count of the frames that have been read.
+    watch: Watch,
 }
 
 impl Trajectory {
@@ -56,7 +59,23 @@ impl Trajectory {
         let path = if is_only { only } else { folder.join(trajectory_name(replica)) };
         let file = FrameFile::open(path, &suspension)?;
         let frames = 0..file.frames();
-        Ok(Self { frames, groups: 0..suspension.groups.len(), suspension, file, edit: None })
+        Ok(Self {
+            frames,
+            groups: 0..suspension.groups.len(),
+            suspension,
+            file,
+            edit: None,
+            watch: Watch::default(),
+        })
+    }
+
+    /// For the command and Python: this trajectory, with `watch` counting the frames that are read, out of those that
+    /// are kept now.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn watched_by(self, watch: &Watch) -> Self {
+        watch.expect(Work::Frame, self.frames.end - self.frames.start);
+        Self { watch: watch.clone(), ..self }
     }
 
     /// What a user should know of the file: that it is cut short, so that only its whole frames count, or that a frame
@@ -139,6 +158,7 @@ impl Trajectory {
     /// A frame, with the bodies of the kept groups alone.
     fn frame(&mut self, index: u64) -> Result<Frame, InputError> {
         let frame = self.file.frame(index)?;
+        self.watch.count(Work::Frame, 1);
         if self.edit.is_none() {
             self.edit = self.file.edit_warning(index, &frame)?;
         }

@@ -107,9 +107,10 @@ pub fn read_trajectory(
 ) -> PyResult<(Vec<f64>, Rows<'_>, Vec<String>)> {
     let mut times = Vec::new();
     let mut all_poses = Vec::new();
-    let warnings = run_on_pool(py, |stop| {
-        let mut trajectory = Trajectory::open(folder, replica)?;
-        for frame in trajectory.frames().take_while(|_| !stop.load(Relaxed)) {
+    let warnings = run_on_pool(py, |watch| {
+        let mut trajectory = Trajectory::open(folder, replica)?.watched_by(watch);
+        for frame in trajectory.frames() {
+            watch.check()?;
             let (time, poses) = frame?;
             times.push(time);
             all_poses.extend(poses);

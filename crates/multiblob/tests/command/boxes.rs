@@ -117,7 +117,7 @@ fn the_resolved_scenario_repeats_a_sheared_run() {
         "run s.toml --out first {FLOW} --set run.relax_steps=5 --set run.replicas=2"
     ));
     let second = desk.json("run first/scenario.toml --out second");
-    assert_eq!(desk.read("first/trajectory-1.gsd"), desk.read("second/trajectory-1.gsd"));
+    assert_eq!(desk.frames("first/trajectory-1.gsd"), desk.frames("second/trajectory-1.gsd"));
     assert_eq!(second["warnings"], first["warnings"]);
     for key in ["viscosity_ratio", "viscosity_ratio_error", "shear_rate"] {
         assert!(first[key].as_f64().unwrap() > 0.0 && first[key] == second[key], "{key}");

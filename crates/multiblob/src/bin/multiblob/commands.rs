@@ -221,7 +221,7 @@ fn import(file: &Path, style: Style) -> Result<Outcome, Error> {
 }
 
 fn export(options: &Export, style: Style) -> Result<Outcome, Error> {
-    let Exported { file, frames, warnings } = files::export(options)?;
+    let Exported { file, frames, warnings } = with_status(|watch| files::export(options, watch))?;
     warn(&warnings);
     let result = json!({ "file": file.to_string_lossy(), "frames": frames, "warnings": warnings });
     Ok(style.show(&result, |_| {

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::ValueEnum;
 use multiblob::{Error, ExportFormat, Trajectory};
 use multiblob_formats::Place;
+use multiblob_watch::Watch;
 
 use crate::arguments::{Export, Format};
 
@@ -20,7 +21,7 @@ pub struct Exported {
 }
 
 /// Writes the frames and bodies that `options` select.
-pub fn export(options: &Export) -> Result<Exported, Error> {
+pub fn export(options: &Export, watch: &Watch) -> Result<Exported, Error> {
     let (format, extension) = match chosen_format(options)? {
         Format::Clones => (ExportFormat::Clones, "clones"),
         Format::Csv => (ExportFormat::Csv, "csv"),
@@ -38,6 +39,7 @@ pub fn export(options: &Export) -> Result<Exported, Error> {
         options.folder.join(format!("trajectory{replica}.{extension}"))
     });
     check_output_path(&file, options.overwrite)?;
+    trajectory = trajectory.watched_by(watch);
     trajectory.export(format, &file)?;
     let warnings = trajectory.warnings();
     Ok(Exported { file, frames: trajectory.frames().len(), warnings })
