@@ -3,10 +3,9 @@
 import io
 import sys
 
+import multiblob
 import pytest
 from numpy.testing import assert_array_equal
-
-import multiblob
 
 
 class Terminal(io.StringIO):
