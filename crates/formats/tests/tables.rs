@@ -174,6 +174,19 @@ fn a_header_that_is_half_understood_is_refused() {
 }
 
 #[test]
+fn a_legend_of_several_lines_must_not_contradict_our_order() {
+    let agreeing = ["# column 1: x\n# column 2: y\n# column 3: z", "# 0 x\n# 1 y (nm)\n# 2 z (nm)"];
+    let files = agreeing.map(|legend| format!("{legend}\n{}", blob_rows("X Y Z")));
+    assert_read("shape", "a.txt", files, &BLOBS);
+    #[rustfmt::skip]
+    assert_refused("shape", "a.txt", &[
+        ("# column 1: z\n# column 2: y\n# column 3: x\n1 0 0", "line 2: this line suggests"),
+        ("# Column 1: r\n# Column 2: theta\n# Column 3: phi\n1 0 0", "not in our order"),
+        ("# 1. x\n# 2. y\n# 3. z\n# 4. diameter\n1 0 0 0.37", "line 4: this line suggests"),
+    ]);
+}
+
+#[test]
 fn no_row_is_dropped_and_none_is_made_up() {
     #[rustfmt::skip]
     assert_refused("shape", "a.csv", &[

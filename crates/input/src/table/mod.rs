@@ -14,6 +14,7 @@ mod header;
 mod labels;
 mod lammps;
 pub mod layout;
+mod legend;
 mod line;
 mod names;
 mod numbers;

@@ -7,7 +7,7 @@ use super::layout::Layout;
 use super::line::Line;
 use super::numbers::{is_meant_as_number, is_number};
 use super::survey::Survey;
-use super::{prose, spelling};
+use super::{legend, prose, spelling};
 use crate::{InputError, Place};
 
 /// The most lines by which a title with numbers in it may come before the header.
@@ -104,6 +104,7 @@ impl Preamble<'_> {
             }
         }
         let Some((header, line)) = best else {
+            self.check_legend(&lines)?;
             return self.check_scalar_part(&lines).map(|()| None);
         };
         let columns = header.columns?;
@@ -111,6 +112,15 @@ impl Preamble<'_> {
             self.check_scalar_part(&lines)?;
         }
         Ok(Some(columns))
+    }
+
+    /// Refuses to read the columns in our order if `lines` describe them one by one, and in another.
+    fn check_legend(&self, lines: &[Line]) -> Result<(), InputError> {
+        let Some(line) = legend::contradiction(lines, self.layout) else { return Ok(()) };
+        Err(self.file.at_line(line.number).error(
+            "this line suggests that the columns are not in our order; name them all on one line \
+             above the rows, as in `z y x`",
+        ))
     }
 
     /// Refuses to take the first part of a quaternion as the scalar one if `lines` say otherwise.
