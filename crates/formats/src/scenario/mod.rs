@@ -14,6 +14,7 @@ mod root;
 mod rows;
 mod settings;
 mod start;
+mod twins;
 
 pub use bodies::{BUILT_IN_SHAPES, BodyGroup, Placement, ShapeSource};
 pub use domain::{DEFAULT_GRID_TOLERANCE, Domain, Flow, GriddedBox};

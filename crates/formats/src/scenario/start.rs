@@ -7,13 +7,18 @@ use std::path::Path;
 
 use super::bodies::{BodyGroup, Placement};
 use super::matching::matched;
+use super::twins;
 use crate::document::Node;
 use crate::table::layout::POSES;
 use crate::trajectory::StoredGroup;
-use crate::{Ancestry, BodyType, Bond, Frame, InputError, Located, Place, TrajectoryReader};
+use crate::{
+    Ancestry, BodyType, Bond, Frame, InputError, Located, Place, TrajectoryReader, memory,
+};
 
 /// The default of `frame`, whose negative values count from the end.
 const LAST_FRAME: f64 = -1.0;
+/// The memory that reading a frame takes for each body, in bytes.
+const BYTES_PER_BODY: f64 = 300.0;
 
 /// What is known of the run that wrote the starting frame. The frame's poses are the groups' placements.
 #[derive(Clone, Debug)]
@@ -70,6 +75,8 @@ pub(super) fn apply(
     let index = trajectory
         .index_of(number)
         .map_err(|problem| table.get("frame").unwrap_or(name).place.error(problem))?;
+    let bodies: usize = groups.iter().map(|group| group.placement.value.count()).sum();
+    memory::check(&name.place, BYTES_PER_BODY * bodies as f64, "use fewer bodies")?;
     let frame = trajectory.frame(index).map_err(unreadable)?;
     let place = Place::new(format_args!("{}, frame {index}", path.display()));
     if let Some(edit) = trajectory.viewer_edit(index, &frame).map_err(unreadable)? {
@@ -81,6 +88,7 @@ pub(super) fn apply(
 
     let stored = trajectory.groups(index, &frame).map_err(unreadable)?;
     let partners = matched(&stored, groups).map_err(|problem| name.place.error(problem))?;
+    let unsure_order = twins::check(groups, &path, &name.place)?;
     POSES.check_rows(frame.poses.len(), &name.place)?;
     for (group, partner) in groups.iter_mut().zip(&partners) {
         group.placement = placement(&frame, partner, &place);
@@ -96,7 +104,7 @@ pub(super) fn apply(
             body_types: partners.iter().map(|partner| partner.body_type()).collect(),
             size: trajectory.domain_size(index, &frame).map_err(unreadable)?,
             springs: earlier_springs(&mut trajectory, &partners).map_err(unreadable)?,
-            warnings: cut_short.into_iter().collect(),
+            warnings: cut_short.into_iter().chain(unsure_order).collect(),
         },
     })
 }

@@ -242,3 +242,25 @@ fn a_trajectory_that_is_cut_short_is_exported_and_started_from_with_a_warning() 
     desk.fail("run s.toml --out c --from a --frame 120", 2, &["no frame 120"]);
     desk.fail("run --out a --resume --set run.steps=300", 2, &["cut short", "--from"]);
 }
+
+#[test]
+fn unnamed_groups_of_one_shape_do_not_change_places_unnoticed() {
+    let left = "[[bodies]]\nshape = 'blob'\nposes = [[2, 2, 2, 1, 0, 0, 0]]\nforce = [-1, 0, 0]\n";
+    let right = "[[bodies]]\nshape = 'blob'\nposes = [[6, 2, 2, 1, 0, 0, 0]]\nforce = [1, 0, 0]\n";
+    let desk = Desk::new(&in_box([("", left), ("", right)]));
+    desk.succeed("run s.toml --out a");
+    let from = "check t.toml --from a/trajectory.gsd";
+
+    desk.write("t.toml", in_box([("", right), ("", left)]));
+    desk.fail(from, 2, &["`blob` and `blob-2`", "changed places"]);
+    desk.write("t.toml", in_box([("blob-2", right), ("blob", left)]));
+    let poses = &desk.json("velocities t.toml --from a/trajectory.gsd")["poses"];
+    assert!(poses[0][0].as_f64().unwrap() > 6.0 && poses[1][0].as_f64().unwrap() < 2.0);
+
+    // To reverse the forces is no exchange.
+    desk.write("t.toml", in_box([("", left), ("", right)]));
+    let reversed = format!("{from} --set bodies.0.force=[1,0,0] --set bodies.1.force=[-1,0,0]");
+    assert_eq!(desk.succeed(&reversed).stderr, "");
+    std::fs::remove_file(desk.path("a/scenario.toml")).unwrap();
+    assert!(desk.succeed(from).stderr.contains("only their order"));
+}
