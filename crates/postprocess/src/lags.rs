@@ -32,6 +32,8 @@ struct Lag {
     means: Pools,
     /// The number of displacements, over bodies and windows of time.
     samples: u64,
+    /// The number of windows of time, over all replicas.
+    windows: u64,
 }
 
 impl Lags {
@@ -41,6 +43,7 @@ impl Lags {
         for (lag, windows) in self.0.iter_mut().zip(replica.lags()) {
             lag.means.push(windows.estimates(), windows.frames());
             lag.samples += windows.frames() * bodies as u64;
+            lag.windows += windows.frames();
         }
     }
 
@@ -57,6 +60,18 @@ impl Lags {
     /// Whether a mean square grows clearly faster than in diffusion.
     pub fn grows_too_fast(&self, quantity: usize, level: usize) -> bool {
         self.excess_over(MAX_GROWTH, quantity, level).is_some_and(is_clearly_positive)
+            || self.outgrows_any_diffusion(quantity, level.max(1))
+    }
+
+    /// Whether a mean square has grown more, from the shortest lag to `level`, than chance allows even if all bodies
+    /// diffused as one. This needs no measured error. When bodies are pushed at unequal speeds, as by a repulsion that
+    /// spreads them, that error is as large as the growth.
+    fn outgrows_any_diffusion(&self, quantity: usize, level: usize) -> bool {
+        self.mean(quantity, 0).zip(self.mean(quantity, level)).is_some_and(|(shortest, square)| {
+            let expected = MAX_GROWTH.powi(level as i32) * shortest.value;
+            let by_chance = (2.0 / self.0[level].windows as f64).sqrt();
+            square.value > expected * (1.0 + SIGNIFICANCE * by_chance)
+        })
     }
 
     /// Whether a mean square grows clearly too fast to be trapped.

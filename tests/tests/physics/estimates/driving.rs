@@ -169,3 +169,19 @@ fn a_run_that_a_program_drove_has_no_coefficient() {
     assert!(shaken.estimates.iter().all(|found| !found.name.contains("diffusion")));
     assert!(shaken.table("msd_x").is_some() && warns(&shaken, "a program added forces"));
 }
+
+#[test]
+fn bodies_that_a_repulsion_spreads_have_no_coefficient() {
+    let has_coefficient = |strength: f64| {
+        let tables = format!(
+            "[[bodies]]\nshape = 'blob'\ncount = 10\nregion = [[0, 0, 0], [4, 4, 4]]\n\
+             [[forces]]\nkind = 'yukawa'\nstrength = {strength:e}\nrange = 7.0\n\
+             [run]\ndt = 0.03\nsteps = 300"
+        );
+        let analysis = run(&scenario("unbounded", &tables, &["fluid.kT=0.0007"]));
+        ["translational_diffusion", "translational_diffusion_long"]
+            .map(|name| analysis.estimates.iter().any(|estimate| estimate.name == name))
+    };
+    assert_eq!(has_coefficient(13.0), [false; 2]);
+    assert_eq!(has_coefficient(1e-9), [true; 2]);
+}
