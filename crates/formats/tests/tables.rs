@@ -109,6 +109,7 @@ fn a_shape_is_read_by_the_names_of_its_columns() {
 fn one_odd_row_is_read_like_the_others() {
     let files = [
         "name,x,y,z\n\"a; tip\",0.5,0,-2\nb,1.5,3,0\nc,4,-1,2.5",
+        "color,x,y,z\n#ff0000,0.5,0,-2\nblue,1.5,3,0\nred,4,-1,2.5",
         "name,x,y,z\nblob #1,0.5,0,-2\nb,1.5,3,0\nc,4,-1,2.5",
         "name,x,y,z\n#1,0.5,0,-2\nb,1.5,3,0\n#old,9,9,9\nc,4,-1,2.5",
         "id,x,y,z\n#1,9,9,9\n2,0.5,0,-2\n3,1.5,3,0\n4,4,-1,2.5",
@@ -151,6 +152,10 @@ fn a_header_that_is_half_understood_is_refused() {
         ("# r theta phi\n2 0 0", "Cartesian"),
         ("# spherical coordinates r theta phi of the blobs\n2 0 0", "Cartesian"),
         ("rho phi z\n2 0 0", known),
+        ("radius azimuth zenith\n2 0 0", "Cartesian"),
+        ("lat lon alt\n2 0 0", known),
+        ("# r theta phi\n# 2 0 0\n2 1 0", "Cartesian"),
+        ("1 0 0 # z y x\n2 0 0", "line 1: this header gives other columns"),
         ("id,x,y\n1,0,0\n2,2.5,0", "has no column z"),
         ("# id x y\n1 0 0\n2 2.5 0", "has no column z"),
         ("x,y,radius\n1,0,0.37", "has no column z"),
@@ -171,6 +176,22 @@ fn a_header_that_is_half_understood_is_refused() {
         ("My shape\n0,1,2\n0.5,0.0,1.0", "pandas"),
         ("x,y,z,diameter\n0,0,0,1", "this blob's radius is 0.5"),
     ]);
+}
+
+#[test]
+fn a_comment_may_name_numbers_that_are_no_row() {
+    assert_read(
+        "shape",
+        "a.txt",
+        [format!("# Lx Ly Lz\n# 10 10 10\n{}", blob_rows("X Y Z"))],
+        &BLOBS,
+    );
+    assert_read(
+        "shape",
+        "a.vertex",
+        [format!("# N Rg Rh\n3 1.0 1.2\n{}", blob_rows("X Y Z"))],
+        &BLOBS,
+    );
 }
 
 #[test]

@@ -53,12 +53,14 @@ const FRAME_LABELS: &[&str] = &["step", "timestep", "time", "timestamp", "frame"
 const ANGLES: &[&str] = &[
     "theta", "phi", "psi", "θ", "φ", "ϕ", "ψ", "alpha", "beta", "gamma", "azimuth", "elevation", "polar",
     "inclination", "lat", "lon", "latitude", "longitude", "roll", "pitch", "yaw", "angle",
+    "zenith", "colatitude", "az", "el",
 ];
 /// Further names of columns that no table of ours has.
 #[rustfmt::skip]
 const OTHER_QUANTITIES: &[&str] = &[
     "rho", "ρ", "east", "north", "length", "width", "height", "depth", "mass", "charge", "weight",
-    "size", "xs", "ys", "zs", "fx", "fy", "fz",
+    "size", "xs", "ys", "zs", "fx", "fy", "fz", "alt", "altitude", "radial", "normal", "tangential",
+    "binormal",
 ];
 
 /// What a column holds.

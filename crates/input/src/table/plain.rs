@@ -38,7 +38,7 @@ pub fn rows(
     let lines = lines(text).map(move |line| without_count(line, count_line));
 
     let survey = Survey::new(lines.clone(), layout);
-    let preamble = Preamble { file, layout, survey };
+    let preamble = Preamble { file, layout, survey, count_line };
     let length = preamble.length(lines.clone());
     let named = preamble.columns(lines.clone().take(length))?;
     let first = lines.clone().nth(length);
@@ -71,7 +71,9 @@ pub fn rows(
     }
     let is_among_rows = |line: &Line| first.is_some_and(|first| line.number > first.number);
     let comments = below.filter(|line| line.comment().is_some() && is_among_rows(line));
-    check_later_headers(comments, &columns, &preamble)?;
+    let after_first_row =
+        first.and_then(|line| Some(Line { text: &line.text[line.text.find(" #")?..], ..line }));
+    check_later_headers(after_first_row.into_iter().chain(comments), &columns, &preamble)?;
     reader.finish()
 }
 
@@ -110,10 +112,12 @@ fn has_label_like_comment<'a>(
         let other = split(first.text).text(index);
         starts_with_digit(label.text.trim_start_matches('#')) && !starts_with_digit(other)
     };
+    let is_colour =
+        label.text.len() == 7 && label.text.bytes().skip(1).all(|byte| byte.is_ascii_hexdigit());
     columns.is_leading_label(index)
         && columns.count_numbers(&cells) >= preamble.layout.required
         && label.text.len() > 1
-        && (label.is_quoted || first.is_none_or(is_like_others))
+        && (label.is_quoted || is_colour || first.is_none_or(is_like_others))
 }
 
 /// Refuses a first row `0 1 2 …` that may be the header which pandas writes for columns without
@@ -162,7 +166,7 @@ fn check_later_headers<'a>(
             && !other.agrees_with(columns)
         {
             return Err(preamble.file.at_line(line.number).error(
-                "this header gives other columns than those of the rows above it; give all rows the \
+                "this header gives other columns than those of the rows so far; give all rows the \
                  same columns, and name them above the first",
             ));
         }

@@ -5,6 +5,7 @@ use super::columns::{self, Columns};
 use super::header::{self, Header, Search, Standing};
 use super::layout::Layout;
 use super::line::Line;
+use super::names::Name;
 use super::numbers::{is_meant_as_number, is_number};
 use super::survey::Survey;
 use super::{legend, prose, spelling};
@@ -20,6 +21,8 @@ pub struct Preamble<'a> {
     pub file: &'a Place,
     pub layout: &'a Layout,
     pub survey: Survey,
+    /// The line that gives the number of rows, in a format that has one.
+    pub count_line: Option<Line<'a>>,
 }
 
 impl Preamble<'_> {
@@ -96,6 +99,9 @@ impl Preamble<'_> {
                 columns::check_units(units.into_iter(), &self.file.at_line(line.number))?;
             }
             let Some(header) = self.header_in(line) else { continue };
+            if header.columns.is_err() && self.names_other_values(line, lines.get(index + 1)) {
+                continue;
+            }
             let is_last = !lines[index + 1..].iter().any(Line::has_content);
             if (header.standing > Standing::Lookalike || is_last)
                 && best.as_ref().is_none_or(|(best, _)| header.standing >= best.standing)
@@ -112,6 +118,19 @@ impl Preamble<'_> {
             self.check_scalar_part(&lines)?;
         }
         Ok(Some(columns))
+    }
+
+    /// Whether `line` is a comment that names the numbers on the very next line, and no quantity of a row. Those numbers
+    /// are the count's, as below `# N Rg Rh`, or the `following` comment's, as below `# Lx Ly Lz`.
+    fn names_other_values(&self, line: Line, following: Option<&Line>) -> bool {
+        let Some(comment) = line.comment() else { return false };
+        let names = own_cells(comment);
+        let is_next = |other: &Line| other.number == line.number + 1;
+        let count = self.count_line.filter(is_next).map(|count| count.text);
+        let values = count.or(following.copied().filter(is_next).and_then(|next| next.comment()));
+        values.map(own_cells).is_some_and(|values| {
+            values.texts().count() == names.texts().count() && values.texts().all(is_number)
+        }) && !names.texts().any(|name| Name::new(name, self.layout).meaning.is_quantity())
     }
 
     /// Refuses to read the columns in our order if `lines` describe them one by one, and in another.
