@@ -3,25 +3,22 @@
 //! A small body inside a shell overlaps no blob, so the search for a free place accepts it. But the shell stands for a
 //! solid particle, and the small body would stay trapped for the whole run.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use multiblob_geometry::CellList;
-use multiblob_lie::{Pose, Vec3};
+use multiblob_lie::Pose;
 use multiblob_rigid::{BLOB_DIAMETER, Bodies};
 use rand::Rng;
 
+use crate::containers::containers;
 use crate::hollows::{Hollows, Hosts};
-use crate::no_room::{NoRoom, NotPlaced};
+use crate::no_room::{NoRoom, NotPlaced, Obstacle};
 use crate::pose_search::{PoseSearch, TRIALS_FOR_FREE_PLACE, TRIALS_IN_CROWD, blob_positions};
 use crate::separation::separate;
 use crate::start::{Region, Start};
 
 /// The most rounds of placing bodies anew. In a crowd, each round may push a few more through a shell.
 const MAX_ROUNDS: usize = 100;
-/// The share of a region that must lie in a hollow body with a given pose, for that body to be meant as its container.
-const CONTAINED_SHARE: f64 = 2.0 / 3.0;
-/// The points along each side of a region by which that share is judged.
-const POINTS_PER_SIDE: usize = 12;
 
 /// The poses of the tracking points, changed from `tracked` until chance has put no body inside a hollow one.
 /// If it never did, they are returned as they are.
@@ -36,11 +33,14 @@ pub fn evict(
         return Ok(tracked);
     };
     let boundaries = search.interactions.boundaries;
-    let containers = containers(bodies, starts, &hollows.at(&tracked, &boundaries));
+    let containers = containers(bodies, starts, &boundaries)
+        .iter()
+        .map(|found| (found.group, found.host))
+        .collect();
 
     let mut rounds = 0;
     loop {
-        let hosts = hollows.at(&tracked, &boundaries);
+        let hosts = hollows.at(|body| Some(tracked[body]), &boundaries);
         let traps = Traps { bodies, starts, hosts, containers: &containers };
         let to_move: BTreeSet<usize> = (0..bodies.count())
             .filter_map(|body| traps.body_to_move(body, tracked[body]))
@@ -49,7 +49,7 @@ pub fn evict(
         let group = bodies.group_of(first);
         let members = bodies.members(group);
         let placed = members.len() - to_move.range(members).count();
-        let no_room = NoRoom { group, placed, hits_wall: false };
+        let no_room = NoRoom { group, placed, obstacle: Obstacle::HollowBody };
         rounds += 1;
         if rounds > MAX_ROUNDS {
             return Err(no_room.into());
@@ -60,51 +60,13 @@ pub fn evict(
     }
 }
 
-/// A hollow body with a given pose that holds most of a group's region, so that the group is meant to be inside it.
-#[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Container {
-    group: usize,
-    host: usize,
-}
-
-fn containers(bodies: &Bodies, starts: &[Start], hosts: &Hosts) -> BTreeSet<Container> {
-    let mut containers = BTreeSet::new();
-    for (group, start) in starts.iter().enumerate() {
-        let Some(region) = start.region() else { continue };
-        let mut points_in_host = BTreeMap::<usize, usize>::new();
-        for point in lattice_in(region) {
-            hosts.for_each_around(bodies.members(group).start, point, |host| {
-                *points_in_host.entry(host).or_default() += 1;
-            });
-        }
-        for (host, points) in points_in_host {
-            let has_given_pose = starts[bodies.group_of(host)].region().is_none();
-            if has_given_pose && points as f64 >= CONTAINED_SHARE * POINTS_PER_SIDE.pow(3) as f64 {
-                containers.insert(Container { group, host });
-            }
-        }
-    }
-    containers
-}
-
-/// Evenly spaced points that fill a region.
-fn lattice_in([low, high]: Region) -> impl Iterator<Item = Vec3> {
-    let sides = (high - low).to_array();
-    (0..POINTS_PER_SIDE.pow(3)).map(move |index| {
-        let offset = |axis: usize| {
-            let step = index / POINTS_PER_SIDE.pow(axis as u32) % POINTS_PER_SIDE;
-            sides[axis] * (step as f64 + 0.5) / POINTS_PER_SIDE as f64
-        };
-        low + Vec3::from([0, 1, 2].map(offset))
-    })
-}
-
 /// The hollow bodies at their present poses, and which bodies are meant to be inside them.
 struct Traps<'a> {
     bodies: &'a Bodies,
     starts: &'a [Start],
     hosts: Hosts<'a>,
-    containers: &'a BTreeSet<Container>,
+    /// The numbers of each group and hollow body for which that body is the group's container.
+    containers: &'a BTreeSet<(usize, usize)>,
 }
 
 impl Traps<'_> {
@@ -119,7 +81,7 @@ impl Traps<'_> {
         let mut to_move = None;
         for position in blob_positions(self.bodies.shape(body), tracked) {
             self.hosts.for_each_around(body, position, |host| {
-                if !self.containers.contains(&Container { group, host }) {
+                if !self.containers.contains(&(group, host)) {
                     let movable =
                         [body, host].into_iter().find(|&one| self.region_of(one).is_some());
                     to_move = to_move.or(movable);

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use multiblob_geometry::{Boundaries, CellList};
-use multiblob_lie::{Pose, Vec3};
+use multiblob_lie::{Pose, UnitQuaternion, Vec3};
 use multiblob_rigid::{BLOB_DIAMETER, Bodies, Shape};
 
 use crate::cavity::Cavity;
@@ -61,8 +61,12 @@ impl<'a> Hollows<'a> {
         cavities.iter().any(Option::is_some).then_some(Self { bodies, cavities, diameters })
     }
 
-    /// The hollow bodies when the tracking points have the poses `tracked`.
-    pub fn at(&self, tracked: &[Pose], boundaries: &Boundaries) -> Hosts<'_> {
+    /// The hollow bodies for whose tracking point `pose_of` gives a pose, at those poses.
+    pub fn at(
+        &self,
+        pose_of: impl Fn(usize) -> Option<Pose>,
+        boundaries: &Boundaries,
+    ) -> Hosts<'_> {
         let hollow_groups = || {
             let groups = self.bodies.groups().zip(&self.cavities);
             groups.filter_map(|(group, cavity)| cavity.as_ref().map(|_| group))
@@ -70,32 +74,39 @@ impl<'a> Hollows<'a> {
         let arms = hollow_groups().flat_map(|(shape, _)| shape.arms());
         let longest_arm = arms.map(|arm| arm.norm()).fold(BLOB_DIAMETER, f64::max);
         let mut centroids = CellList::new(longest_arm, boundaries);
+        let mut orientations = HashMap::new();
         for (shape, members) in hollow_groups() {
             for body in members {
-                centroids.insert(body, &[shape.centroid_pose(tracked[body]).position]);
+                let Some(tracked) = pose_of(body) else { continue };
+                centroids.insert(body, &[shape.centroid_pose(tracked).position]);
+                orientations.insert(body, tracked.orientation);
             }
         }
-        Hosts { hollows: self, tracked: tracked.to_vec(), centroids }
+        Hosts { hollows: self, orientations, centroids }
     }
 }
 
 /// Hollow bodies at given poses.
 pub struct Hosts<'a> {
     hollows: &'a Hollows<'a>,
-    /// The pose of every body's tracking point.
-    tracked: Vec<Pose>,
+    /// The orientation of each hollow body, by its number.
+    orientations: HashMap<usize, UnitQuaternion>,
     /// The centroids of the hollow bodies.
     centroids: CellList,
 }
 
 impl Hosts<'_> {
+    pub fn is_empty(&self) -> bool {
+        self.orientations.is_empty()
+    }
+
     /// Calls `visit` with each hollow body that is larger than the body `guest`, and encloses `point`.
     pub fn for_each_around(&self, guest: usize, point: Vec3, mut visit: impl FnMut(usize)) {
         let Hollows { bodies, cavities, diameters } = self.hollows;
         let guest_diameter = diameters[bodies.group_of(guest)];
         self.centroids.for_each_near(guest, point, |host, from_centroid| {
             let group = bodies.group_of(host);
-            let in_body_frame = self.tracked[host].orientation.inverse().rotate(from_centroid);
+            let in_body_frame = self.orientations[&host].inverse().rotate(from_centroid);
             let is_inside = |cavity: &Arc<Cavity>| cavity.contains(in_body_frame);
             if diameters[group] > guest_diameter && cavities[group].as_ref().is_some_and(is_inside)
             {

@@ -6,6 +6,7 @@
 mod cavity;
 mod chain_state;
 mod clusters;
+mod containers;
 mod crowd;
 mod equilibrium;
 mod eviction;
@@ -19,9 +20,10 @@ mod start;
 
 pub use chain_state::{Acceptance, ChainState, MoveKind};
 pub use clusters::clusters;
+pub use containers::{Container, containers};
 pub use equilibrium::{NoEquilibrium, check_force_balance, check_torques};
 pub use hollows::{Nesting, possible_nesting};
 pub use metropolis::Metropolis;
-pub use no_room::{NoRoom, NotPlaced};
+pub use no_room::{NoRoom, NotPlaced, Obstacle};
 pub use placement::place;
 pub use start::Start;

@@ -13,8 +13,19 @@ pub struct NoRoom {
     pub group: usize,
     /// How many of the group's bodies were placed before the first that did not fit.
     pub placed: usize,
-    /// Whether even one body alone found no pose that is clear of the walls.
-    pub hits_wall: bool,
+    /// What was in the way.
+    pub obstacle: Obstacle,
+}
+
+/// What kept a group from fitting.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Obstacle {
+    /// Even one body alone found no pose that is clear of the walls.
+    Wall,
+    /// The bodies could not be pushed out of each other.
+    Crowd,
+    /// The bodies fitted only with some inside a hollow one.
+    HollowBody,
 }
 
 /// The reason why there are no starting poses.

@@ -10,7 +10,7 @@ use multiblob_rigid::{BLOB_DIAMETER, Bodies};
 use multiblob_watch::{Watch, Work};
 
 use crate::eviction::evict;
-use crate::no_room::{NoRoom, NotPlaced};
+use crate::no_room::{NoRoom, NotPlaced, Obstacle};
 use crate::pose_search::{
     Candidate, PoseSearch, TRIALS_FOR_FREE_PLACE, TRIALS_IN_CROWD, blob_positions,
 };
@@ -23,7 +23,7 @@ const HOPELESS_OVERLAPS: usize = 6;
 /// The starting pose of every body's tracking point, from one [`Start`] for each group.
 ///
 /// No blob of a randomly placed body overlaps a wall or a blob of any other body. Nor does such a body lie inside
-/// a hollow one, unless that has a given pose and holds most of the region.
+/// a hollow one, unless that is its [container](crate::Container).
 pub fn place(
     bodies: &Bodies,
     starts: &[Start],
@@ -54,12 +54,18 @@ pub fn place(
             watch.count(Work::PlacedBody, 1);
             let trials =
                 if first_misfit.is_some() { TRIALS_IN_CROWD } else { TRIALS_FOR_FREE_PLACE };
-            let Candidate { pose, overlaps } = search
-                .best_pose(shape, region, &occupied, trials)
-                .ok_or(NoRoom { group, placed, hits_wall: true })?;
+            let Candidate { pose, overlaps } =
+                search.best_pose(shape, region, &occupied, trials).ok_or(NoRoom {
+                    group,
+                    placed,
+                    obstacle: Obstacle::Wall,
+                })?;
             if overlaps > 0 {
-                let no_room =
-                    *first_misfit.get_or_insert(NoRoom { group, placed, hits_wall: false });
+                let no_room = *first_misfit.get_or_insert(NoRoom {
+                    group,
+                    placed,
+                    obstacle: Obstacle::Crowd,
+                });
                 if overlaps > HOPELESS_OVERLAPS * shape.arms().len() {
                     return Err(no_room.into());
                 }

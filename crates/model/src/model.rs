@@ -205,6 +205,7 @@ impl Model {
     pub fn warnings(&self) -> Vec<String> {
         let mut warnings = earlier_run::warnings(&self.file, &self.suspension);
         warnings.extend(advice::always(&self.file, &self.suspension, self.dilute_region));
+        warnings.extend(self.starts.warning());
         warnings
     }
 

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use multiblob_formats::scenario::{self, BodyGroup, Placement};
 use multiblob_formats::{InputError, Place};
 use multiblob_lie::Pose;
-use multiblob_mcmc::{NoRoom, NotPlaced, Start, place};
+use multiblob_mcmc::{Container, NoRoom, NotPlaced, Obstacle, Start, containers, place};
 use multiblob_mobility::Key;
 use multiblob_rigid::Configuration;
 use multiblob_watch::{Stopped, Watch};
@@ -97,6 +97,20 @@ impl Starts {
             .map_err(NoStart::Refused)
     }
 
+    /// The warning that a hollow body is taken as a container, though it holds only a part of a group's region.
+    pub(crate) fn warning(&self) -> Option<String> {
+        let Suspension { bodies, groups, .. } = &*self.suspension;
+        let all = containers(bodies, &self.groups, self.suspension.boundaries());
+        let Container { group, host, share } = all.into_iter().find(|found| found.share < 1.0)?;
+        Some(format!(
+            "{:.0}% of the `region` of `{}` is inside the hollow `{}`, so bodies start both inside and \
+             outside it; put the region wholly inside, or enlarge it to keep them out",
+            (100.0 * share).floor(),
+            groups[group].name,
+            groups[bodies.group_of(host)].name
+        ))
+    }
+
     /// The starting poses of a replica's tracking points.
     fn poses(&self, replica: u64, watch: &Watch) -> Result<Arc<[Pose]>, NotPlaced> {
         if let Some(poses) = self.kept().get(&replica) {
@@ -121,7 +135,7 @@ impl Starts {
     fn refusal(&self, no_room: NoRoom) -> InputError {
         let suspension = &self.suspension;
         let group = &self.file.bodies[no_room.group];
-        let message = if no_room.hits_wall {
+        let message = if no_room.obstacle == Obstacle::Wall {
             let shape = suspension.bodies.shape(suspension.bodies.members(no_room.group).start);
             let remedy = match suspension.boundaries().channel() {
                 Some((_, width)) => format!(
@@ -135,6 +149,12 @@ impl Starts {
                  tried; {remedy}",
                 group.name,
                 figure(shape.diameter() * suspension.units.length)
+            )
+        } else if no_room.obstacle == Obstacle::HollowBody {
+            format!(
+                "there is no room for `{}` unless a body lies inside a hollow one; enlarge `region`, or if \
+                 that is meant, give the hollow body `poses` and put the others' `region` inside it",
+                group.name
             )
         } else if let Some(fraction) = suspension.volume_fraction() {
             format!(

@@ -97,10 +97,21 @@ fn a_random_shell_does_not_swallow_a_body_with_a_given_pose() {
 
 #[test]
 fn a_shell_around_the_region_is_a_container() {
-    let shell = format!("shape = 'sphere-162'\nposes = [[{0}, {0}, {0}, 1, 0, 0, 0]]", 18.0 * A);
-    let region = format!("region = [{:?}, {:?}]", [14.0 * A; 3], [22.0 * A; 3]);
-    let found = positions(&in_box(&[shell, format!("{}\n{region}", at_random("blob", 10))], ""), 0);
-    assert!(distances(&found[1..], &found[..1]).iter().all(|&distance| distance < shell_radius()));
+    let given = format!("shape = 'sphere-162'\nposes = [[{0}, {0}, {0}, 1, 0, 0, 0]]", 18.0 * A);
+    let in_cube = |shape, count, half_side: f64| {
+        let [low, high] = [-half_side, half_side].map(|offset| [(18.0 + offset) * A; 3]);
+        format!("{}\nregion = [{low:?}, {high:?}]", at_random(shape, count))
+    };
+    for shell in [given.clone(), in_cube("sphere-162", 1, 0.0)] {
+        let scenario = in_box(&[shell, in_cube("blob", 10, 3.5)], "");
+        let found = positions(&scenario, 0);
+        assert!(
+            distances(&found[1..], &found[..1]).iter().all(|&distance| distance < shell_radius())
+        );
+        assert!(scenario.warnings().is_empty());
+    }
+    let partly_inside = in_box(&[given, in_cube("blob", 10, 5.8)], "");
+    assert!(partly_inside.warnings().concat().contains("both inside and outside"));
 }
 
 #[test]
