@@ -48,6 +48,10 @@ impl Cholesky {
         fill: impl FnOnce(ArrayViewMut2<f64>),
     ) -> Result<(), FactorError> {
         self.size = size;
+        if self.lower.capacity() < size * size {
+            // Fresh zeros take no time until they are written to, and the upper triangle may never be.
+            self.lower = vec![0.0; size * size];
+        }
         self.lower.resize(size * size, 0.0);
         fill(
             ArrayViewMut2::from_shape((size, size).f(), &mut self.lower)

@@ -23,7 +23,8 @@ enum Kind {
     #[error("{stage} {step} of replica {replica} failed: {cause}; {remedy}", remedy = step_remedy(.cause))]
     Step { stage: &'static str, replica: u64, step: u64, cause: StepError },
     #[error(
-        "cannot write {path}: {cause}; check the folder's permissions and free space. What was written earlier is whole"
+        "cannot write {path}: {cause}; check the folder's permissions and free space, and any quota or limit on the \
+         size of files. What was written earlier is whole"
     )]
     Write { path: PathBuf, cause: io::Error },
     #[error("an added force or slip failed: {0}")]
@@ -58,11 +59,6 @@ impl Error {
     /// Whether the work gave up only because its watch asked it to stop.
     pub(crate) fn is_stop(&self) -> bool {
         matches!(self.0, Kind::Stopped(_))
-    }
-
-    /// Whether a drive failed with an error of its own.
-    pub(crate) fn is_of_drive(&self) -> bool {
-        matches!(self.0, Kind::Drive(_))
     }
 
     /// The loss of a run's `folder` to another process. The `reason` says how that was noticed.

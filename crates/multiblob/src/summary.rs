@@ -10,6 +10,10 @@ use crate::Viscosity;
 pub struct Summary {
     /// Whether the run reached its end. If it stopped early, it can be resumed, and has no `summary.json` yet.
     pub finished: bool,
+    /// For the command: whether the run stopped before it had replaced an earlier one, and so has no files.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub has_spared_earlier_run: bool,
     /// The steps that every replica has taken.
     pub steps: u64,
     /// The time that each replica reached.

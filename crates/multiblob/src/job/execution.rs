@@ -180,7 +180,8 @@ impl Job<'_> {
         let replaces = agree(ranks, if ranks.rank() == 0 { look() } else { Ok(false) })?;
         let replaces = collect(ranks, replaces)[0];
 
-        let trials = Trials { job: self, scenario: &checked.scenario, ranks, replicas, started };
+        let trials =
+            Trials { job: self, scenario: &checked.scenario, ranks, replicas, replaces, started };
         let is_placed = trials.place()?.is_some();
         Ok(!replaces || (is_placed && trials.rehearse::<R>()?.is_some()))
     }
@@ -236,6 +237,7 @@ fn unstarted<R: Replica>(checked: &Checked, started: Instant) -> Result<Summary,
         replicas: schedule.replicas,
         wall_seconds: started.elapsed().as_secs_f64(),
         warnings: R::warnings(scenario),
+        has_spared_earlier_run: true,
         ..Summary::default()
     };
     R::summarise(scenario, &[], &mut summary)?;

@@ -52,7 +52,7 @@ impl Folder {
     ) -> Result<(Self, T), Error> {
         let lock = Lock::take(path)?;
         inspect(&Self::at(path))?;
-        let claim = Claim::take(path, token, &lock)?;
+        let claim = Claim::take(path, token, &lock, || Ok(inspect(&Self::at(path)).map(drop)?))?;
         let folder = Self { path: path.to_owned(), claim: Some(claim), lock: Some(lock) };
         let found = inspect(&folder)?;
         sync_folder_of(path).map_err(Error::writing(path))?;
@@ -155,6 +155,9 @@ impl Folder {
             Existing::Refuse => Err(place.error(
                 "this folder already holds a run; pass --resume to go on with it or \
                  --overwrite to start again, or choose another",
+            )),
+            Existing::Resume if self.path.join(PLAN).exists() => Err(place.error(
+                "another process has just started a run in this folder; wait for it, or stop it",
             )),
             Existing::Resume => Err(place.error(format!(
                 "this folder holds a run, but its {PLAN} is missing; restore it, or start \

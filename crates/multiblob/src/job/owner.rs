@@ -17,6 +17,8 @@ use crate::Error;
 
 /// The time for which one look at the record allows a process to write.
 pub const TRUSTED_FOR: Duration = Duration::from_millis(250);
+/// The time that a newcomer leaves an owner that has just begun to write its first files.
+const HEAD_START: Duration = Duration::from_secs(1);
 /// The time that a new owner leaves the earlier one to finish a write and to notice.
 const HANDOVER: Duration = Duration::from_secs(2);
 
@@ -30,19 +32,32 @@ pub struct Claim {
 }
 
 impl Claim {
-    /// Records this process as the owner of `folder`, and waits for any earlier owner that may be alive to stop.
-    pub fn take(folder: &Path, token: u64, lock: &Lock) -> Result<Self, Error> {
+    /// Records this process as the owner of `folder`, and waits for any earlier owner that may be alive to stop. Such an
+    /// owner is left alone if `check_again` refuses the folder, as it may when two jobs have started together.
+    pub fn take(
+        folder: &Path,
+        token: u64,
+        lock: &Lock,
+        check_again: impl FnOnce() -> Result<(), Error>,
+    ) -> Result<Self, Error> {
         let path = folder.join(OWNER);
         let host = gethostname::gethostname().to_string_lossy().into_owned();
-        let may_be_alive = match fs::read(&path) {
-            Err(cause) => cause.kind() != ErrorKind::NotFound,
-            Ok(record) => !Owner::parse(&record).is_some_and(|earlier| {
-                lock.is_held() && earlier.host == host && !is_running(earlier.process)
-            }),
+        let has_ended = |record: Vec<u8>| {
+            let is_gone = |earlier: Owner| earlier.host == host && !is_running(earlier.process);
+            lock.is_held() && Owner::parse(&record).is_some_and(is_gone)
         };
-        // The file is rewritten in place. After a rename, other nodes could go on seeing the old one for a minute.
+        // Of two processes that find no record, only one can make it.
+        let made = File::create_new(&path);
+        let has_record = made.as_ref().is_err_and(|cause| cause.kind() == ErrorKind::AlreadyExists);
+        let may_be_alive = has_record && !fs::read(&path).is_ok_and(has_ended);
+        if may_be_alive {
+            std::thread::sleep(HEAD_START);
+            check_again()?;
+        }
+        // A record is rewritten in place. After a rename, other nodes could go on seeing the old one for a minute.
+        let file = if has_record { File::create(&path) } else { made };
         let record = Owner { token, host, process: std::process::id() }.to_json();
-        let written = File::create(&path).and_then(|mut file| file.write_all(record.as_bytes()));
+        let written = file.and_then(|mut file| file.write_all(record.as_bytes()));
         if let Err(cause) = written {
             let _ = fs::remove_file(&path);
             return Err(Error::writing(&path)(cause));

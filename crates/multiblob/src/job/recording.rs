@@ -43,6 +43,8 @@ pub struct Recording<'a> {
 impl Recording<'_> {
     /// Takes every replica to its end or to a halt, and returns how far each came. `ranks` are all the job's processes.
     pub fn record_all<R: Replica>(&self, ranks: &Ranks) -> Result<Vec<Reached<R::Totals>>, Error> {
+        let total = self.schedule.replicas.saturating_mul(self.schedule.length());
+        self.scenario.watch().report(R::WORK, self.done.load(Relaxed), total);
         let ranks_share_replicas = self.scenario.ranks().count() > 1;
         if ranks_share_replicas {
             return (0..self.schedule.replicas).map(|index| self.record_one::<R>(index)).collect();

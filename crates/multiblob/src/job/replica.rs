@@ -4,6 +4,7 @@ use multiblob_formats::checkpoint::{self, Kind};
 use multiblob_formats::{Frame, InputError};
 use multiblob_model::{Resolved, Schedule};
 use multiblob_rigid::Configuration;
+use multiblob_watch::Work;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -13,6 +14,8 @@ use crate::{Error, Scenario, Summary};
 pub trait Replica: Sized {
     /// The kind of work, as a run's folder records it.
     const KIND: Kind;
+    /// What a watch counts the steps or sweeps as.
+    const WORK: Work;
     /// The key that sets the number of steps or sweeps, for messages.
     const LENGTH_KEY: &str;
     /// All of a replica that changes, as a checkpoint holds it.

@@ -7,6 +7,7 @@ use multiblob_integrators::{Health, SchemeKind, Wave};
 use multiblob_model::{Resolved, Schedule, Suspension};
 use multiblob_postprocess::{viscosity, viscosity_warning};
 use multiblob_rigid::Configuration;
+use multiblob_watch::Work;
 
 use super::replica::Replica;
 use super::tally::Tally;
@@ -53,6 +54,7 @@ impl Dynamics {
 
 impl Replica for Dynamics {
     const KIND: Kind = Kind::Run;
+    const WORK: Work = Work::Step;
     const LENGTH_KEY: &str = "run.steps";
     type State = Tied<checkpoint::Dynamics>;
     type Totals = checkpoint::Tally;
@@ -92,10 +94,16 @@ impl Replica for Dynamics {
         if !has_preparation {
             return simulation.step().map(|()| simulation);
         }
-        // The preparation may be long, and without it a solve or a force may fail where the run's will not.
         match simulation.rehearse_step() {
-            Err(error) if error.is_stop() || error.is_of_drive() => Err(error),
-            Ok(()) | Err(_) => Ok(simulation),
+            Ok(()) => Ok(simulation),
+            Err(error) if error.is_stop() => Err(error),
+            // Without its preparation, a solve or a force may fail where the run's will not. Only the real step tells.
+            Err(_) => {
+                drop(simulation);
+                let progress = |done, total| scenario.watch().report(Work::Step, done, total);
+                let mut prepared = Simulation::with_progress(scenario, replica, &progress)?;
+                prepared.step().map(|()| prepared)
+            }
         }
     }
 

@@ -5,6 +5,7 @@ use multiblob_formats::{Frame, InputError};
 use multiblob_mcmc::Acceptance;
 use multiblob_model::{Resolved, Schedule};
 use multiblob_rigid::Configuration;
+use multiblob_watch::Work;
 use serde::{Deserialize, Serialize};
 
 use super::replica::Replica;
@@ -22,6 +23,7 @@ pub struct ChainTotals {
 
 impl Replica for Sampler {
     const KIND: Kind = Kind::Sample;
+    const WORK: Work = Work::Sweep;
     const LENGTH_KEY: &str = "sample.sweeps";
     type State = Tied<checkpoint::Chain>;
     type Totals = ChainTotals;

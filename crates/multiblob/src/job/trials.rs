@@ -18,14 +18,18 @@ pub struct Trials<'a> {
     /// All the job's processes.
     pub ranks: &'a Ranks,
     pub replicas: u64,
+    /// Whether the folder holds a run that the new one would replace.
+    pub replaces: bool,
     /// When the job began.
     pub started: Instant,
 }
 
 impl Trials<'_> {
-    /// Places this rank's replicas, until the job's time is up. It is `None` if the job was asked to stop.
+    /// Places this rank's replicas. A run that replaces none leaves out those for which its time is up. It is `None` if
+    /// the job was asked to stop.
     pub fn place(&self) -> Result<Option<()>, Error> {
-        let is_wanted = |replica| self.is_own(replica) && !self.job.is_late(self.started.elapsed());
+        let has_time = || self.replaces || !self.job.is_late(self.started.elapsed());
+        let is_wanted = |replica| self.is_own(replica) && has_time();
         unless_stopped(self.ranks, placing::try_all(self.scenario, self.replicas, &is_wanted))
     }
 

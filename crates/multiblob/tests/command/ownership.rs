@@ -66,6 +66,22 @@ fn a_writer_that_has_lost_its_folder_writes_nothing_more() {
     assert!(Some(&desk.files("out")) == left.get());
 }
 
+#[test]
+fn of_two_jobs_that_start_together_the_later_leaves_the_folder_to_the_earlier() {
+    let desk = Desk::new(SCENARIO);
+    desk.succeed("run s.toml --out theirs");
+    // A job on another node has made its record, and writes its plan just after ours has found none.
+    let stranger = r#"{"token":1,"host":"node7","process":99}"#;
+    desk.write("out/checkpoint.owner", stranger);
+    let mut ours = desk.command("run s.toml --out out");
+    let ours = ours.stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
+    wait_until(|| desk.path("out/checkpoint.lock").exists());
+    std::fs::rename(desk.path("theirs/checkpoint.bin"), desk.path("out/checkpoint.bin")).unwrap();
+    let message = String::from_utf8(ours.wait_with_output().unwrap().stderr).unwrap();
+    assert!(message.contains("already holds a run"), "{message}");
+    assert_eq!(desk.read("out/checkpoint.owner"), stranger.as_bytes());
+}
+
 /// Runs the command under `ulimit` with these options.
 fn limited(desk: &Desk, limit: &str, arguments: &str) -> Outcome {
     let line = format!("ulimit {limit}; exec '{}' {arguments}", env!("CARGO_BIN_EXE_multiblob"));
@@ -92,6 +108,9 @@ fn a_run_that_cannot_start_leaves_the_earlier_one() {
         1,
         &["step 1", "converge"],
     );
+    let after_relaxing =
+        format!("run s.toml --out out --overwrite {unsolvable} --set run.relax_steps=2");
+    desk.fail(&after_relaxing, 1, &["step 1", "converge"]);
     assert!(desk.files("out") == earlier);
 }
 

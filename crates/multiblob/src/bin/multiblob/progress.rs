@@ -26,6 +26,8 @@ const REFRESH_INTERVAL: Duration = Duration::from_millis(200);
 const FIRST_STATUS_SECONDS: f64 = 2.0;
 /// The longest time between two lines with a watch's counts in a log, in seconds.
 const LONGEST_STATUS_GAP: f64 = 60.0;
+/// The time between two lines of a meter in a log, beside those for each tenth of the work, in seconds.
+const METER_GAP: f64 = 600.0;
 
 /// Calls `work`, and displays the counts and the warnings of the watch that it is given.
 pub fn with_status<T>(work: impl FnOnce(&Watch) -> T) -> T {
@@ -83,6 +85,7 @@ impl Status {
         let mut shown = Counts::default();
         let mut description = None;
         let mut due = if is_on_terminal { QUIET_SECONDS } else { FIRST_STATUS_SECONDS };
+        let mut meter_due = METER_GAP;
         while end.recv_timeout(REFRESH_INTERVAL) == Err(RecvTimeoutError::Timeout) {
             let bar = meter.get().map_or(&self.line, |meter| &meter.bar);
             let warnings = watch.take_warnings();
@@ -90,9 +93,13 @@ impl Status {
                 bar.suspend(|| console::warn(&warnings));
             }
             let elapsed = self.started.elapsed().as_secs_f64();
-            if meter.get().is_some() {
+            if let Some(meter) = meter.get() {
                 // The clock of the bar goes on within a long step.
                 bar.tick();
+                if !is_on_terminal && elapsed >= meter_due {
+                    meter.log(meter.highest.load(Relaxed), bar.length().unwrap_or_default());
+                    meter_due = elapsed + METER_GAP;
+                }
             } else if elapsed >= due {
                 let counts = watch.counts();
                 description = counts.describe_since(&shown).or(description);
@@ -149,7 +156,7 @@ impl<'a> Meter<'a> {
         let elapsed = self.bar.elapsed().as_secs_f64();
         if elapsed > QUIET_SECONDS {
             let done_since_start = done.saturating_sub(self.start).max(1);
-            let remaining = elapsed * (total - done) as f64 / done_since_start as f64;
+            let remaining = elapsed * total.saturating_sub(done) as f64 / done_since_start as f64;
             console::print_line(format_args!(
                 "{done}/{total} {}, {} so far, {} left",
                 self.unit,

@@ -47,6 +47,9 @@ pub fn overview(overview: &Overview) -> String {
 
 /// The result of `run` or `sample`, which wrote into `folder`.
 pub fn summary(summary: &Summary, folder: &Path) -> String {
+    if summary.has_spared_earlier_run {
+        return format!("Stopped before the run began. {} is as it was.\n", folder.display());
+    }
     let has_several_replicas = summary.replicas > 1;
     let is_dynamics = summary.acceptance.is_none();
     let unit = if is_dynamics { "steps" } else { "sweeps" };
