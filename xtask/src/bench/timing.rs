@@ -42,7 +42,7 @@ impl Timing {
 
     /// Runs a command that calls `multiblob bench`.
     pub fn measure(mut command: Command) -> Result<Self> {
-        Ok(serde_json::from_str(&shell::output(command.arg("--json"))?)?)
+        Ok(serde_json::from_str(&shell::quiet_output(command.arg("--json"))?)?)
     }
 
     /// The round with the median step, but with the median product of all rounds.
