@@ -106,10 +106,21 @@ pub(crate) fn sync(file: &File) -> io::Result<()> {
 
 /// Waits until the name `path` is on the disk. A name is part of its folder, and syncing the file does not cover it.
 pub fn sync_folder_of(path: &Path) -> io::Result<()> {
-    let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
     // Windows cannot open a folder in this way, nor can a user who may write to it but not list it.
-    let Ok(folder) = File::open(folder) else { return Ok(()) };
+    let Ok(folder) = File::open(folder_of(path)) else { return Ok(()) };
     unless_unsupported(folder.sync_all())
+}
+
+/// The folder that holds `path`, which is the working directory for a bare name.
+pub fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."))
+}
+
+/// Removes a file, unless it is gone already.
+pub fn remove_if_present(path: &Path) -> io::Result<()> {
+    let unless_gone =
+        |cause: io::Error| if cause.kind() == ErrorKind::NotFound { Ok(()) } else { Err(cause) };
+    fs::remove_file(path).or_else(unless_gone)
 }
 
 /// Forgives a sync that the file system does not offer. A sync that was tried and failed means lost data.

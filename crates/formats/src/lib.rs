@@ -16,7 +16,7 @@ pub mod vtk;
 
 use multiblob_input::{table, text};
 
-pub use atomic::{PARTIAL, Staged, sync_folder_of, write_atomically};
+pub use atomic::{PARTIAL, Staged, folder_of, remove_if_present, sync_folder_of, write_atomically};
 pub use document::Difference;
 pub use import::{ImportNotes, import};
 pub use multiblob_input::{InputError, Located, Place, memory, unknown_name};

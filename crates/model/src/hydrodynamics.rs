@@ -219,11 +219,7 @@ impl Hydrodynamics {
         if bytes <= memory::available() {
             return Ok(());
         }
-        let mut blame = self.blame(replicas as f64);
-        if replicas > 1 {
-            blame.remedy += &format!(", or lower --threads, since {replicas} replicas run at once");
-        }
-        blame.check(bytes)
+        self.blame(replicas as f64).side_by_side(replicas).check(bytes)
     }
 
     /// This choice for products alone: in double precision, and with no factor of M.

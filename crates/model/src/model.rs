@@ -4,10 +4,11 @@ use std::hash::{BuildHasher, RandomState};
 use std::path::Path;
 use std::sync::Arc;
 
-use multiblob_formats::{InputError, Origin, Place, memory, scenario};
+use multiblob_formats::{InputError, Origin, Place, scenario};
 use multiblob_ranks::Ranks;
 use multiblob_rigid::{BodyVector, Configuration};
 
+use crate::oversize::Blame;
 use crate::regions::{self, Region};
 use crate::{
     Hydrodynamics, Probes, Resolved, RunSettings, Schedule, Starts, Suspension, Task, advice,
@@ -167,12 +168,8 @@ impl Model {
 
     /// Refuses to place or to sample this many `replicas` side by side, if they would not fit in memory.
     pub fn check_memory_of_poses(&self, replicas: u64) -> Result<(), InputError> {
-        let mut remedy = "use fewer blobs".to_owned();
-        if replicas > 1 {
-            remedy += &format!(", or lower --threads, since {replicas} replicas run at once");
-        }
         let bytes = replicas as f64 * bodies::state_bytes(&self.suspension.bodies);
-        memory::check(self.place(), bytes, &remedy)
+        Blame::new(self.place(), "use fewer blobs").side_by_side(replicas).check(bytes)
     }
 
     /// Refuses features that do not work with dynamics.

@@ -66,6 +66,15 @@ impl Blame {
         Self { place: place.clone(), remedy: remedy.to_owned() }
     }
 
+    /// This blame for work of which this many `replicas` run at once, so that fewer threads would help too.
+    #[must_use]
+    pub fn side_by_side(mut self, replicas: u64) -> Self {
+        if replicas > 1 {
+            self.remedy += &format!(", or lower --threads, since {replicas} replicas run at once");
+        }
+        self
+    }
+
     /// Refuses work that needs more `bytes` than the process may use.
     pub fn check(&self, bytes: f64) -> Result<(), InputError> {
         memory::check(&self.place, bytes, &self.remedy)

@@ -1,11 +1,10 @@
 //! The writing of an analysis's files into a folder, and their removal, without harm to the user's own files there.
 
 use std::fs;
-use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 use multiblob_formats::folder::starts_with;
-use multiblob_formats::{PARTIAL, Staged};
+use multiblob_formats::{PARTIAL, Staged, remove_if_present};
 use multiblob_report::Page;
 
 use crate::analysis::Analysis;
@@ -113,7 +112,5 @@ fn remove_results_except(folder: &Path, keep: &[PathBuf]) -> Result<(), Error> {
 
 /// Removes a file, unless it is gone already.
 fn remove(path: PathBuf) -> Result<(), Error> {
-    let unless_gone =
-        |cause: io::Error| if cause.kind() == ErrorKind::NotFound { Ok(()) } else { Err(cause) };
-    fs::remove_file(&path).or_else(unless_gone).map_err(|cause| Error::Remove { path, cause })
+    remove_if_present(&path).map_err(|cause| Error::Remove { path, cause })
 }

@@ -1,15 +1,17 @@
 //! A run's folder: which files are the run's, and the order of changes that keeps it whole at every moment.
 
 use std::collections::HashSet;
-use std::fs;
-use std::io::{self, ErrorKind};
+
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use multiblob_formats::checkpoint::{self, Plan};
 use multiblob_formats::folder::{
     PROGRAM_REMARK, SCENARIO, SCENARIO_MARK, SUMMARY, starts_with, trajectory_name,
 };
-use multiblob_formats::{InputError, PARTIAL, Place, sync_folder_of, write_atomically};
+use multiblob_formats::{
+    InputError, PARTIAL, Place, remove_if_present, sync_folder_of, write_atomically,
+};
 use multiblob_model::Resolved;
 use multiblob_postprocess::remove_results;
 
@@ -231,7 +233,5 @@ pub fn cannot_resume(path: &Path, cause: impl std::fmt::Display) -> InputError {
 
 /// Removes a file, unless it is gone already.
 fn remove(path: &Path) -> Result<(), Error> {
-    let unless_gone =
-        |cause: io::Error| if cause.kind() == ErrorKind::NotFound { Ok(()) } else { Err(cause) };
-    fs::remove_file(path).or_else(unless_gone).map_err(Error::writing(path))
+    remove_if_present(path).map_err(Error::writing(path))
 }

@@ -43,8 +43,7 @@ pub struct Recording<'a> {
 impl Recording<'_> {
     /// Takes every replica to its end or to a halt, and returns how far each came. `ranks` are all the job's processes.
     pub fn record_all<R: Replica>(&self, ranks: &Ranks) -> Result<Vec<Reached<R::Totals>>, Error> {
-        let total = self.schedule.replicas.saturating_mul(self.schedule.length());
-        self.scenario.watch().report(R::WORK, self.done.load(Relaxed), total);
+        self.scenario.watch().report(R::WORK, self.done.load(Relaxed), self.total());
         let ranks_share_replicas = self.scenario.ranks().count() > 1;
         if ranks_share_replicas {
             return (0..self.schedule.replicas).map(|index| self.record_one::<R>(index)).collect();
@@ -201,8 +200,12 @@ impl Recording<'_> {
 
     /// Counts `more` steps or sweeps, and reports the progress.
     fn count_progress(&self, more: u64) {
-        let total = self.schedule.replicas.saturating_mul(self.schedule.length());
-        (self.job.progress)(self.done.fetch_add(more, Relaxed) + more, total);
+        (self.job.progress)(self.done.fetch_add(more, Relaxed) + more, self.total());
+    }
+
+    /// The steps and sweeps of all replicas in the whole run.
+    fn total(&self) -> u64 {
+        self.schedule.replicas.saturating_mul(self.schedule.length())
     }
 
     /// Whether to stop, rather than begin work that takes the time `needed`. Once one replica must, all must.

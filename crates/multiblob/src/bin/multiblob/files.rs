@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
 use multiblob::{Error, ExportFormat, Trajectory};
-use multiblob_formats::Place;
+use multiblob_formats::{Place, folder_of};
 use multiblob_watch::Watch;
 
 use crate::arguments::{Export, Format};
@@ -57,7 +57,6 @@ fn chosen_format(options: &Export) -> Result<Format, Error> {
 
 /// Fails unless a command may write the file `path`. `overwrite` is the value of the flag `--overwrite`.
 pub fn check_output_path(path: &Path, overwrite: bool) -> Result<(), Error> {
-    let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
     let has_run_extension = path
         .extension()
         .is_some_and(|extension| RUN_EXTENSIONS.iter().any(|ours| extension == *ours));
@@ -65,7 +64,9 @@ pub fn check_output_path(path: &Path, overwrite: bool) -> Result<(), Error> {
         Ok(found) if !found.is_file() => "this is not a plain file; give --out the name of one",
         Ok(_) if has_run_extension => "this may be a run's own file; choose another --out",
         Ok(_) if !overwrite => "this file exists; choose another --out, or pass --overwrite",
-        Err(_) if !folder.is_dir() => "its folder does not exist; make it, or choose another --out",
+        Err(_) if !folder_of(path).is_dir() => {
+            "its folder does not exist; make it, or choose another --out"
+        }
         Ok(_) | Err(_) => return Ok(()),
     };
     Err(Place::new(path.display()).error(problem).into())
