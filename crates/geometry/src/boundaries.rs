@@ -104,6 +104,13 @@ impl Boundaries {
         Self::new([Boundary::Open, Boundary::Open, Boundary::Wall(WallKind::NoSlip)])
     }
 
+    /// The half space z > 0 above a no-slip wall, which repeats along each of x and y that has a period.
+    pub fn periodic_wall(periods: [Option<f64>; 2]) -> Self {
+        let [x, y] = periods
+            .map(|period| period.map_or(Boundary::Open, |period| Boundary::Periodic { period }));
+        Self::new([x, y, Boundary::Wall(WallKind::NoSlip)])
+    }
+
     /// A box with these sides that repeats along every axis.
     pub fn periodic(size: [f64; 3]) -> Self {
         Self::new(size.map(|period| Boundary::Periodic { period }))
@@ -257,6 +264,17 @@ mod tests {
             walls(Boundaries::slip_channel([3.0, 4.0, 5.0])),
             [(1.5, Vec3::Y), (2.5, -Vec3::Y)]
         );
+    }
+
+    #[test]
+    fn a_periodic_wall_has_images_and_is_no_box() {
+        let plane = Boundaries::periodic_wall([Some(3.0), Some(2.0)]);
+        assert_eq!(plane.nearest_image(POINT), Vec3::new(-1.0, -0.5, 2.5));
+        assert!(plane.has_images() && !plane.has_open_axis() && plane.box_size().is_none());
+        let strip = Boundaries::periodic_wall([None, Some(2.0)]);
+        assert_eq!(strip.nearest_image(POINT), Vec3::new(-7.0, -0.5, 2.5));
+        assert!(strip.has_images() && strip.has_open_axis());
+        assert_eq!(strip.clearance(POINT), 2.5);
     }
 
     #[test]

@@ -19,7 +19,7 @@ pub struct Domain {
     pub boundaries: Boundaries,
     /// The period or the width along each axis that has one, exactly as the scenario gave it. Converting those of
     /// `boundaries` back would round them.
-    pub(crate) extents: [Option<f64>; 3],
+    extents: [Option<f64>; 3],
     pub(crate) mobility: MobilityKind,
 }
 
@@ -84,6 +84,11 @@ impl Domain {
         };
         assert!(served.axes() == boundaries.axes(), "the mobility of {name} has other boundaries");
         Self { name, boundaries, extents, mobility }
+    }
+
+    /// The period or the distance between two walls along each axis that has one, in the scenario's units.
+    pub fn extents(&self) -> [Option<f64>; 3] {
+        self.extents
     }
 
     /// The sides of the box in the scenario's units, if every axis has a period or two walls.

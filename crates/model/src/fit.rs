@@ -16,7 +16,7 @@ pub fn check_box(
     units: Units,
 ) -> Result<(), InputError> {
     let size_place = file.domain.gridded_box().map_or(&file.place, |gridded| &gridded.size.place);
-    if domain.extents.iter().flatten().any(|side| side / units.length > MAX_DISTANCE) {
+    if domain.extents().iter().flatten().any(|side| side / units.length > MAX_DISTANCE) {
         return Err(size_place.error(format!(
             "a side is over the limit of {MAX_DISTANCE:.0e} blob radii; check that it has the units of \
              fluid.blob_radius"

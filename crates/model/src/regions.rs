@@ -38,7 +38,7 @@ pub fn fill_missing(file: &mut scenario::Scenario, suspension: &Suspension) -> O
         Boundary::Open => dilute(-half_side),
         Boundary::Wall(_) => dilute(longest_arm.ceil() + BLOB_DIAMETER),
         Boundary::Periodic { .. } | Boundary::Channel { .. } => {
-            [0.0, suspension.domain.extents[axis.index()].unwrap_or_default()]
+            [0.0, suspension.domain.extents()[axis.index()].unwrap_or_default()]
         }
     });
     let region = [0, 1].map(|corner| [x[corner], y[corner], z[corner]]);
