@@ -80,7 +80,7 @@ impl Domain {
         let served = match mobility {
             MobilityKind::Rpy(Tensor::Unbounded) => Boundaries::unbounded(),
             MobilityKind::Rpy(Tensor::AboveWall) => Boundaries::above_wall(),
-            MobilityKind::Fcm(_) => boundaries,
+            MobilityKind::Rpy(Tensor::PeriodicWall { .. }) | MobilityKind::Fcm(_) => boundaries,
         };
         assert!(served.axes() == boundaries.axes(), "the mobility of {name} has other boundaries");
         Self { name, boundaries, extents, mobility }

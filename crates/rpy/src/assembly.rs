@@ -2,15 +2,15 @@
 
 use multiblob_simd::{Isa, Job, Lanes, Real};
 
-use crate::block::Block;
+use crate::coupling::{Coupling, PairTensor};
 use crate::packet::Packet;
 
 /// The number of blobs in a packet of `f64`.
 const PACKET: usize = f64::LINE;
 
-/// The job of writing the 3 × 3 blocks of M on and below the diagonal. `WALL` selects the tensor
-/// above a wall.
-pub struct Assembly<'a, const WALL: bool> {
+/// The job of writing the 3 × 3 blocks of M on and below the diagonal.
+pub struct Assembly<'a, P> {
+    pub tensor: P,
     /// The centres of the blobs, in blob radii.
     pub positions: &'a [Packet<f64>],
     /// The factor for each blob's rows and columns, padded to whole packets.
@@ -21,7 +21,7 @@ pub struct Assembly<'a, const WALL: bool> {
     pub matrix: &'a mut [f64],
 }
 
-impl<const WALL: bool> Job for Assembly<'_, WALL> {
+impl<P: PairTensor<f64>> Job for Assembly<'_, P> {
     #[inline(always)]
     fn run<S: Isa>(self, isa: S) {
         let size = 3 * self.blobs;
@@ -35,9 +35,10 @@ impl<const WALL: bool> Job for Assembly<'_, WALL> {
                     let scale = Lanes::load(isa, self.weights, packet * parts + part)
                         * self.weights[source];
                     // In f64 the rounding errors are never used, so the positions stand in for them.
-                    let [x, y, z] =
-                        Block::between::<WALL>([targets.load(isa, part); 2], [position; 2])
-                            .columns(scale);
+                    let [x, y, z] = self
+                        .tensor
+                        .between([targets.load(isa, part); 2], [position; 2])
+                        .columns(scale);
                     entries[0].store(part, x);
                     entries[1].store(part, y);
                     entries[2].store(part, z);

@@ -14,14 +14,9 @@
 
 use multiblob_simd::{Isa, Lanes, Real};
 
+use crate::coupling::{Coupling, PairTensor, Points};
 use crate::packet::Vectors;
 use crate::tensor::CONTACT_DISTANCE;
-
-/// The centre of a blob in each lane, in blob radii, as `[rounded position, rounding error]`.
-///
-/// In `f32` the rounding error lets distances keep their digits far from the origin. In `f64` it
-/// is ignored.
-pub type Points<S, T> = [Vectors<S, T>; 2];
 
 /// A block of 8π M in each lane, in units of 1/(η a).
 ///
@@ -34,19 +29,19 @@ pub type Points<S, T> = [Vectors<S, T>; 2];
 #[derive(Clone, Copy)]
 pub struct Block<S: Isa, T: Real> {
     /// The target's x minus the source's, in blob radii.
-    dx: Lanes<S, T>,
+    pub dx: Lanes<S, T>,
     /// The target's y minus the source's, in blob radii.
-    dy: Lanes<S, T>,
+    pub dy: Lanes<S, T>,
     /// The coefficient of a horizontal velocity along a horizontal force.
-    isotropic: Lanes<S, T>,
+    pub isotropic: Lanes<S, T>,
     /// The coefficient of a further velocity along ρ, from a force along ρ.
-    radial: Lanes<S, T>,
+    pub radial: Lanes<S, T>,
     /// The coefficient of a velocity along ρ, from a force along z.
-    from_z: Lanes<S, T>,
+    pub from_z: Lanes<S, T>,
     /// The coefficient of a velocity along z, from a force along ρ.
-    to_z: Lanes<S, T>,
+    pub to_z: Lanes<S, T>,
     /// The coefficient of a velocity along z, from a force along z.
-    vertical: Lanes<S, T>,
+    pub vertical: Lanes<S, T>,
 }
 
 impl<S: Isa, T: Real> Block<S, T> {
@@ -117,16 +112,16 @@ impl<S: Isa, T: Real> Block<S, T> {
             vertical: s3.mul_add(normal, symmetric.mul_add(dz, isotropic)),
         }
     }
+}
 
-    /// The block with target and source exchanged.
+impl<S: Isa, T: Real> Coupling<S, T> for Block<S, T> {
     #[inline(always)]
-    pub fn transposed(self) -> Self {
+    fn transposed(self) -> Self {
         Self { from_z: self.to_z, to_z: self.from_z, ..self }
     }
 
-    /// Returns u + B f, for this block B, a force f and a velocity u.
     #[inline(always)]
-    pub fn add_product(
+    fn add_product(
         self,
         [fx, fy, fz]: Vectors<S, T>,
         [ux, uy, uz]: Vectors<S, T>,
@@ -140,9 +135,8 @@ impl<S: Isa, T: Real> Block<S, T> {
         ]
     }
 
-    /// The block's three columns, times `scale`.
     #[inline(always)]
-    pub fn columns(self, scale: Lanes<S, T>) -> [Vectors<S, T>; 3] {
+    fn columns(self, scale: Lanes<S, T>) -> [Vectors<S, T>; 3] {
         let x = self.dx * scale;
         let y = self.dy * scale;
         let isotropic = self.isotropic * scale;
@@ -156,9 +150,22 @@ impl<S: Isa, T: Real> Block<S, T> {
     }
 }
 
+/// The tensor of a source without periodic images. `WALL` adds the correction for a no-slip wall at z = 0.
+#[derive(Clone, Copy)]
+pub struct Open<const WALL: bool>;
+
+impl<T: Real, const WALL: bool> PairTensor<T> for Open<WALL> {
+    type Block<S: Isa> = Block<S, T>;
+
+    #[inline(always)]
+    fn between<S: Isa>(self, target: Points<S, T>, source: Points<S, T>) -> Block<S, T> {
+        Block::between::<WALL>(target, source)
+    }
+}
+
 /// The coefficients (c₁, c₂) of the free-space block c₁ I + c₂ d dᵀ, at the squared distance `r2`.
 #[inline(always)]
-fn free_space<S: Isa, T: Real>(r2: Lanes<S, T>) -> (Lanes<S, T>, Lanes<S, T>) {
+pub fn free_space<S: Isa, T: Real>(r2: Lanes<S, T>) -> (Lanes<S, T>, Lanes<S, T>) {
     const CONTACT_SQUARED: f64 = CONTACT_DISTANCE * CONTACT_DISTANCE;
 
     let inverse = r2.inverse_sqrt();

@@ -7,24 +7,86 @@
 use std::f64::consts::PI;
 
 use multiblob_lie::Vec3;
+use multiblob_simd::{Isa, Job, Lanes, Real, VectorPath};
 
+use crate::coupling::Coupling;
+use crate::images::ImageSum;
+use crate::packet::Packet;
 use crate::tensor::{BLOB_RADIUS, Tensor};
 
-/// The fluid's velocity at `point` that is due to `forces` on blobs at `positions`.
+/// The fluid's velocity at `point` that is due to `forces` on blobs at `positions`, and on all their periodic images.
 ///
-/// `tensor` says whether the fluid is unbounded, or lies above a no-slip wall at z = 0.
 /// Lengths are in blob radii, and the velocity is in units of force / (η a).
 pub fn flow_at(point: Vec3, positions: &[Vec3], forces: &[Vec3], tensor: Tensor) -> Vec3 {
-    let flow_of_blob = |(&position, &force): (&Vec3, &Vec3)| {
-        let source = tensor.evaluation_point(position);
-        let force = tensor.overlap_factor(position) * force;
-        let direct = free_space_flow(point - source, force);
-        match tensor {
-            Tensor::Unbounded => direct,
-            Tensor::AboveWall => direct + image_flow(point, source, force),
+    let sources = positions.iter().map(|&position| tensor.evaluation_point(position));
+    let forces = positions
+        .iter()
+        .zip(forces)
+        .map(|(&position, &force)| tensor.overlap_factor(position) * force);
+    let flow: Vec3 = match tensor {
+        Tensor::Unbounded => {
+            sources.zip(forces).map(|(source, force)| free_space_flow(point - source, force)).sum()
+        }
+        Tensor::AboveWall => {
+            sources.zip(forces).map(|(source, force)| flow_above_wall(point, source, force)).sum()
+        }
+        Tensor::PeriodicWall { periods } => {
+            let mut job = PeriodicFlow {
+                images: ImageSum::new(periods),
+                point,
+                sources: Vec::new(),
+                forces: Vec::new(),
+                flow: Vec3::ZERO,
+            };
+            job.images.fit(sources.clone().chain([point]));
+            Packet::fill(&mut job.sources, sources, Vec3::new(0.0, 0.0, BLOB_RADIUS));
+            Packet::fill(&mut job.forces, forces, Vec3::ZERO);
+            VectorPath::best().run(&mut job);
+            job.flow
         }
     };
-    positions.iter().zip(forces).map(flow_of_blob).sum::<Vec3>() / (8.0 * PI)
+    flow / (8.0 * PI)
+}
+
+/// The job of adding to `flow` 8π times the flow at `point` that blobs above a periodic wall drive.
+struct PeriodicFlow {
+    images: ImageSum,
+    point: Vec3,
+    sources: Vec<Packet<f64>>,
+    forces: Vec<Packet<f64>>,
+    flow: Vec3,
+}
+
+impl Job for &mut PeriodicFlow {
+    #[inline(always)]
+    fn run<S: Isa>(self, isa: S) {
+        let Vec3 { x, y, z } = self.point;
+        let point = [Lanes::splat(isa, x), Lanes::splat(isa, y), Lanes::splat(isa, z)];
+        let mut of_other_images = [Lanes::splat(isa, 0.0); 3];
+        for (sources, forces) in self.sources.iter().zip(&self.forces) {
+            let mut nearest_images = Packet::default();
+            for part in 0..Packet::<f64>::parts::<S>() {
+                let source = sources.load(isa, part);
+                let offsets = self.images.offsets(point, source);
+                let block = self.images.other_images(&offsets, [point[2], source[2]], 0.0);
+                of_other_images = block.add_product(forces.load(isa, part), of_other_images);
+                let nearest =
+                    [point[0] - offsets[0].nearest, point[1] - offsets[1].nearest, source[2]];
+                nearest_images.store(part, nearest);
+            }
+            for slot in 0..f64::LINE {
+                self.flow +=
+                    flow_above_wall(self.point, nearest_images.get(slot), forces.get(slot));
+            }
+        }
+        let [x, y, z] = of_other_images;
+        self.flow += Vec3::new(x.sum(), y.sum(), z.sum());
+    }
+}
+
+/// 8π times the flow at `point` from a `force` on a blob at `source`, above a wall.
+fn flow_above_wall(point: Vec3, source: Vec3, force: Vec3) -> Vec3 {
+    free_space_flow(point - source, force) + image_flow(point, source, force)
 }
 
 /// 8π times the flow at the offset d from a blob that bears a force F in an unbounded fluid.

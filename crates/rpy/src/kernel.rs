@@ -1,7 +1,5 @@
 //! The RPY matrix at given positions of the blobs: its product, and its entries.
 
-use std::f64::consts::PI;
-
 use multiblob_lie::Vec3;
 use multiblob_mobility::Precision;
 use multiblob_ranks::Ranks;
@@ -10,9 +8,11 @@ use multiblob_watch::Watch;
 use ndarray::ArrayViewMut2;
 
 use crate::assembly::Assembly;
+use crate::block::Open;
+use crate::images::ImageSum;
 use crate::product::Product;
 use crate::tensor::Tensor;
-use crate::tiles::Tiles;
+use crate::tiles::{Pairs, Tiles};
 
 /// The evaluator of the RPY mobility M, for one tensor and one set of vector instructions.
 ///
@@ -20,6 +20,7 @@ use crate::tiles::Tiles;
 /// the tensor, and the weight w is 1/√(8π), times z/a for a blob that overlaps the wall.
 pub struct Kernel {
     tensor: Tensor,
+    formula: Formula,
     tiles: Tiles,
     /// The number of blobs.
     blobs: usize,
@@ -31,6 +32,13 @@ pub struct Kernel {
     single: Product<f32>,
     /// Whether `single` holds the current positions.
     is_single_bound: bool,
+}
+
+/// How the blocks of a [`Tensor`] are evaluated.
+enum Formula {
+    FreeSpace,
+    AboveWall,
+    Periodic(ImageSum),
 }
 
 impl Kernel {
@@ -48,6 +56,11 @@ impl Kernel {
     pub fn new(tensor: Tensor, path: VectorPath) -> Self {
         Self {
             tensor,
+            formula: match tensor {
+                Tensor::Unbounded => Formula::FreeSpace,
+                Tensor::AboveWall => Formula::AboveWall,
+                Tensor::PeriodicWall { periods } => Formula::Periodic(ImageSum::new(periods)),
+            },
             tiles: Tiles { path, ranks: Ranks::default(), watch: Watch::default() },
             blobs: 0,
             weights: Vec::new(),
@@ -74,17 +87,17 @@ impl Kernel {
     }
 
     /// Sets the centres of the blobs, in blob radii, for all later products.
-    pub(crate) fn bind(&mut self, positions: &[Vec3]) {
+    pub fn bind(&mut self, positions: &[Vec3]) {
         let tensor = self.tensor;
         self.double.bind(positions.iter().map(|&position| tensor.evaluation_point(position)));
         self.blobs = positions.len();
         self.is_single_bound = false;
+        if let Formula::Periodic(images) = &mut self.formula {
+            images.fit(positions.iter().copied());
+        }
 
-        let free_weight = (8.0 * PI).sqrt().recip();
         self.weights.clear();
-        self.weights.extend(
-            positions.iter().map(|&position| free_weight * tensor.overlap_factor(position)),
-        );
+        self.weights.extend(positions.iter().map(|&position| tensor.weight(position)));
         self.weights.resize(self.blobs.next_multiple_of(f64::LINE), 0.0);
     }
 
@@ -93,19 +106,43 @@ impl Kernel {
         self.blobs
     }
 
-    /// Overwrites `velocities` with M `forces`. Mixed precision evaluates the pairs in `f32`.
+    /// Overwrites `velocities` with M `forces`. Mixed precision evaluates the pairs in `f32`, unless they have
+    /// periodic images.
     pub(crate) fn apply(&mut self, precision: Precision, forces: &[Vec3], velocities: &mut [Vec3]) {
+        self.sum_over(Pairs::All, precision, forces, velocities);
+    }
+
+    /// Overwrites `velocities` with the terms of M `forces` that belong to these `pairs`.
+    pub fn sum_over(
+        &mut self,
+        pairs: Pairs,
+        precision: Precision,
+        forces: &[Vec3],
+        velocities: &mut [Vec3],
+    ) {
         assert!(
             forces.len() == self.blobs && velocities.len() == self.blobs,
             "one vector per blob"
         );
-        match precision {
-            Precision::Double => {
-                self.double.apply(self.tensor, &self.tiles, &self.weights, forces, velocities);
+        if precision == Precision::Mixed {
+            self.bind_single();
+        }
+        let Self { formula, tiles, weights, double, single, .. } = self;
+        match (&*formula, precision) {
+            (Formula::FreeSpace, Precision::Double) => {
+                double.apply(Open::<false>, pairs, tiles, weights, forces, velocities);
             }
-            Precision::Mixed => {
-                self.bind_single();
-                self.single.apply(self.tensor, &self.tiles, &self.weights, forces, velocities);
+            (Formula::FreeSpace, Precision::Mixed) => {
+                single.apply(Open::<false>, pairs, tiles, weights, forces, velocities);
+            }
+            (Formula::AboveWall, Precision::Double) => {
+                double.apply(Open::<true>, pairs, tiles, weights, forces, velocities);
+            }
+            (Formula::AboveWall, Precision::Mixed) => {
+                single.apply(Open::<true>, pairs, tiles, weights, forces, velocities);
+            }
+            (Formula::Periodic(images), Precision::Double | Precision::Mixed) => {
+                double.apply(images, pairs, tiles, weights, forces, velocities);
             }
         }
     }
@@ -127,14 +164,21 @@ impl Kernel {
         let weights = &self.weights[..];
         let blobs = self.blobs;
         let path = self.tiles.path;
-        match self.tensor {
-            Tensor::Unbounded => path.run(Assembly::<false> { positions, weights, blobs, matrix }),
-            Tensor::AboveWall => path.run(Assembly::<true> { positions, weights, blobs, matrix }),
+        match &self.formula {
+            Formula::FreeSpace => {
+                path.run(Assembly { tensor: Open::<false>, positions, weights, blobs, matrix });
+            }
+            Formula::AboveWall => {
+                path.run(Assembly { tensor: Open::<true>, positions, weights, blobs, matrix });
+            }
+            Formula::Periodic(tensor) => {
+                path.run(Assembly { tensor, positions, weights, blobs, matrix });
+            }
         }
     }
 
     /// Writes the lower triangle of the M that blobs at `positions` would have in an unbounded fluid.
-    pub(crate) fn free_space_block(&self, positions: &[Vec3], block: ArrayViewMut2<f64>) {
+    pub fn free_space_block(&self, positions: &[Vec3], block: ArrayViewMut2<f64>) {
         let mut unbounded = Self::unbounded(self.tiles.path);
         unbounded.bind(positions);
         unbounded.assemble(block);

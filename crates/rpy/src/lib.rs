@@ -1,4 +1,4 @@
-//! The Rotne-Prager-Yamakawa (RPY) mobility, in free space and above a no-slip wall.
+//! The Rotne-Prager-Yamakawa (RPY) mobility, in free space and above a no-slip wall that may be periodic.
 //!
 //! The mobility M maps the forces on blobs to their velocities. The blob radius a and the viscosity
 //! η are 1, so lengths are in blob radii, and M is in units of 1/(η a).
@@ -7,18 +7,26 @@
 
 mod assembly;
 mod block;
+mod coupling;
 mod dense;
 mod field;
+mod gaussians;
+mod images;
 mod kernel;
+mod lattice;
 mod packet;
 mod pairwise;
 mod product;
 mod tensor;
 mod tiles;
 
+pub use block::{Block, free_space};
+pub use coupling::Coupling;
 pub use dense::DenseRpy;
 pub use field::flow_at;
+pub use gaussians::{Gaussian, GaussianSeries};
 pub use kernel::Kernel;
+pub use packet::{Packet, Vectors};
 pub use pairwise::PairwiseRpy;
-pub use tensor::Tensor;
-pub use tiles::UNTHREADED_BLOBS;
+pub use tensor::{BLOB_RADIUS, CONTACT_DISTANCE, MIN_PERIOD, Tensor};
+pub use tiles::{Pairs, UNTHREADED_BLOBS};

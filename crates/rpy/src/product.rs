@@ -4,9 +4,10 @@
 use multiblob_lie::Vec3;
 use multiblob_simd::Real;
 
+use crate::coupling::PairTensor;
 use crate::packet::Packet;
-use crate::tensor::{BLOB_RADIUS, Tensor};
-use crate::tiles::{Span, Tiles};
+use crate::tensor::BLOB_RADIUS;
+use crate::tiles::{Pairs, Span, Tiles};
 
 /// The position of the unused slots in the last packet. They bear no force, so any position at
 /// which the blocks are finite will do.
@@ -37,10 +38,11 @@ impl<T: Real> Product<T> {
     }
 
     /// Overwrites `velocities` with uᵢ = wᵢ Σⱼ Bᵢⱼ wⱼ Fⱼ, for the `weights` w and the `forces` F.
-    /// The blocks B are 8π times the `tensor`.
+    /// The blocks B are those of `tensor`, and the sum is over these `pairs`.
     pub fn apply(
         &mut self,
-        tensor: Tensor,
+        tensor: impl PairTensor<T>,
+        pairs: Pairs,
         tiles: &Tiles,
         weights: &[f64],
         forces: &[Vec3],
@@ -63,10 +65,7 @@ impl<T: Real> Product<T> {
             forces: &self.forces,
             velocities: &mut self.velocities,
         };
-        match tensor {
-            Tensor::Unbounded => tiles.triangle::<T, false>(span),
-            Tensor::AboveWall => tiles.triangle::<T, true>(span),
-        }
+        tiles.sum(tensor, pairs, span);
 
         for (blob, (velocity, &weight)) in velocities.iter_mut().zip(weights).enumerate() {
             *velocity = weight * self.velocities[blob / T::LINE].get(blob % T::LINE);

@@ -3,15 +3,12 @@
 //! The triangle of pairs is split recursively into tiles. Tiles that run at the same time share no
 //! blob, so they add straight into the result. That needs no further memory and no locks, and the
 //! order of summation depends on the number of blobs alone.
-//!
-//! Throughout, the constant `WALL` selects the tensor above a wall, so that the inner loop does not
-//! branch on it.
 
 use multiblob_ranks::Ranks;
 use multiblob_simd::{Isa, Job, Lanes, Real, VectorPath};
 use multiblob_watch::Watch;
 
-use crate::block::{Block, Points};
+use crate::coupling::{Coupling, PairTensor, Points};
 use crate::packet::{Packet, Vectors};
 
 /// The most packets along a tile's side. The blobs of a tile's columns then fit the first-level cache.
@@ -19,6 +16,20 @@ const TILE: usize = 32;
 
 /// The most blobs whose product is one tile in either precision, and so runs on one thread.
 pub const UNTHREADED_BLOBS: usize = TILE * f64::LINE;
+
+/// The pairs of blobs that a product sums over. A blob also forms a pair with itself.
+#[derive(Clone, Copy, Debug)]
+pub enum Pairs {
+    /// Every pair.
+    All,
+    /// The pairs that hold at least one of this many first blobs, which is a multiple of [`Pairs::MULTIPLE`].
+    WithFirst(usize),
+}
+
+impl Pairs {
+    /// The number of blobs that fill whole packets in either precision.
+    pub const MULTIPLE: usize = f32::LINE;
+}
 
 /// The division of the pairs into tiles, and of the tiles among threads and ranks.
 #[derive(Clone)]
@@ -94,55 +105,84 @@ impl Tiles {
         (row + column) % self.ranks.count() == self.ranks.rank()
     }
 
+    /// Adds the velocities from these `pairs` of the blobs in `span`.
+    pub fn sum<T: Real>(&self, tensor: impl PairTensor<T>, pairs: Pairs, span: &mut Span<T>) {
+        match pairs {
+            Pairs::All => self.triangle(tensor, span),
+            Pairs::WithFirst(blobs) => {
+                assert!(
+                    blobs.is_multiple_of(Pairs::MULTIPLE),
+                    "the first blobs fill whole packets"
+                );
+                let (mut first, mut rest) = span.split_at(blobs / T::LINE);
+                self.triangle(tensor, &mut first);
+                self.rectangle(tensor, &mut first, &mut rest);
+            }
+        }
+    }
+
     /// Adds the velocities from all pairs within `span`, each blob with itself included.
-    pub fn triangle<T: Real, const WALL: bool>(&self, span: &mut Span<T>) {
+    fn triangle<T: Real>(&self, tensor: impl PairTensor<T>, span: &mut Span<T>) {
         if self.watch.is_stopped() {
             return;
         }
         if span.len() > TILE {
             let (mut first, mut second) = span.halves();
             rayon::join(
-                || self.triangle::<T, WALL>(&mut first),
-                || self.triangle::<T, WALL>(&mut second),
+                || self.triangle(tensor, &mut first),
+                || self.triangle(tensor, &mut second),
             );
-            self.quarters::<T, WALL>(&mut first, &mut second);
+            self.quarters(tensor, &mut first, &mut second);
         } else if self.is_own(span.index, span.index) {
-            self.path.run(TriangleTile::<T, WALL>(span));
+            self.path.run(TriangleTile { tensor, span });
         }
     }
 
     /// Adds the velocities from all pairs of a blob in `rows` and a blob in `columns`.
-    fn rectangle<T: Real, const WALL: bool>(&self, rows: &mut Span<T>, columns: &mut Span<T>) {
-        if self.watch.is_stopped() {
+    fn rectangle<T: Real>(
+        &self,
+        tensor: impl PairTensor<T>,
+        rows: &mut Span<T>,
+        columns: &mut Span<T>,
+    ) {
+        if self.watch.is_stopped() || rows.positions.is_empty() {
             return;
         }
         if columns.len() > TILE {
-            self.quarters::<T, WALL>(rows, columns);
+            self.quarters(tensor, rows, columns);
         } else if self.is_own(rows.index, columns.index) {
-            self.path.run(RectangleTile::<T, WALL> { rows, columns });
+            self.path.run(RectangleTile { tensor, rows, columns });
         }
     }
 
     /// Adds the velocities of a rectangle of pairs, as four smaller rectangles. Opposite quarters
     /// share no blob, so they run at the same time.
-    fn quarters<T: Real, const WALL: bool>(&self, rows: &mut Span<T>, columns: &mut Span<T>) {
+    fn quarters<T: Real>(
+        &self,
+        tensor: impl PairTensor<T>,
+        rows: &mut Span<T>,
+        columns: &mut Span<T>,
+    ) {
         let (mut top, mut bottom) = rows.halves();
         let (mut left, mut right) = columns.halves();
         let tile =
-            |rows: &mut Span<T>, columns: &mut Span<T>| self.rectangle::<T, WALL>(rows, columns);
+            |rows: &mut Span<T>, columns: &mut Span<T>| self.rectangle(tensor, rows, columns);
         rayon::join(|| tile(&mut top, &mut left), || tile(&mut bottom, &mut right));
         rayon::join(|| tile(&mut top, &mut right), || tile(&mut bottom, &mut left));
     }
 }
 
 /// A tile on the diagonal: all pairs within one span.
-struct TriangleTile<'a, 'b, T: Real, const WALL: bool>(&'a mut Span<'b, T>);
+struct TriangleTile<'a, 'b, T: Real, P> {
+    tensor: P,
+    span: &'a mut Span<'b, T>,
+}
 
-impl<T: Real, const WALL: bool> Job for TriangleTile<'_, '_, T, WALL> {
+impl<T: Real, P: PairTensor<T>> Job for TriangleTile<'_, '_, T, P> {
     #[inline(always)]
     fn run<S: Isa>(self, isa: S) {
-        for row in 0..self.0.len() {
-            let (mut rows, mut columns) = self.0.split_at(row + 1);
+        for row in 0..self.span.len() {
+            let (mut rows, mut columns) = self.span.split_at(row + 1);
             let positions = &rows.positions[row];
             let rounding_errors = &rows.rounding_errors[row];
             let forces = &rows.forces[row];
@@ -150,37 +190,33 @@ impl<T: Real, const WALL: bool> Job for TriangleTile<'_, '_, T, WALL> {
                 // Within a packet, each direction of a pair is evaluated by itself.
                 let mut velocity = [Lanes::splat(isa, T::default()); 3];
                 for part in 0..Packet::<T>::parts::<S>() {
-                    let block = Block::between::<WALL>(
+                    let block = self.tensor.between(
                         rows.point(isa, row, slot),
                         [positions.load(isa, part), rounding_errors.load(isa, part)],
                     );
                     velocity = block.add_product(forces.load(isa, part), velocity);
                 }
-                add_pairs_of_blob::<S, T, WALL>(
-                    isa,
-                    &mut rows,
-                    (row, slot),
-                    &mut columns,
-                    velocity,
-                );
+                add_pairs_of_blob(isa, self.tensor, &mut rows, (row, slot), &mut columns, velocity);
             }
         }
     }
 }
 
 /// A tile off the diagonal: all pairs of a blob in `rows` and a blob in `columns`.
-struct RectangleTile<'a, 'b, 'c, T: Real, const WALL: bool> {
+struct RectangleTile<'a, 'b, 'c, T: Real, P> {
+    tensor: P,
     rows: &'a mut Span<'b, T>,
     columns: &'a mut Span<'c, T>,
 }
 
-impl<T: Real, const WALL: bool> Job for RectangleTile<'_, '_, '_, T, WALL> {
+impl<T: Real, P: PairTensor<T>> Job for RectangleTile<'_, '_, '_, T, P> {
     #[inline(always)]
     fn run<S: Isa>(self, isa: S) {
         for row in 0..self.rows.len() {
             for slot in 0..T::LINE {
-                add_pairs_of_blob::<S, T, WALL>(
+                add_pairs_of_blob(
                     isa,
+                    self.tensor,
                     self.rows,
                     (row, slot),
                     self.columns,
@@ -197,8 +233,9 @@ impl<T: Real, const WALL: bool> Job for RectangleTile<'_, '_, '_, T, WALL> {
 /// The one blob is in `slot` of packet `row`. `velocity` holds its sums so far, one in each lane,
 /// and is added to its velocity too.
 #[inline(always)]
-fn add_pairs_of_blob<S: Isa, T: Real, const WALL: bool>(
+fn add_pairs_of_blob<S: Isa, T: Real>(
     isa: S,
+    tensor: impl PairTensor<T>,
     rows: &mut Span<T>,
     (row, slot): (usize, usize),
     columns: &mut Span<T>,
@@ -211,10 +248,8 @@ fn add_pairs_of_blob<S: Isa, T: Real, const WALL: bool>(
         sources.zip(columns.velocities.iter_mut())
     {
         for part in 0..Packet::<T>::parts::<S>() {
-            let block = Block::between::<WALL>(
-                point,
-                [positions.load(isa, part), rounding_errors.load(isa, part)],
-            );
+            let block =
+                tensor.between(point, [positions.load(isa, part), rounding_errors.load(isa, part)]);
             velocity = block.add_product(forces.load(isa, part), velocity);
             velocities
                 .store(part, block.transposed().add_product(force, velocities.load(isa, part)));
