@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use multiblob_model::{RunSettings, Suspension};
 
+use crate::figures::{Figure, figures};
 use crate::{Measurement, Table};
 
 /// The results of a run or of a Monte Carlo sample, in the scenario's units.
@@ -51,6 +52,11 @@ impl Context {
 
     /// A picture of the first replica's last frame, as SVG.
     pub fn picture(&self) -> String {
-        crate::picture::scene(&self.suspension, &self.last_poses).to_svg()
+        self.figures().swap_remove(0).svg
+    }
+
+    /// All pictures of the first replica's last frame, with the main one first.
+    pub(crate) fn figures(&self) -> Vec<Figure> {
+        figures(&self.suspension, &self.last_poses)
     }
 }

@@ -12,6 +12,7 @@ mod diffusion;
 mod driven_motion;
 mod drives;
 mod error;
+mod figures;
 mod findings;
 mod frames;
 mod history;

@@ -37,7 +37,12 @@ pub fn page(view: &View) -> String {
          correlation between frames.",
     );
     page.heading("The last configuration");
-    page.figure(&view.main.analysis.context.picture());
+    for figure in view.main.analysis.context.figures() {
+        page.figure(&figure.svg);
+        if let Some(caption) = &figure.caption {
+            page.paragraph(caption);
+        }
+    }
     for section in Section::ALL {
         add_section(&mut page, view, section);
     }

@@ -64,7 +64,7 @@ impl Page {
         }
     }
 
-    /// Adds the SVG of a [`Plot`](crate::Plot) or a [`Scene`](crate::Scene).
+    /// Adds the SVG of a [`Plot`](crate::Plot), a [`Scene`](crate::Scene) or [`Projections`](crate::Projections).
     pub fn figure(&mut self, svg: &str) {
         self.0 += &format!("<figure>\n{svg}</figure>\n");
     }

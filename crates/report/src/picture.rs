@@ -22,10 +22,6 @@ const MARGIN: f64 = 30.0;
 /// The least radius with which a sphere is drawn, in pixels, so that bodies far apart still show.
 const MIN_RADIUS: f64 = 1.0;
 
-/// The most spheres that are drawn. If there are more, the nearest are drawn, since they hide most
-/// of the rest.
-const MAX_SPHERES: usize = 40_000;
-
 /// The angle by which the view is turned about the vertical axis, in radians.
 const AZIMUTH: f64 = 0.45;
 /// The angle by which the viewer is raised above the horizontal plane, in radians.
@@ -55,6 +51,9 @@ pub struct Scene {
 }
 
 impl Scene {
+    /// The most spheres that are drawn. If there are more, the nearest are drawn.
+    pub const MAX_SPHERES: usize = 40_000;
+
     /// Draws the scene from back to front, with a key of the axes and a scale bar.
     pub fn to_svg(&self) -> String {
         let corners = self.viewed_corners();
@@ -109,7 +108,7 @@ impl Scene {
         let viewed = |&sphere: &Sphere| Sphere { centre: self.view(sphere.centre), ..sphere };
         let mut spheres: Vec<Sphere> = self.spheres.iter().map(viewed).collect();
         spheres.sort_by(|a, b| a.centre.z.total_cmp(&b.centre.z));
-        spheres.drain(..spheres.len().saturating_sub(MAX_SPHERES));
+        spheres.drain(..spheres.len().saturating_sub(Self::MAX_SPHERES));
         spheres
     }
 

@@ -4,6 +4,7 @@ mod distributions;
 mod driving;
 mod motion;
 mod pairs;
+mod pictures;
 mod recording;
 mod tallies;
 mod times;
