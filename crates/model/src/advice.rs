@@ -30,10 +30,11 @@ pub fn always(
     dilute_region: Option<Region>,
 ) -> Vec<String> {
     let mut warnings = Vec::new();
+    let form = if suspension.boundaries().has_images() { "layer" } else { "cube" };
     warnings.extend(dilute_region.map(|[low, high]| {
         format!(
-            "`count` has no `region`, so bodies start in a dilute cube from {low:?} to {high:?}; give `region` to \
-             set the concentration"
+            "`count` has no `region`, so bodies start in a dilute {form} from {low:?} to \
+             {high:?}; give `region` to set the concentration"
         )
     }));
     warnings.extend(

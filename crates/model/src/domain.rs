@@ -43,8 +43,14 @@ pub fn build(given: &scenario::Domain, units: Units) -> Domain {
         Domain::new(given.name(), boundaries(units.point_in(size).into()), size.map(Some), mobility)
     };
     match given {
-        scenario::Domain::Unbounded => open(Boundaries::unbounded(), Tensor::Unbounded),
-        scenario::Domain::Wall => open(Boundaries::above_wall(), Tensor::AboveWall),
+        scenario::Domain::Unbounded { .. } => open(Boundaries::unbounded(), Tensor::Unbounded),
+        scenario::Domain::Wall { .. } => open(Boundaries::above_wall(), Tensor::AboveWall),
+        scenario::Domain::PeriodicWall { size, .. } => {
+            let [x, y] = size.value.map(|side| side.is_finite().then_some(side));
+            let periods = [x, y].map(|side| Some(side? / units.length));
+            let mobility = MobilityKind::Rpy(Tensor::PeriodicWall { periods });
+            Domain::new(given.name(), Boundaries::periodic_wall(periods), [x, y, None], mobility)
+        }
         scenario::Domain::Periodic(gridded) => on_grid(Boundaries::periodic, gridded),
         scenario::Domain::SlipChannel(gridded) => on_grid(Boundaries::slip_channel, gridded),
     }
@@ -53,7 +59,9 @@ pub fn build(given: &scenario::Domain, units: Units) -> Domain {
 /// The grid settings of a scenario's domain, for a run to record its choices in.
 pub fn gridded_box_mut(given: &mut scenario::Domain) -> Option<&mut GriddedBox> {
     match given {
-        scenario::Domain::Unbounded | scenario::Domain::Wall => None,
+        scenario::Domain::Unbounded { .. }
+        | scenario::Domain::Wall { .. }
+        | scenario::Domain::PeriodicWall { .. } => None,
         scenario::Domain::Periodic(gridded) | scenario::Domain::SlipChannel(gridded) => {
             Some(gridded)
         }
@@ -80,7 +88,10 @@ impl Domain {
         let served = match mobility {
             MobilityKind::Rpy(Tensor::Unbounded) => Boundaries::unbounded(),
             MobilityKind::Rpy(Tensor::AboveWall) => Boundaries::above_wall(),
-            MobilityKind::Rpy(Tensor::PeriodicWall { .. }) | MobilityKind::Fcm(_) => boundaries,
+            MobilityKind::Rpy(Tensor::PeriodicWall { periods }) => {
+                Boundaries::periodic_wall(periods)
+            }
+            MobilityKind::Fcm(_) => boundaries,
         };
         assert!(served.axes() == boundaries.axes(), "the mobility of {name} has other boundaries");
         Self { name, boundaries, extents, mobility }

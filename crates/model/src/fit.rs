@@ -4,18 +4,21 @@ use multiblob_formats::scenario::{self, Force};
 use multiblob_formats::{InputError, Located, Place};
 use multiblob_geometry::Axis;
 use multiblob_rigid::{BLOB_DIAMETER, Bodies};
+use multiblob_rpy::MIN_PERIOD;
 
+use crate::domain::MobilityKind;
 use crate::{Domain, MAX_DISTANCE, Units, figure};
 
-/// Refuses a box in which a body would overlap its own image, or a blob would feel two images of another, and a
-/// channel that is narrower than a blob. `file` must have its cut-offs filled in.
+/// Refuses a box in which a body would overlap its own image, or a blob would feel two images of another, a
+/// period too short for the sum over a wall's images, and a channel that is narrower than a blob.
+/// `file` must have its cut-offs filled in.
 pub fn check_box(
     file: &scenario::Scenario,
     domain: &Domain,
     bodies: &Bodies,
     units: Units,
 ) -> Result<(), InputError> {
-    let size_place = file.domain.gridded_box().map_or(&file.place, |gridded| &gridded.size.place);
+    let size_place = file.domain.size_place().unwrap_or(&file.place);
     if domain.extents().iter().flatten().any(|side| side / units.length > MAX_DISTANCE) {
         return Err(size_place.error(format!(
             "a side is over the limit of {MAX_DISTANCE:.0e} blob radii; check that it has the units of \
@@ -25,10 +28,14 @@ pub fn check_box(
     let shortest = domain
         .boundaries
         .shortest_period()
-        .map(|(axis, period)| Side { axis, length: period * units.length });
+        .map(|(axis, period)| Side { axis, length: period * units.length, period });
     if let Some(side) = shortest {
         for (group, (shape, _)) in file.bodies.iter().zip(bodies.groups()) {
             side.check_body(&group.name, shape.diameter() * units.length, size_place)?;
+        }
+        match domain.mobility {
+            MobilityKind::Rpy(_) => side.check_images(units, size_place)?,
+            MobilityKind::Fcm(_) => {}
         }
     }
     if let Some((_, width)) = domain.boundaries.channel() {
@@ -47,6 +54,8 @@ pub fn check_box(
 struct Side {
     axis: Axis,
     length: f64,
+    /// The length in blob radii.
+    period: f64,
 }
 
 impl Side {
@@ -58,6 +67,20 @@ impl Side {
             "the box is {} along {}, too small for `{name}`, whose diameter is {}; make every periodic side at \
              least that",
             figure(self.length), self.axis, figure(diameter)
+        )))
+    }
+
+    /// Refuses a side that is too short for an RPY tensor to be summed over its images.
+    fn check_images(self, units: Units, place: &Place) -> Result<(), InputError> {
+        if self.period >= MIN_PERIOD {
+            return Ok(());
+        }
+        Err(place.error(format!(
+            "the box is {} along {}, too small for the sum over a blob's images; make every \
+             periodic side at least {MIN_PERIOD} blob radii, which is {}",
+            figure(self.length),
+            self.axis,
+            figure(MIN_PERIOD * units.length)
         )))
     }
 

@@ -29,7 +29,8 @@ pub fn build(
         add(&mut all, force, units);
         if !all.boundaries.has_walls() && !all.walls.is_empty() {
             return Err(place.error(
-                "this domain has no wall; remove this force, or set domain.kind to \"wall\" or \"slip-channel\"",
+                "this domain has no wall; remove this force, or set domain.kind to \"wall\", \
+                 \"periodic-wall\" or \"slip-channel\"",
             ));
         }
         if let Force::Spring { bodies: [first, second], .. } = *force

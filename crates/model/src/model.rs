@@ -25,7 +25,7 @@ pub struct Model {
     file: Arc<scenario::Scenario>,
     /// Whether the scenario gave no seed.
     has_drawn_seed: bool,
-    /// The region that was chosen in an open domain for groups that gave a count alone.
+    /// The region that was chosen, in a domain that is no box, for groups that gave a count alone.
     dilute_region: Option<Region>,
     suspension: Arc<Suspension>,
     starts: Starts,

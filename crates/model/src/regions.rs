@@ -3,7 +3,7 @@
 use std::f64::consts::FRAC_PI_6;
 
 use multiblob_formats::scenario::{self, Placement};
-use multiblob_geometry::{Axis, Boundary};
+use multiblob_geometry::{Axis, Boundaries, Boundary};
 use multiblob_rigid::BLOB_DIAMETER;
 
 use crate::Suspension;
@@ -16,8 +16,8 @@ pub type Region = [[f64; 3]; 2];
 
 /// Gives one region to all groups that lack one.
 ///
-/// Along an axis with a period or two walls, it spans the box. Along any other it has the side of a dilute cube, and
-/// is clear of the wall. A region with such a side sets a concentration that the user did not choose, and is returned.
+/// Along an axis with a period or two walls, it spans the box. The other axes share one side, which makes the region
+/// dilute, and start clear of any wall. A region with such a side sets a concentration that the user did not choose, and is returned.
 pub fn fill_missing(file: &mut scenario::Scenario, suspension: &Suspension) -> Option<Region> {
     let mut missing = Vec::new();
     let mut volume = 0.0;
@@ -31,7 +31,7 @@ pub fn fill_missing(file: &mut scenario::Scenario, suspension: &Suspension) -> O
         }
     }
 
-    let half_side = (0.5 * (volume / DILUTE_FILLING).cbrt()).ceil();
+    let half_side = (0.5 * free_side(volume / DILUTE_FILLING, suspension.boundaries())).ceil();
     let dilute =
         |start: f64| [start, start + 2.0 * half_side].map(|end| end * suspension.units.length);
     let [x, y, z] = Axis::ALL.map(|axis| match suspension.boundaries().along(axis) {
@@ -48,4 +48,16 @@ pub fn fill_missing(file: &mut scenario::Scenario, suspension: &Suspension) -> O
         *slot = Some(region);
     }
     is_dilute.then_some(region)
+}
+
+/// The side, along each axis without an extent, of a region of this `volume` that spans the other axes. Lengths are in
+/// blob radii.
+fn free_side(volume: f64, boundaries: &Boundaries) -> f64 {
+    let extents: Vec<f64> = boundaries.axes().into_iter().filter_map(Boundary::extent).collect();
+    let rest = volume / extents.iter().product::<f64>();
+    match extents.len() {
+        0 => rest.cbrt(),
+        1 => rest.sqrt(),
+        _ => rest,
+    }
 }

@@ -1,5 +1,6 @@
 //! The checks of a scenario before any work, and its size.
 
+use multiblob_geometry::Boundaries;
 use multiblob_model::Schedule;
 use multiblob_rigid::{BLOB_DIAMETER, Configuration};
 use serde::Serialize;
@@ -19,8 +20,8 @@ pub struct Overview {
     pub bodies: usize,
     /// The number of blobs.
     pub blobs: usize,
-    /// The blobs' summed volume over that of the box. In an open domain, that is the smallest box around
-    /// them at the start.
+    /// The blobs' summed volume over that of the box. Along an axis with no period and no second wall, that
+    /// box just holds them at the start.
     pub volume_fraction: f64,
     /// τ_D = 6πηa³/kT, unless kT is zero.
     pub diffusion_time: Option<f64>,
@@ -69,9 +70,9 @@ pub fn check(scenario: &Scenario) -> Result<Overview, Error> {
     Ok(Overview {
         bodies,
         blobs: x.bodies().blob_count(),
-        volume_fraction: suspension
-            .volume_fraction()
-            .unwrap_or_else(|| suspension.blob_volume() / enclosing_volume(&x)),
+        volume_fraction: suspension.volume_fraction().unwrap_or_else(|| {
+            suspension.blob_volume() / enclosing_volume(&x, suspension.boundaries())
+        }),
         diffusion_time,
         dt_over_diffusion_time: run.zip(diffusion_time).map(|(run, tau)| run.dt / tau),
         method: hydrodynamics.method_name(),
@@ -84,13 +85,14 @@ pub fn check(scenario: &Scenario) -> Result<Overview, Error> {
     })
 }
 
-/// The volume of the smallest box along the axes that holds every blob, in units of a³.
-fn enclosing_volume(x: &Configuration) -> f64 {
-    let side = |axis: usize| {
+/// The volume of the smallest box along the axes that holds every blob and spans every period, in units of a³.
+fn enclosing_volume(x: &Configuration, boundaries: &Boundaries) -> f64 {
+    let span = |axis: usize| {
         let coordinates = x.positions().iter().map(|position| position.to_array()[axis]);
         coordinates.clone().fold(f64::MIN, f64::max) - coordinates.fold(f64::MAX, f64::min)
             + BLOB_DIAMETER
     };
+    let side = |axis: usize| boundaries.periods()[axis].unwrap_or_else(|| span(axis));
     side(0) * side(1) * side(2)
 }
 

@@ -95,6 +95,18 @@ impl Node {
         })
     }
 
+    /// A positive number that may be infinite. JSON has no such number, so the text "inf" counts as one.
+    pub(crate) fn positive_or_infinite(&self) -> Result<f64, InputError> {
+        let is_infinite = matches!(self.value, Value::Float(f64::INFINITY))
+            || matches!(&self.value, Value::Text(text) if text == "inf");
+        if is_infinite {
+            return Ok(f64::INFINITY);
+        }
+        self.number_where("inf or a positive number, from 1e-30 to 1e30", |value| {
+            value >= 1.0 / LARGEST
+        })
+    }
+
     pub(crate) fn non_negative(&self) -> Result<f64, InputError> {
         let what = "zero or a finite positive number, from 1e-30 to 1e30";
         self.number_where(what, |value| value == 0.0 || value >= 1.0 / LARGEST)

@@ -7,15 +7,30 @@ use crate::{InputError, Located, Place};
 
 /// The `tolerance` of a box that gives none.
 pub const DEFAULT_GRID_TOLERANCE: f64 = 1e-4;
+/// The least `tolerance` of any domain.
+const MIN_DOMAIN_TOLERANCE: f64 = 1e-12;
 
 /// `[domain]`: the space that the fluid fills.
 #[derive(Clone, Debug, Serialize)]
 #[serde(tag = "kind", rename_all = "kebab-case")]
 pub enum Domain {
     /// All of space.
-    Unbounded,
+    Unbounded {
+        /// The relative error of the blob mobility, if the split product applies it.
+        tolerance: Option<f64>,
+    },
     /// The half-space z > 0, above a no-slip wall.
-    Wall,
+    Wall {
+        /// The relative error of the blob mobility, if the split product applies it.
+        tolerance: Option<f64>,
+    },
+    /// The half-space z > 0 above a no-slip wall, repeating along the wall.
+    PeriodicWall {
+        /// The periods L_x and L_y (length). One is infinite if the fluid is open along its axis.
+        size: Located<[f64; 2]>,
+        /// The relative error of the blob mobility, if the split product applies it.
+        tolerance: Option<f64>,
+    },
     /// A box that repeats along every axis.
     Periodic(GriddedBox),
     /// A box that repeats along x and z, between walls without shear stress at y = 0 and y = L_y.
@@ -46,8 +61,9 @@ type Reader = fn(Table) -> Result<Domain, InputError>;
 const BOX_KEYS: &[&str] = &["kind", "size", "tolerance", "grid", "stencil"];
 /// Each value of a domain's `kind`, with its reader.
 const KINDS: &[(&str, Reader)] = &[
-    ("unbounded", |table| refuse_box_keys(&table).map(|()| Domain::Unbounded)),
-    ("wall", |table| refuse_box_keys(&table).map(|()| Domain::Wall)),
+    ("unbounded", |table| read_open(&table).map(|tolerance| Domain::Unbounded { tolerance })),
+    ("wall", |table| read_open(&table).map(|tolerance| Domain::Wall { tolerance })),
+    ("periodic-wall", |table| read_periodic_wall(&table)),
     ("periodic", |table| GriddedBox::read(&table).map(Domain::Periodic)),
     ("slip-channel", |table| GriddedBox::read(&table).map(Domain::SlipChannel)),
 ];
@@ -56,8 +72,9 @@ impl Domain {
     /// The value of `kind` that selects this domain.
     pub fn name(&self) -> &'static str {
         match self {
-            Self::Unbounded => "unbounded",
-            Self::Wall => "wall",
+            Self::Unbounded { .. } => "unbounded",
+            Self::Wall { .. } => "wall",
+            Self::PeriodicWall { .. } => "periodic-wall",
             Self::Periodic(_) => "periodic",
             Self::SlipChannel(_) => "slip-channel",
         }
@@ -66,8 +83,17 @@ impl Domain {
     /// The box, if the domain has one.
     pub fn gridded_box(&self) -> Option<&GriddedBox> {
         match self {
-            Self::Unbounded | Self::Wall => None,
+            Self::Unbounded { .. } | Self::Wall { .. } | Self::PeriodicWall { .. } => None,
             Self::Periodic(gridded) | Self::SlipChannel(gridded) => Some(gridded),
+        }
+    }
+
+    /// Where `size` was given, if the domain has one.
+    pub fn size_place(&self) -> Option<&Place> {
+        match self {
+            Self::Unbounded { .. } | Self::Wall { .. } => None,
+            Self::PeriodicWall { size, .. } => Some(&size.place),
+            Self::Periodic(gridded) | Self::SlipChannel(gridded) => Some(&gridded.size.place),
         }
     }
 
@@ -78,29 +104,61 @@ impl Domain {
     }
 }
 
-/// Checks that the table of a domain without a box has no key but `kind`.
-fn refuse_box_keys(table: &Table) -> Result<(), InputError> {
-    match BOX_KEYS.iter().filter(|&&key| key != "kind").find_map(|key| table.get(key)) {
+/// Reads the table of a domain that has no sides, and returns its `tolerance`.
+fn read_open(table: &Table) -> Result<Option<f64>, InputError> {
+    if let Some(size) = table.get("size") {
+        return Err(size.place.error(
+            "this domain has no box; remove the key, or set kind = \"periodic-wall\", \
+             \"periodic\" or \"slip-channel\"",
+        ));
+    }
+    refuse_grid_keys(table)?;
+    table.optional("tolerance", read_tolerance)
+}
+
+fn read_periodic_wall(table: &Table) -> Result<Domain, InputError> {
+    refuse_grid_keys(table)?;
+    let size = table.required("size")?;
+    let periods = size.array(
+        "two periods, [x, y], since the fluid has no top; one of them may be inf",
+        Node::positive_or_infinite,
+    )?;
+    if periods == [f64::INFINITY; 2] {
+        return Err(size.place.error(
+            "both periods are infinite, so nothing repeats; make one finite, or set \
+             kind = \"wall\" and remove `size`",
+        ));
+    }
+    let tolerance = table.optional("tolerance", read_tolerance)?;
+    Ok(Domain::PeriodicWall { size: size.locate(periods), tolerance })
+}
+
+/// Checks that the table of a domain without a grid has none of a grid's keys.
+fn refuse_grid_keys(table: &Table) -> Result<(), InputError> {
+    match table.get("grid").or(table.get("stencil")) {
         None => Ok(()),
         Some(extra) => Err(extra.place.error(
-            "this domain has no box and no grid; remove the key, or set kind = \"periodic\" or \
-             \"slip-channel\"",
+            "this domain has no box and no grid to set; remove the key, or set \
+             kind = \"periodic\" or \"slip-channel\"",
         )),
     }
+}
+
+fn read_tolerance(node: &Node) -> Result<f64, InputError> {
+    node.number_where("a number from 1e-12 to 0.1", |tolerance| {
+        (MIN_DOMAIN_TOLERANCE..=0.1).contains(&tolerance)
+    })
 }
 
 impl GriddedBox {
     fn read(table: &Table) -> Result<Self, InputError> {
         let size = table.required("size")?;
-        let tolerance = |node: &Node| {
-            node.number_where("a number from 1e-12 to 0.1", |tolerance| {
-                (1e-12..=0.1).contains(&tolerance)
-            })
-        };
         let count = |node: &Node| node.count(1, u32::MAX.into());
         Ok(Self {
             size: size.locate(size.array("three sides, [x, y, z]", Node::positive)?),
-            tolerance: table.optional("tolerance", tolerance)?.unwrap_or(DEFAULT_GRID_TOLERANCE),
+            tolerance: table
+                .optional("tolerance", read_tolerance)?
+                .unwrap_or(DEFAULT_GRID_TOLERANCE),
             tolerance_place: table.get("tolerance").map(|node| node.place.clone()),
             grid: table.optional("grid", |grid| {
                 Ok(grid.locate(grid.array("three numbers of nodes, [x, y, z]", count)?))
