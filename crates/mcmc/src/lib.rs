@@ -17,6 +17,7 @@ mod placement;
 mod pose_search;
 mod separation;
 mod start;
+mod turning;
 
 pub use chain_state::{Acceptance, ChainState, MoveKind};
 pub use clusters::clusters;

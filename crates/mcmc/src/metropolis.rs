@@ -17,6 +17,7 @@ use rand::{Rng, RngExt};
 
 use crate::chain_state::{Acceptance, ChainState, MoveKind};
 use crate::clusters::clusters;
+use crate::turning::Turning;
 
 /// The fraction of accepted moves that tuning steers each kind of move towards.
 const TARGET_ACCEPTANCE: f64 = 0.4;
@@ -40,6 +41,7 @@ struct Mover {
     members: Vec<usize>,
     /// The entry of [`ChainState::kinds`] that holds the sizes of this mover's moves.
     kinds_index: usize,
+    turning: Turning,
 }
 
 /// One Markov chain, whose stationary distribution is exp(−U/kT).
@@ -78,7 +80,9 @@ impl Metropolis {
             energy_change: 0.0,
         };
         let springs_of = springs_by_body(bodies, &interactions.springs);
-        let movers = free_movers(bodies, joined);
+        let movers = free_movers(bodies, joined, |members| {
+            Turning::of(members, &springs_of, &interactions, &x)
+        });
         let cells = cells_as_after_sweep(&interactions, &x, &movers);
         Self {
             interactions,
@@ -161,7 +165,7 @@ impl Metropolis {
         }
         let energy = self.energy_of_mover(mover);
         let energy = self.offer(mover, Move::Translation, energy, generator);
-        if self.can_turn(mover) {
+        if mover.turning.is_allowed(&mover.members, &self.interactions, &self.x) {
             self.offer(mover, Move::Rotation, energy, generator);
         }
         if let Some(cells) = &mut self.cells {
@@ -171,21 +175,12 @@ impl Metropolis {
         }
     }
 
-    fn can_turn(&self, mover: &Mover) -> bool {
-        match mover.members[..] {
-            // A single blob has only its three translations.
-            [body] => self.x.bodies().shape(body).can_turn(),
-            // Turning a cluster in a box would change what its members feel from each other's images.
-            _ => !self.interactions.boundaries.has_images(),
-        }
-    }
-
     /// Draws one move, and accepts it by Metropolis's rule. Takes the mover's `energy` before the move, and returns
     /// its energy afterwards.
     fn offer(&mut self, mover: &Mover, kind: Move, energy: f64, generator: &mut impl Rng) -> f64 {
         let size = self.state.kinds[mover.kinds_index][kind as usize].size;
         let step = size * Vec3::from([(); 3].map(|()| 2.0 * generator.random::<f64>() - 1.0));
-        self.displace(&mover.members, kind, step);
+        self.displace(mover, kind, step);
 
         let trial_energy = self.energy_of_mover(mover);
         let accepted = generator.random::<f64>() < ((energy - trial_energy) / self.kt).exp();
@@ -201,12 +196,14 @@ impl Metropolis {
     }
 
     /// Translates the members by `step`, or turns them by the rotation vector `step` about the mean of their centroids.
-    fn displace(&mut self, members: &[usize], kind: Move, step: Vec3) {
+    fn displace(&mut self, mover: &Mover, kind: Move, step: Vec3) {
+        let Mover { members, turning, .. } = mover;
         self.poses_before_move.clear();
         self.poses_before_move.extend(members.iter().map(|&body| self.x.poses()[body]));
-        let centroids = self.poses_before_move.iter().map(|pose| pose.position);
-        let pivot = centroids.sum::<Vec3>() / members.len() as f64;
-        for (&body, pose) in members.iter().zip(&self.poses_before_move) {
+        let centre = turning.pivot(members, &self.x);
+        for (index, (&body, pose)) in members.iter().zip(&self.poses_before_move).enumerate() {
+            // Turning a member's image about the centre turns the member about the opposite image of the centre.
+            let pivot = centre - turning.shift(index);
             let moved = match kind {
                 Move::Translation => Pose::new(pose.position + step, pose.orientation),
                 Move::Rotation => Pose::new(
@@ -268,13 +265,21 @@ fn springs_by_body(bodies: &Bodies, springs: &[Spring]) -> Vec<Vec<usize>> {
 /// Each free body alone, and then each of the `joined` clusters that has no fixed member.
 ///
 /// The bodies of a group share the sizes of their moves, and each cluster has sizes of its own.
-fn free_movers(bodies: &Bodies, joined: Vec<Vec<usize>>) -> Vec<Mover> {
-    let singles = (0..bodies.count())
-        .map(|body| Mover { members: vec![body], kinds_index: bodies.group_of(body) });
+fn free_movers(
+    bodies: &Bodies,
+    joined: Vec<Vec<usize>>,
+    turning_of: impl Fn(&[usize]) -> Turning,
+) -> Vec<Mover> {
+    let mover = |members: Vec<usize>, kinds_index| Mover {
+        turning: turning_of(&members),
+        members,
+        kinds_index,
+    };
+    let singles = (0..bodies.count()).map(|body| mover(vec![body], bodies.group_of(body)));
     let clusters = joined
         .into_iter()
         .zip(bodies.groups().count()..)
-        .map(|(members, kinds_index)| Mover { members, kinds_index });
+        .map(|(members, kinds_index)| mover(members, kinds_index));
     let is_free = |mover: &Mover| mover.members.iter().all(|&body| !bodies.shape(body).is_fixed());
     singles.chain(clusters).filter(is_free).collect()
 }
