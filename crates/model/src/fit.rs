@@ -25,10 +25,11 @@ pub fn check_box(
              fluid.blob_radius"
         )));
     }
-    let shortest = domain
-        .boundaries
-        .shortest_period()
-        .map(|(axis, period)| Side { axis, length: period * units.length, period });
+    let shortest = domain.boundaries.shortest_period().map(|(axis, period)| Side {
+        axis,
+        length: period * units.length,
+        period,
+    });
     if let Some(side) = shortest {
         for (group, (shape, _)) in file.bodies.iter().zip(bodies.groups()) {
             side.check_body(&group.name, shape.diameter() * units.length, size_place)?;
