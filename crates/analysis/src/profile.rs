@@ -4,7 +4,7 @@ use crate::estimate::{Estimate, Mean, larger_known_error};
 use crate::series::Series;
 
 /// The number of classes that the bodies are dealt into, by their number modulo this.
-const CLASSES: usize = 16;
+pub(crate) const CLASSES: usize = 16;
 /// The number of independent frames from which a series' own error can be trusted.
 const TRUSTED_FRAMES: f64 = 50.0;
 /// The factor by which the spread between a few bodies must exceed a trusted series' error, to be more than chance.

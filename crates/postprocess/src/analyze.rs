@@ -5,6 +5,7 @@ use std::path::Path;
 
 use multiblob_formats::folder::has_program_drives;
 
+use crate::density::report_densities;
 use crate::drives::has_external_forces;
 use crate::findings::Findings;
 use crate::history::History;
@@ -149,6 +150,7 @@ fn findings(source: &Source, observers: &[Box<dyn Observer>]) -> Findings {
     for observer in observers {
         observer.report(&mut findings);
     }
+    report_densities(suspension, &mut findings);
     if let Some(acceptance) = source.acceptance() {
         findings.count(ACCEPTANCE, acceptance);
     }

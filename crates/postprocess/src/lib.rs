@@ -8,6 +8,7 @@ mod analysis;
 mod analyze;
 mod centre_of_mobility;
 mod csv;
+mod density;
 mod diffusion;
 mod driven_motion;
 mod drives;

@@ -1,6 +1,8 @@
 //! The layout and the text of `report.html`.
 
+use multiblob_analysis::PairSpace;
 use multiblob_formats::rounded;
+use multiblob_model::Domain;
 use multiblob_report::Page;
 
 use crate::analysis::Analysis;
@@ -93,10 +95,6 @@ fn settings(analysis: &Analysis) -> [String; 8] {
         Some(run) => format!("{}, Δt = {}", run.scheme.name(), rounded(run.dt, 5)),
         None => "Monte Carlo".to_owned(),
     };
-    let mut boundaries = suspension.domain.name.to_owned();
-    if let Some(size) = suspension.domain.size() {
-        boundaries += &format!(", {}", size.map(|side| rounded(side, 6)).join(" × "));
-    }
     let groups: Vec<_> = suspension
         .named_groups()
         .map(|(group, _, bodies)| format!("{} × {}", bodies.len(), group.name))
@@ -109,7 +107,7 @@ fn settings(analysis: &Analysis) -> [String; 8] {
     let [first, last] = context.times.map(|time| rounded(time, 6));
     [
         scheme,
-        boundaries,
+        domain_with_size(&suspension.domain),
         groups.join(", "),
         rounded(suspension.units.length, 6),
         diffusion_time,
@@ -117,6 +115,18 @@ fn settings(analysis: &Analysis) -> [String; 8] {
         analysis.replicas.to_string(),
         context.seed.to_string(),
     ]
+}
+
+/// The kind of a domain, with its `size` if it has one. A side along a wall is infinite if it does not repeat.
+fn domain_with_size(domain: &Domain) -> String {
+    let extents = domain.extents();
+    let sides = match extents {
+        [None, None, None] => return domain.name.to_owned(),
+        [_, _, None] => &extents[..2],
+        [_, _, Some(_)] => &extents[..],
+    };
+    let spelt = |side: &Option<f64>| side.map_or("∞".to_owned(), |side| rounded(side, 6));
+    format!("{}, {}", domain.name, sides.iter().map(spelt).collect::<Vec<_>>().join(" × "))
 }
 
 /// Adds a section's heading, explanation, numbers and plots, unless it has neither numbers nor plots.
@@ -188,10 +198,20 @@ fn explanation(section: Section, main: &Analysis) -> &'static str {
              eigenvalue of the order tensor: 1 for parallel axes, and about 0.8/√N for N random \
              ones."
         }
-        Section::Structure => {
-            "g(r) compares the tracking points with an ideal gas. In a channel, that gas has their \
-             density profile."
-        }
+        Section::Structure => match PairSpace::of(main.context.suspension.boundaries()) {
+            Some(PairSpace::Box) | None => {
+                "g(r) compares the tracking points with an ideal gas. In a channel, that gas has \
+                 their density profile."
+            }
+            Some(PairSpace::Plane) => {
+                "g(r) compares the tracking points with an ideal gas that has as many on each \
+                 unit of area. The distance r is along the wall, and leaves out the heights."
+            }
+            Some(PairSpace::Line(_)) => {
+                "g(r) compares the tracking points with an ideal gas that has as many on each \
+                 unit of length. The distance r is along the periodic axis alone."
+            }
+        },
         Section::Motion => {
             "Displacements are of each body's centre of mobility. A coefficient is the mean square \
              over twice the lag, for each dimension. There is none for motion that is driven, \

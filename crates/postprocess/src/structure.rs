@@ -1,11 +1,11 @@
 //! The pair correlation g(r) of the tracking points.
 //!
-//! It needs a density to compare with, and so a box: along each axis, a period or two walls.
+//! It needs a density to compare with, and so measures distances only along the axes that have a period or two walls.
 
 use std::ops::Range;
 
-use multiblob_analysis::PairCorrelation;
-use multiblob_geometry::Boundaries;
+use multiblob_analysis::{PairCorrelation, PairSpace};
+use multiblob_geometry::{Axis, Boundaries};
 use multiblob_model::Suspension;
 
 use crate::findings::{Findings, Law};
@@ -18,15 +18,25 @@ use crate::unit::Unit;
 
 const BINS: usize = 80;
 /// The largest r, if the box allows it, in body diameters or in mean spacings, whichever are longer. The cost grows as
-/// its cube.
+/// its cube in a box.
 const RANGE_IN_SPACINGS: f64 = 4.0;
 
-const CHART: Chart = Chart {
-    title: "Pair correlation",
-    x: Variable { label: "r", unit: Unit::LENGTH },
-    y: Quantity::new(Section::Structure, "pair_correlation", "g(r)", Unit::NONE),
-    style: ChartStyle::Curve,
-};
+/// The chart of g(r). Each space has its own title, so that an overlay never joins curves of unlike distances.
+fn chart(space: PairSpace) -> Chart {
+    let title = match space {
+        PairSpace::Box => "Pair correlation",
+        PairSpace::Plane => "Pair correlation in the plane of the wall",
+        PairSpace::Line(Axis::X) => "Pair correlation along x",
+        PairSpace::Line(Axis::Y) => "Pair correlation along y",
+        PairSpace::Line(Axis::Z) => "Pair correlation along z",
+    };
+    Chart {
+        title,
+        x: Variable { label: "r", unit: Unit::LENGTH },
+        y: Quantity::new(Section::Structure, "pair_correlation", "g(r)", Unit::NONE),
+        style: ChartStyle::Curve,
+    }
+}
 
 /// The observer of g(r) among one set of bodies. Lengths are in blob radii.
 pub struct Structure {
@@ -34,6 +44,7 @@ pub struct Structure {
     name: Option<String>,
     bodies: Range<usize>,
     boundaries: Boundaries,
+    space: PairSpace,
     /// A range that holds every tracking point's height over the lower wall.
     heights: Range<f64>,
     /// The bins of the distance r.
@@ -63,7 +74,7 @@ impl Structure {
         all
     }
 
-    /// An observer for these `bodies`, if there are two or more and they are in a box.
+    /// An observer for these `bodies`, if there are two or more and some axis repeats.
     fn new(
         suspension: &Suspension,
         name: Option<String>,
@@ -74,9 +85,9 @@ impl Structure {
             return None;
         }
         let boundaries = suspension.interactions.boundaries;
-        let volume: f64 = boundaries.box_size()?.iter().product();
+        let space = PairSpace::of(&boundaries)?;
         let (_, shortest_period) = boundaries.shortest_period()?;
-        let mean_spacing = (volume / bodies.len() as f64).cbrt();
+        let mean_spacing = space.mean_spacing(&boundaries, bodies.len());
         let diameters = bodies.clone().map(|body| suspension.bodies.shape(body).diameter());
         let spacing = diameters.fold(mean_spacing, f64::max);
         let range = (RANGE_IN_SPACINGS * spacing).min(0.5 * shortest_period);
@@ -84,6 +95,7 @@ impl Structure {
             name,
             bodies,
             boundaries,
+            space,
             heights,
             bins: Bins { start: 0.0, end: range, count: BINS },
             pairs: None,
@@ -120,6 +132,6 @@ impl Observer for Structure {
     fn report(&self, findings: &mut Findings) {
         let ideal_gas = Law { name: "ideal gas", value_at: &|_| 1.0 };
         let points = self.bins.points(&self.pools, 1.0);
-        findings.table(CHART, self.name.as_deref(), points, Some(ideal_gas));
+        findings.table(chart(self.space), self.name.as_deref(), points, Some(ideal_gas));
     }
 }

@@ -13,6 +13,7 @@ impl Unit {
     pub(crate) const TIME: Self = Self([0, 1, 0]);
     pub(crate) const ANGLE: Self = Self([0, 0, 1]);
     pub(crate) const PER_LENGTH: Self = Self([-1, 0, 0]);
+    pub(crate) const PER_AREA: Self = Self([-2, 0, 0]);
     pub(crate) const PER_TIME: Self = Self([0, -1, 0]);
     pub(crate) const PER_ANGLE: Self = Self([0, 0, -1]);
     pub(crate) const SPEED: Self = Self([1, -1, 0]);

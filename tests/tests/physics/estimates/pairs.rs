@@ -8,7 +8,7 @@ use multiblob_formats::Frame;
 use multiblob_tests::BOUND;
 use multiblob_tests::reference::BOXES;
 
-use super::recording::{Dice, analysed, assert_exact, at, frames, group, planned, points};
+use super::recording::{Dice, analysed, assert_exact, at, frames, group, planned, points, value};
 
 const SIZE: [f64; 3] = [6.0, 8.0, 7.0];
 /// The width of a bin, which is an 80th of half the shortest period.
@@ -108,4 +108,37 @@ fn an_empty_bin_is_uncertain_by_one_pair() {
     let ideal_pairs = 40.0 * 4.0 / 3.0 * PI * BIN.powi(3) / SIZE.iter().product::<f64>();
     assert_eq!(first.value, 0.0);
     assert_exact(first.error.unwrap(), ideal_pairs.recip());
+}
+
+/// Along a wall, one pair makes g in its bin the whole cell over the ring or the two intervals that the bin takes.
+#[test]
+fn a_periodic_wall_has_g_and_a_density_along_the_axes_that_repeat() {
+    // The first two bodies are 0.72 apart across a face in x, 0.96 in y and 5 in z.
+    let poses = vec![at([-12.3, 1.0, 1.5]), at([0.42, 1.96, 6.5]), at([3.06, 5.5, 2.0])];
+    let groups = group("pair", "'blob'", 2) + &group("lone", "'blob'", 1);
+    let at_wall = |size: &str| {
+        let scenario = planned("periodic-wall", &groups, &[&format!("domain.size={size}")]);
+        analysed(&scenario, &[frames([poses.clone()])])
+    };
+    let assert_filled = |analysis: &Analysis, distance: f64, exact: &dyn Fn(f64) -> f64| {
+        let found = points(analysis, "pair_correlation", "pair");
+        let width = 2.0 * found[0].x;
+        for point in found {
+            let is_filled = (point.x - distance).abs() < 0.5 * width;
+            assert_exact(point.value, if is_filled { exact(point.x) / width } else { 0.0 });
+        }
+    };
+
+    let in_plane = at_wall("[6, 5.9]");
+    assert_filled(&in_plane, 1.2, &|r| 6.0 * 5.9 / (2.0 * PI * r));
+    assert_exact(value(&in_plane, "area_density", "pair"), 2.0 / (6.0 * 5.9));
+    assert_exact(value(&in_plane, "area_density", ""), 3.0 / (6.0 * 5.9));
+    assert_exact(value(&in_plane, "mean_height", "pair"), 4.0);
+
+    for (size, period, distance) in [("[6, inf]", 6.0, 0.72), ("[inf, 8]", 8.0, 0.96)] {
+        let on_line = at_wall(size);
+        assert_filled(&on_line, distance, &|_| 0.5 * period);
+        assert_exact(value(&on_line, "line_density", "lone"), 1.0 / period);
+        assert!(on_line.estimate("area_density").is_none());
+    }
 }
