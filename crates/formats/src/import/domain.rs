@@ -3,8 +3,8 @@
 
 use super::options::Options;
 use super::scheme::Driver;
+use crate::Located;
 use crate::text::excerpt;
-use crate::{InputError, Located};
 
 const MATRIX: &str = "mobility_blobs_implementation";
 const PRODUCT: &str = "mobility_vector_prod_implementation";
@@ -31,7 +31,7 @@ pub struct Domain {
     /// Whether each blob has the radius in its row of the `.vertex` file.
     pub uses_own_radii: bool,
     /// Whether the blobs feel the flow of their images, if the input gives periodic lengths.
-    sums_images: bool,
+    pub sums_images: bool,
 }
 
 /// One of the three options that say whether there is a wall.
@@ -95,36 +95,17 @@ impl Domain {
         }
     }
 
-    /// The table, as TOML.
-    pub fn table(&self) -> String {
-        format!("[domain]\nkind = '{}'\n", if self.has_wall { "wall" } else { "unbounded" })
-    }
-
-    /// Takes `periodic_length`. RigidMultiblobsWall adds the flow of the nearest images only, and
-    /// none of our domains does that.
-    pub fn note_periodic_lengths(
-        &self,
-        options: &mut Options,
-        has_pair_forces: bool,
-    ) -> Result<(), InputError> {
-        let Some(lengths) = options.numbers("periodic_length")? else { return Ok(()) };
-        if lengths.value.iter().all(|&length| length <= 0.0) {
-            return Ok(());
-        }
-        if !self.sums_images && !has_pair_forces {
-            let reason = "this has no effect with this mobility and no pair force";
-            options.note_ignored(&lengths.place, reason);
-            return Ok(());
-        }
-        let reason = if self.has_wall {
-            "a no-slip wall has no periodic form here"
-        } else {
-            "only the nearest images count there, whereas all do in our domain `periodic`"
+    /// The table, as TOML. A wall repeats with these `periods` along x and y, if it has any.
+    pub fn table(&self, periods: [Option<f64>; 2]) -> String {
+        let keys = match (self.has_wall, periods) {
+            (false, _) => "kind = 'unbounded'".to_owned(),
+            (true, [None, None]) => "kind = 'wall'".to_owned(),
+            (true, _) => {
+                let size = periods.map(|period| period.unwrap_or(f64::INFINITY));
+                format!("kind = 'periodic-wall'\nsize = {size:?}")
+            }
         };
-        let text =
-            format!("the scenario is not periodic, so bodies can spread without limit: {reason}");
-        options.notes.add_lost(&lengths.place, text);
-        Ok(())
+        format!("[domain]\n{keys}\n")
     }
 }
 

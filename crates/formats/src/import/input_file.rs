@@ -11,7 +11,7 @@ use super::radii::Radii;
 use super::scheme::Scheme;
 use super::structures::Structures;
 use super::unused::note_unused_options;
-use super::{bodies, task};
+use super::{bodies, periods, task};
 use crate::scenario::Scenario;
 use crate::{InputError, Place, text};
 
@@ -51,11 +51,11 @@ fn scenario_toml(
     } else {
         Forces::default()
     };
-    domain.note_periodic_lengths(options, forces.has_pairs)?;
+    let periods = periods::take(options, driver, &domain, forces.has_pairs)?;
     let parts = [
         seed(options)?,
         fluid(options, scheme, radii.scenario)?,
-        domain.table(),
+        domain.table(periods),
         bodies::tables(&structures, loads),
         forces.tables,
         task::table(options, scheme, &structures, folder)?,

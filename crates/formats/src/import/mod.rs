@@ -8,6 +8,7 @@ mod input_file;
 mod notes;
 mod options;
 mod own_code;
+mod periods;
 mod radii;
 mod rows;
 mod scheme;

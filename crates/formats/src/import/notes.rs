@@ -12,7 +12,7 @@ pub struct ImportNotes {
     /// Places where the scenario follows RigidMultiblobsWall, although the input seems to ask for
     /// something else.
     pub surprising: Vec<String>,
-    /// Defaults that were assumed, and options that do not change the physics.
+    /// Defaults that were assumed, options that do not change the physics, and numerical methods that differ.
     pub harmless: Vec<String>,
 }
 

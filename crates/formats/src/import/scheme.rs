@@ -146,7 +146,7 @@ impl Scheme {
             options.notes.add_lost(
                 &place,
                 "this marks an input of the doubly periodic driver, but the scenario has one \
-                 no-slip wall, no periodic images, and the main program's forces",
+                 no-slip wall whatever `domType` says, and the main program's forces",
             );
             return other_program(Driver::DoublyPeriodic, place);
         }

@@ -48,7 +48,9 @@ fn reason(entry: &Entry, driver: Driver) -> Reason {
             if driver == Driver::DoublyPeriodic {
                 Harmless("it belongs to the doubly periodic domain that is lost")
             } else {
-                Lost("only the doubly periodic driver reads this, and the scenario is not periodic")
+                Lost(
+                    "only the doubly periodic driver reads this, and the scenario lacks its domain",
+                )
             }
         }
         "kT" if is_off => Harmless("the scheme is deterministic"),

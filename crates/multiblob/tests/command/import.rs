@@ -4,7 +4,7 @@ use serde_json::Value;
 
 use crate::Desk;
 
-/// An input file for `import`. Its lines 17 and 18 have no counterpart in a scenario.
+/// An input file for `import`. Its lines 17 and 18 get a note.
 const INPUT: &str = "# two dumbbells
 scheme stochastic_Slip_Trapz
 dt 0.05
@@ -30,7 +30,7 @@ obstacle shapes/d.vertex shapes/far.clones
 /// The scenario that [`INPUT`] stands for.
 const BY_HAND: &str = "seed = 8
 fluid = { viscosity = 2.3, kT = 0.7, blob_radius = 0.37 }
-domain.kind = 'wall'
+domain = { kind = 'periodic-wall', size = [10, 10] }
 bodies = [
   { shape = 'in/shapes/d.vertex', poses = 'in/shapes/d.clones' },
   { shape = 'in/shapes/d.vertex', poses = 'in/shapes/far.clones', fixed = true },
@@ -52,9 +52,9 @@ fn an_imported_input_file_runs_as_the_same_scenario_by_hand() {
     desk.write("in/shapes/d.clones", "2\n0 0 1 1 0 0 0\n0 0.9 1 1 0 0.5 0");
     desk.write("in/shapes/far.clones", "1\n3 0 1 1 0 0 0");
     let outcome = desk.succeed("import in/input.dat");
-    for dropped in ["line 17: periodic_length", "line 18: frobnicate"] {
+    for noted in ["line 17: periodic_length", "line 18: frobnicate"] {
         assert!(
-            outcome.stderr.contains(dropped) && outcome.stdout.contains(dropped),
+            outcome.stderr.contains(noted) && outcome.stdout.contains(noted),
             "{}",
             outcome.stderr
         );
@@ -387,8 +387,9 @@ fn each_kind_of_lost_physics_is_named() {
         (format!("{product} numba_free_surface"), "free surface"),
         (format!("{product} spectral"), "`spectral`"),
         (format!("{product} radii_numba; structure mixed.vertex far.clones"), "differ in radius"),
-        (format!("{product} numba; periodic_length 9 9 0"), "not periodic"),
-        (format!("{REPULSION}; periodic_length 9 9 0"), "not periodic"),
+        (format!("{product} numba; periodic_length 9 9 9"), "not periodic along z"),
+        (format!("{open}; repulsion_strength_wall 0; periodic_length 9 9 0"), "not periodic,"),
+        (format!("{REPULSION}; periodic_length 9 9 0"), "only the pair forces are periodic"),
         ("body_body_force_torque_implementation python".into(), "Yukawa"),
         ("articulated a.list_vertex a.clones a.const".into(), "articulated"),
         ("structure c.vertex far.clones c.Laplace".into(), "c.Laplace"),
@@ -410,6 +411,35 @@ fn each_kind_of_lost_physics_is_named() {
     ] {
         Import::of(&[STEP, "blob_radius 0.37", PAIR, options]).assert_lost(&[]);
     }
+}
+
+#[test]
+fn periodic_lengths_at_a_wall_become_its_periods() {
+    let product = "mobility_vector_prod_implementation numba";
+    for (lengths, size) in [
+        ("9 11.5 0", "size = [9.0, 11.5]"),
+        ("9 0 0", "size = [9.0, inf]"),
+        ("-1 11.5 0", "size = [inf, 11.5]"),
+        ("9 11.5", "size = [9.0, 11.5]"),
+    ] {
+        let import =
+            Import::of(&[FLUID, STEP, PAIR, product, &format!("periodic_length {lengths}")]);
+        assert!(import.has("kind = \"periodic-wall\"") && import.has(size), "{}", import.json);
+        import.assert_lost(&[]);
+        assert!(import.json["warnings"].to_string().contains("stops at the first shell"));
+        assert_eq!(import.warns("three lengths"), lengths == "9 11.5");
+        import.desk.succeed("check s.toml");
+    }
+
+    let monte_carlo = Import::of(&[FLUID, "n_steps 5", PAIR, "periodic_length 9 11.5 0"]);
+    assert!(monte_carlo.has("size = [9.0, 11.5]") && monte_carlo.has("[sample]"));
+    assert!(!monte_carlo.json["warnings"].to_string().contains("periodic_length"));
+
+    for without_effect in ["periodic_length 9 9 0", &format!("{product}; periodic_length 0 0 9")] {
+        assert!(Import::of(&[FLUID, STEP, PAIR, without_effect]).has("kind = \"wall\""));
+    }
+    let tight = Import::of(&[FLUID, STEP, PAIR, product, REPULSION, "periodic_length 5 9 0"]);
+    assert!(tight.warns("`cutoff` of at most 2.5"));
 }
 
 #[test]
