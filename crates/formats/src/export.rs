@@ -25,22 +25,36 @@ pub fn csv_rows(out: &mut dyn Write, types: &[BodyType], frame: &Frame) -> io::R
     Ok(())
 }
 
-/// Writes a frame of extended XYZ, with a row for each blob. `cell` has the sides of the domain's
-/// box, if it has one, and whether each axis is periodic.
+/// The domain, as extended XYZ describes it.
+#[derive(Clone, Copy)]
+pub struct Cell {
+    /// The period or the width along each axis that has one (length).
+    pub extents: [Option<f64>; 3],
+    /// Whether each axis repeats.
+    pub is_periodic: [bool; 3],
+}
+
+/// One blob of a frame.
+struct Blob {
+    centre: [f64; 3],
+    radius: f64,
+    body: usize,
+    group: usize,
+}
+
+/// Writes a frame of extended XYZ, with a row for each blob.
 pub fn extended_xyz(
     out: &mut dyn Write,
     types: &[BodyType],
     frame: &Frame,
-    cell: Option<([f64; 3], [bool; 3])>,
+    cell: Cell,
 ) -> io::Result<()> {
-    let blobs: usize = types.iter().map(|group| group.count * group.centres.len()).sum();
-    writeln!(out, "{blobs}")?;
-    if let Some(([x, y, z], _)) = cell {
-        write!(out, "Lattice=\"{x:?} 0 0 0 {y:?} 0 0 0 {z:?}\" ")?;
+    let blobs = blobs(types, frame)?;
+    writeln!(out, "{}", blobs.len())?;
+    if cell.extents.iter().any(Option::is_some) {
+        write_lattice(out, cell, &blobs)?;
     }
-    let periodic = cell
-        .map_or([false; 3], |(_, periodic)| periodic)
-        .map(|repeats| if repeats { "T" } else { "F" });
+    let periodic = cell.is_periodic.map(|repeats| if repeats { "T" } else { "F" });
     let properties = "species:S:1:pos:R:3:radius:R:1:body:I:1:group:I:1";
     writeln!(
         out,
@@ -49,21 +63,46 @@ pub fn extended_xyz(
         frame.time,
         frame.step
     )?;
+    for Blob { centre, radius, body, group } in blobs {
+        // ASE reads the symbol X as a particle that is no chemical element.
+        writeln!(out, "X {} {radius:?} {body} {group}", joined(&centre, " "))?;
+    }
+    Ok(())
+}
+
+fn blobs(types: &[BodyType], frame: &Frame) -> io::Result<Vec<Blob>> {
     let groups = types
         .iter()
         .enumerate()
-        .flat_map(|(index, group)| std::iter::repeat_n((index, group), group.count));
-    for (body, ((index, group), &pose)) in groups.zip(&frame.poses).enumerate() {
+        .flat_map(|(group, shape)| std::iter::repeat_n((group, shape), shape.count));
+    let mut blobs = Vec::new();
+    for (body, ((group, shape), &pose)) in groups.zip(&frame.poses).enumerate() {
         let pose = Pose::from_array(pose).ok_or(io::ErrorKind::InvalidData)?;
-        for &centre in &group.centres {
-            // ASE reads the symbol X as a particle that is no chemical element.
-            writeln!(
-                out,
-                "X {} {:?} {body} {index}",
-                joined(&pose.transform(centre).to_array(), " "),
-                group.blob_radius
-            )?;
+        for &centre in &shape.centres {
+            let centre = pose.transform(centre).to_array();
+            blobs.push(Blob { centre, radius: shape.blob_radius, body, group });
         }
+    }
+    Ok(blobs)
+}
+
+/// Writes the sides of the cell, and its lowest corner unless that is the origin. Viewers need a length along an open
+/// axis too, so there the cell spans the coordinate 0, where a wall lies, and the centres of all `blobs`.
+fn write_lattice(out: &mut dyn Write, cell: Cell, blobs: &[Blob]) -> io::Result<()> {
+    let range = |axis: usize| match cell.extents[axis] {
+        Some(extent) => 0.0..extent,
+        None => {
+            let lowest = blobs.iter().map(|blob| blob.centre[axis]).fold(0.0, f64::min);
+            let tops = blobs.iter().map(|blob| blob.centre[axis] + blob.radius);
+            lowest..tops.fold(0.0, f64::max)
+        }
+    };
+    let ranges = [0, 1, 2].map(range);
+    let [x, y, z] = ranges.each_ref().map(|range| range.end - range.start);
+    write!(out, "Lattice=\"{x:?} 0 0 0 {y:?} 0 0 0 {z:?}\" ")?;
+    let corner = ranges.map(|range| range.start);
+    if corner != [0.0; 3] {
+        write!(out, "Origin=\"{}\" ", joined(&corner, " "))?;
     }
     Ok(())
 }

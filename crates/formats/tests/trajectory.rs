@@ -32,7 +32,7 @@ fn types() -> [BodyType; 2] {
 }
 
 fn create(path: &Path) -> io::Result<TrajectoryWriter> {
-    TrajectoryWriter::create(path, &types(), None, 7, &frame(0))
+    TrajectoryWriter::create(path, &types(), [None; 3], 7, &frame(0))
 }
 
 fn read(path: &Path) -> io::Result<Vec<Frame>> {
@@ -54,7 +54,7 @@ fn every_flush_leaves_all_frames_so_far() {
         assert_eq!(read(&path).unwrap(), written);
     }
     for kept in [9000, 4000, 3, 1] {
-        let mut writer = TrajectoryWriter::resume(&path, &types(), None, kept as u64).unwrap();
+        let mut writer = TrajectoryWriter::resume(&path, &types(), [None; 3], kept as u64).unwrap();
         assert_eq!(read(&path).unwrap(), written[..kept]);
         for frame in &written[kept..kept + 700] {
             writer.append(frame).unwrap();
@@ -125,10 +125,10 @@ fn a_file_that_was_resumed_and_cut_gives_true_frames_and_resumes_only_with_its_i
     let mut writer = create(&path).unwrap();
     extend(&mut writer, 1..20);
     // The first resumption drops frames that lie before the index, and the second frames that lie after it.
-    let mut writer = TrajectoryWriter::resume(&path, &types(), None, 14).unwrap();
+    let mut writer = TrajectoryWriter::resume(&path, &types(), [None; 3], 14).unwrap();
     extend(&mut writer, 14..30);
     extend(&mut writer, 30..40);
-    extend(&mut TrajectoryWriter::resume(&path, &types(), None, 35).unwrap(), 35..90);
+    extend(&mut TrajectoryWriter::resume(&path, &types(), [None; 3], 35).unwrap(), 35..90);
     let bytes = std::fs::read(&path).unwrap();
     let ends = frame_ends(&bytes, 90);
     let all: Vec<_> = (0..90).map(frame).collect();
@@ -141,18 +141,18 @@ fn a_file_that_was_resumed_and_cut_gives_true_frames_and_resumes_only_with_its_i
         assert!(found.len() == whole || (whole == 20 && found.len() >= 14), "{length} bytes");
         // The index is at the end of the file, and only its unused room comes after it.
         let has_index = TrajectoryReader::open(&path).unwrap().warning().is_none();
-        assert_eq!(TrajectoryWriter::resume(&path, &types(), None, 1).is_ok(), has_index);
+        assert_eq!(TrajectoryWriter::resume(&path, &types(), [None; 3], 1).is_ok(), has_index);
     }
 
     // Frames that come after the index can be cut without it.
     std::fs::write(&path, &bytes).unwrap();
-    let mut writer = TrajectoryWriter::resume(&path, &types(), None, 90).unwrap();
+    let mut writer = TrajectoryWriter::resume(&path, &types(), [None; 3], 90).unwrap();
     extend(&mut writer, 90..91);
     extend(&mut writer, 91..95);
     let bytes = std::fs::read(&path).unwrap();
     std::fs::write(&path, &bytes[..frame_ends(&bytes, 95)[92] - 1]).unwrap();
-    assert!(TrajectoryWriter::resume(&path, &types(), None, 94).is_err());
-    extend(&mut TrajectoryWriter::resume(&path, &types(), None, 93).unwrap(), 93..95);
+    assert!(TrajectoryWriter::resume(&path, &types(), [None; 3], 94).is_err());
+    extend(&mut TrajectoryWriter::resume(&path, &types(), [None; 3], 93).unwrap(), 93..95);
     assert_eq!(TrajectoryReader::open(&path).unwrap().warning(), None);
     assert_eq!(read(&path).unwrap(), (0..95).map(frame).collect::<Vec<_>>());
 }
@@ -172,7 +172,7 @@ fn a_dropped_writer_writes_nothing_more() {
 
     let found = read(&path).unwrap();
     assert!(found.iter().zip(0..).all(|(found, step)| *found == frame(step)));
-    extend(&mut TrajectoryWriter::resume(&path, &types(), None, 1).unwrap(), 1..3);
+    extend(&mut TrajectoryWriter::resume(&path, &types(), [None; 3], 1).unwrap(), 1..3);
     assert_eq!(read(&path).unwrap(), [0, 1, 2].map(frame));
 }
 
@@ -199,7 +199,7 @@ proptest! {
         *place.get_mut(&mut bytes) = byte;
         std::fs::write(&path, &bytes)?;
         prop_assert!(read(&path).map_or(true, |frames| frames.len() <= 2));
-        if let Ok(mut writer) = TrajectoryWriter::resume(&path, &types(), None, 2) {
+        if let Ok(mut writer) = TrajectoryWriter::resume(&path, &types(), [None; 3], 2) {
             writer.append(&frame(2)).and_then(|()| writer.flush())?;
             prop_assert!(std::fs::metadata(&path)?.len() < 1 << 20);
         }

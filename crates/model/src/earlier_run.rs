@@ -5,6 +5,7 @@
 
 use multiblob_formats::scenario::{self, StartFrame};
 use multiblob_formats::{BodyType, InputError};
+use multiblob_geometry::Axis;
 
 use crate::{Suspension, figure, spring_images};
 
@@ -52,7 +53,7 @@ pub fn warnings(file: &scenario::Scenario, suspension: &Suspension) -> Vec<Strin
     let mut warnings = start.warnings.clone();
     warnings.extend(other_radius(&groups));
     warnings.extend(other_shape(&groups));
-    warnings.extend(other_box(start.size, suspension.domain.size()));
+    warnings.extend(other_box(start.extents, suspension.domain.extents()));
     let boundaries = suspension.boundaries().scaled(suspension.units.length);
     warnings.extend(spring_images::unknown_image(file, &boundaries));
     warnings
@@ -87,16 +88,28 @@ fn other_shape(groups: &[Succession]) -> Option<String> {
     ))
 }
 
-fn other_box(earlier: Option<[f64; 3]>, now: Option<[f64; 3]>) -> Option<String> {
-    let earlier = earlier?;
-    let is_same = now.is_some_and(|now| (0..3).all(|axis| !differs(earlier[axis], now[axis])));
-    (!is_same).then(|| {
+/// The warning that an axis has lost the period or the width that it had, if one has.
+fn other_box(earlier: [Option<f64>; 3], now: [Option<f64>; 3]) -> Option<String> {
+    let is_lost = |(earlier, now): (&Option<f64>, Option<f64>)| {
+        earlier.is_some_and(|earlier| now.is_none_or(|now| differs(earlier, now)))
+    };
+    earlier.iter().zip(now).any(is_lost).then(|| {
         format!(
-            "the starting frame is of another box, with the sides [{}]; its positions are neither \
-             scaled nor wrapped, so bodies that met across a face of that box no longer do",
-            earlier.map(figure).join(", ")
+            "the starting frame is of another box, with {}; its positions are neither scaled nor \
+             wrapped, so bodies that met across a face of that box no longer do",
+            described(earlier)
         )
     })
+}
+
+/// A box by its three sides, or a partly open domain by its periods.
+fn described(extents: [Option<f64>; 3]) -> String {
+    if let [Some(x), Some(y), Some(z)] = extents {
+        return format!("the sides [{}]", [x, y, z].map(figure).join(", "));
+    }
+    let period = |axis: Axis| Some(format!("{} along {axis}", figure(extents[axis.index()]?)));
+    let periods: Vec<_> = Axis::ALL.into_iter().filter_map(period).collect();
+    format!("a period of {}", periods.join(" and "))
 }
 
 /// Whether two groups have the same blob centres, either as lengths or in blob radii. A built-in shape grows with the

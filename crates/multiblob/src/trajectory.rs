@@ -140,7 +140,7 @@ impl Trajectory {
     fn write_frames(&mut self, format: ExportFormat, file: &mut dyn Write) -> io::Result<()> {
         let types = &self.suspension.body_types()[self.groups.clone()];
         let is_periodic = self.suspension.boundaries().periods().map(|period| period.is_some());
-        let cell = self.suspension.domain.size().map(|size| (size, is_periodic));
+        let cell = export::Cell { extents: self.suspension.domain.extents(), is_periodic };
         if format == ExportFormat::Csv {
             writeln!(file, "{}", export::CSV_HEADER)?;
         }

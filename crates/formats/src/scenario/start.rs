@@ -27,8 +27,8 @@ pub struct StartFrame {
     pub place: Place,
     /// For each of the scenario's groups, the bodies that had its poses, if the trajectory describes them.
     pub body_types: Vec<Option<BodyType>>,
-    /// The sides of that run's box to single precision, if it had one (length).
-    pub size: Option<[f64; 3]>,
+    /// That run's period or width along each axis that had one, to single precision (length).
+    pub extents: [Option<f64>; 3],
     /// What is known of the images that the springs of that run were tied to.
     pub springs: EarlierSprings,
     /// What a user should know about the trajectory.
@@ -102,7 +102,7 @@ pub(super) fn apply(
         frame: StartFrame {
             place: name.place.clone(),
             body_types: partners.iter().map(|partner| partner.body_type()).collect(),
-            size: trajectory.domain_size(index, &frame).map_err(unreadable)?,
+            extents: trajectory.extents(index, &frame).map_err(unreadable)?,
             springs: earlier_springs(&mut trajectory, &partners).map_err(unreadable)?,
             warnings: cut_short.into_iter().chain(unsure_order).collect(),
         },

@@ -97,14 +97,10 @@ impl TrajectoryReader {
         Ok(self.groups(index, frame)?.into_iter().find(is_misplaced).map(|group| group.name))
     }
 
-    /// The sides of the domain's box to single precision, if the run had one. `frame` was read at `index`.
-    pub(crate) fn domain_size(
-        &mut self,
-        index: u64,
-        frame: &Frame,
-    ) -> io::Result<Option<[f64; 3]>> {
+    /// The run's period or width along each axis that had one, to single precision. `frame` was read at `index`.
+    pub(crate) fn extents(&mut self, index: u64, frame: &Frame) -> io::Result<[Option<f64>; 3]> {
         let shown = Shown::read(&mut self.container, index, frame.poses.len())?;
-        Ok(shown.and_then(|shown| shown.domain_size(&frame.poses)))
+        Ok(shown.map_or([None; 3], |shown| shown.extents(&frame.poses)))
     }
 
     /// The groups of the `frame` that was read at `index`.

@@ -21,13 +21,13 @@ pub struct Shown {
     first_checksum: Option<u32>,
 }
 
-/// The point of the box that is the origin of the exact positions.
+/// The point of one side of the box that is the origin of the exact coordinates along it.
 #[derive(Clone, Copy)]
-enum BoxOrigin {
-    /// The lowest corner, for a domain with a box.
-    Corner,
-    /// The centre, for an open domain.
-    Centre,
+enum SideOrigin {
+    /// The lower end, for an axis with a period or two walls.
+    LowerEnd,
+    /// The middle, for an open axis.
+    Middle,
 }
 
 impl Shown {
@@ -61,11 +61,22 @@ impl Shown {
         (self.first_checksum != Some(self.checksum())).then_some(difference)
     }
 
-    /// The sides of the domain's box, if the run had one.
-    pub fn domain_size(&self, poses: &[[f64; 7]]) -> Option<[f64; 3]> {
-        let [x, y, z, ..] = self.view_box;
-        let misplaced = |origin| self.misplaced(poses, origin).count();
-        (misplaced(BoxOrigin::Corner) < misplaced(BoxOrigin::Centre)).then_some([x, y, z])
+    /// The run's period or width along each axis that had one.
+    pub fn extents(&self, poses: &[[f64; 7]]) -> [Option<f64>; 3] {
+        [0, 1, 2].map(|axis| match self.origin(poses, axis) {
+            SideOrigin::LowerEnd => Some(self.view_box[axis]),
+            SideOrigin::Middle => None,
+        })
+    }
+
+    /// The origin along an `axis` that puts more bodies at their exact `poses`.
+    fn origin(&self, poses: &[[f64; 7]], axis: usize) -> SideOrigin {
+        let misplaced = |origin| self.misplaced(poses, axis, origin).count();
+        if misplaced(SideOrigin::LowerEnd) < misplaced(SideOrigin::Middle) {
+            SideOrigin::LowerEnd
+        } else {
+            SideOrigin::Middle
+        }
     }
 
     /// The first way in which the frame differs from its exact `poses`.
@@ -78,8 +89,8 @@ impl Shown {
                 poses.len()
             ));
         }
-        let origin = self.domain_size(poses).map_or(BoxOrigin::Centre, |_| BoxOrigin::Corner);
-        if let Some(body) = self.misplaced(poses, origin).next() {
+        let first_misplaced = |axis| self.misplaced(poses, axis, self.origin(poses, axis)).next();
+        if let Some(body) = (0..3).filter_map(first_misplaced).min() {
             return Some(format!(
                 "{}, with its image and box, puts body {body} elsewhere than {} does",
                 chunks::POSITION,
@@ -95,20 +106,23 @@ impl Shown {
         ))
     }
 
-    /// The bodies that are not shown at their exact `poses`, if those are measured from this `origin`.
-    fn misplaced(&self, poses: &[[f64; 7]], origin: BoxOrigin) -> impl Iterator<Item = usize> {
+    /// The bodies that are not shown at their exact `poses` along an `axis`, if it is measured from this `origin`.
+    fn misplaced(
+        &self,
+        poses: &[[f64; 7]],
+        axis: usize,
+        origin: SideOrigin,
+    ) -> impl Iterator<Item = usize> {
         let offset = match origin {
-            BoxOrigin::Corner => 0.5,
-            BoxOrigin::Centre => 0.0,
+            SideOrigin::LowerEnd => 0.5,
+            SideOrigin::Middle => 0.0,
         };
+        let side = self.view_box[axis];
         let bodies = self.positions.iter().zip(&self.images).zip(poses).enumerate();
         bodies.filter_map(move |(body, ((position, image), exact))| {
-            let agrees = |axis: usize| {
-                let side = self.view_box[axis];
-                let unwrapped = position[axis] + (f64::from(image[axis]) + offset) * side;
-                (unwrapped - exact[axis]).abs() <= ROUNDING * (exact[axis].abs() + side)
-            };
-            (!(0..3).all(agrees)).then_some(body)
+            let unwrapped = position[axis] + (f64::from(image[axis]) + offset) * side;
+            let agrees = (unwrapped - exact[axis]).abs() <= ROUNDING * (exact[axis].abs() + side);
+            (!agrees).then_some(body)
         })
     }
 

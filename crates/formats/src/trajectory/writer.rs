@@ -34,18 +34,18 @@ pub struct TrajectoryWriter {
 }
 
 impl TrajectoryWriter {
-    /// Replaces any file at `path` by one with the `first` frame. `size` has the sides of the
-    /// domain's box, if it has one.
+    /// Replaces any file at `path` by one with the `first` frame. `extents` has the domain's period
+    /// or width along each axis that has one.
     pub fn create(
         path: &Path,
         types: &[BodyType],
-        size: Option<[f64; 3]>,
+        extents: [Option<f64>; 3],
         origin: impl Into<Origin>,
         first: &Frame,
     ) -> io::Result<Self> {
         let origin = &origin.into();
         let mut batch = Batch::new(chunk_names(first.log, origin), 0);
-        let mut view = view_box(types, size);
+        let mut view = view_box(types, extents);
         encode(&mut batch, &mut view, first, Some(RunDescription { types, origin }));
         let container = gsd::Writer::create(path, "hoomd", SCHEMA_VERSION, &mut batch)?;
         Ok(Self { container, batch, view, last_commit: Instant::now() })
@@ -55,7 +55,7 @@ impl TrajectoryWriter {
     pub fn resume(
         path: &Path,
         types: &[BodyType],
-        size: Option<[f64; 3]>,
+        extents: [Option<f64>; 3],
         frames: u64,
     ) -> io::Result<Self> {
         let mut reader = TrajectoryReader::open(path)?;
@@ -71,7 +71,7 @@ impl TrajectoryWriter {
         let Some(&sides) = stored_box.as_flattened().first_chunk() else {
             return Err(gsd::invalid("its box is damaged"));
         };
-        let mut view = view_box(types, size);
+        let mut view = view_box(types, extents);
         view.resume(sides);
         let container = gsd::Writer::reopen(path, &reader.container, &batch)?;
         Ok(Self { container, batch, view, last_commit: Instant::now() })
@@ -133,11 +133,11 @@ fn is_logged(name: &str, log: Option<StepLog>) -> bool {
     }
 }
 
-fn view_box(types: &[BodyType], size: Option<[f64; 3]>) -> ViewBox {
+fn view_box(types: &[BodyType], extents: [Option<f64>; 3]) -> ViewBox {
     let surface_distances = types.iter().flat_map(|group| {
         group.centres.iter().map(|&[x, y, z]| x.hypot(y).hypot(z) + group.blob_radius)
     });
-    ViewBox::new(size, surface_distances.fold(0.0, f64::max))
+    ViewBox::new(extents, surface_distances.fold(0.0, f64::max))
 }
 
 /// The facts of a run that only its first frame records.

@@ -70,7 +70,7 @@ impl<'a> Files<'a> {
             let reopened = TrajectoryWriter::resume(
                 path,
                 &suspension.body_types(),
-                suspension.domain.size(),
+                suspension.domain.extents(),
                 self.frames,
             );
             self.trajectory = Some(reopened.map_err(Error::writing(path))?);
@@ -94,7 +94,7 @@ impl<'a> Files<'a> {
         let created = TrajectoryWriter::create(
             path,
             &suspension.body_types(),
-            suspension.domain.size(),
+            suspension.domain.extents(),
             self.scenario.model().origin(x),
             frame,
         );

@@ -24,6 +24,7 @@ mod springs;
 mod starting;
 mod stopping;
 mod stored;
+mod wall_frames;
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;

@@ -64,7 +64,7 @@ pub fn try_analysed(scenario: &str, replicas: &[Vec<Frame>], skip: f64) -> Resul
         let types =
             [BodyType { name: "any".into(), centres: vec![[0.0; 3]], blob_radius: A, count }];
         let path = folder.path().join(trajectory_name(Some(replica)));
-        let mut writer = TrajectoryWriter::create(&path, &types, None, 1, &frames[0]).unwrap();
+        let mut writer = TrajectoryWriter::create(&path, &types, [None; 3], 1, &frames[0]).unwrap();
         for frame in &frames[1..] {
             writer.append(frame).unwrap();
         }
