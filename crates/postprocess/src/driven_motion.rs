@@ -31,6 +31,8 @@ const USUAL_WORK: f64 = 3e7;
 const WORK_OF_NODE: f64 = 50.0;
 /// The work of spreading a blob on a grid and averaging it, in interactions of two blobs.
 const WORK_OF_SPREADING: f64 = 2000.0;
+/// The work of summing a pair of blobs over all images along a periodic wall, in interactions of two blobs.
+const WORK_OF_IMAGE_SUM: f64 = 100.0;
 
 /// The mean squares of one group's driven velocities, in blob radii, radians and the scenario's unit of time.
 #[derive(Clone, Copy, Default)]
@@ -164,6 +166,7 @@ fn work_of_product(hydrodynamics: &Hydrodynamics, suspension: &Suspension) -> f6
         Some(nodes) => {
             WORK_OF_NODE * nodes.iter().product::<usize>() as f64 + WORK_OF_SPREADING * blobs
         }
+        None if suspension.boundaries().has_images() => WORK_OF_IMAGE_SUM * blobs * blobs,
         None => blobs * blobs,
     }
 }

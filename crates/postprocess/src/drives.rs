@@ -73,6 +73,12 @@ impl Drives {
         self.is_brownian && is_free
     }
 
+    /// Whether a force, the flow or rolling can keep the bodies moving along `axis`. A wall stops any drift along its
+    /// normal.
+    pub fn sustain_drift_along(&self, axis: Axis) -> bool {
+        self.drives_translation[axis.index()] && self.wall_axis != Some(axis)
+    }
+
     /// Whether neither a wall nor a drive sets one axis apart from the others.
     pub fn are_isotropic(&self) -> bool {
         self.is_free_along_all_axes(TimeScale::Long)

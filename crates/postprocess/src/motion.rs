@@ -1,4 +1,5 @@
-//! Mean-square displacements, and the diffusion coefficients D = ⟨Δ²⟩/(2 d t) for d dimensions and the lag t.
+//! Mean velocities, mean-square displacements, and the diffusion coefficients D = ⟨Δ²⟩/(2 d t) for d dimensions and
+//! the lag t.
 //!
 //! They follow each body's centre of mobility. Any other point also moves as the body turns, and so
 //! seems to diffuse faster at short times.
@@ -18,11 +19,13 @@ use crate::driven_motion::DrivenMotion;
 use crate::drives::{Drives, driving_loads};
 use crate::error::Error;
 use crate::findings::{Findings, Law};
+use crate::kinds::{Quantity, Section};
 use crate::lags::Lags;
 use crate::observer::{Group, Observer};
 use crate::source::{Snapshot, Source};
 use crate::survey::Survey;
 use crate::traps::Traps;
+use crate::unit::Unit;
 
 /// The fewest displacements, over bodies and windows of time, from which a long lag gives a coefficient.
 const SAMPLES_FOR_COEFFICIENT: u64 = 100;
@@ -37,6 +40,16 @@ const MAX_DRIVEN_SHARE: f64 = 0.01;
 /// The mean square of the rotation between frames, in radians², beyond which rotations can no longer be measured or
 /// added up.
 const MAX_SQUARED_ROTATION: f64 = 1.0;
+
+/// The kind of result that is the mean velocity along `axis`.
+fn mean_velocity(axis: Axis) -> Quantity {
+    let (name, label) = match axis {
+        Axis::X => ("mean_velocity_x", "Mean velocity along x"),
+        Axis::Y => ("mean_velocity_y", "Mean velocity along y"),
+        Axis::Z => ("mean_velocity_z", "Mean velocity along z"),
+    };
+    Quantity::new(Section::Motion, name, label, Unit::SPEED)
+}
 
 /// The observer of one group's displacements. Lengths are in blob radii, and times in the scenario's unit.
 pub struct Motion {
@@ -207,6 +220,15 @@ impl Motion {
         }
     }
 
+    /// Adds the mean velocity along each axis on which the drives sustain one.
+    fn report_velocities(&self, findings: &mut Findings) {
+        for axis in Axis::ALL.into_iter().filter(|&axis| self.drives.sustain_drift_along(axis)) {
+            let displacement = self.lags.mean(Displacements::DRIFT + axis.index(), 0);
+            let velocity = displacement.map(|mean| mean.scaled(self.interval.recip()));
+            findings.estimate(mean_velocity(axis), Some(&self.group.name), velocity, None);
+        }
+    }
+
     /// Adds the rotation, unless the frames are too far apart to follow it.
     fn report_rotation(&self, findings: &mut Findings) {
         let name = &self.group.name;
@@ -257,5 +279,6 @@ impl Observer for Motion {
         if self.rotation_axes > 0 {
             self.report_rotation(findings);
         }
+        self.report_velocities(findings);
     }
 }

@@ -9,7 +9,8 @@ use multiblob_tests::{A, BOUND, mobility, scenario};
 
 use super::motion::{DUMBBELL, OCTAHEDRON};
 use super::recording::{
-    Dice, INTERVAL, Stride, analysed, at, find, frames, group, planned, walk, warns,
+    Dice, INTERVAL, Stride, analysed, assert_exact, at, find, frames, group, planned, value, walk,
+    warns,
 };
 
 const GRAVITY: &str = "\n[[forces]]\nkind = 'gravity'\nper_blob = [0, 0, -40]\n";
@@ -109,6 +110,58 @@ fn gravity_drives_a_body_above_a_wall_only_while_it_falls() {
         let analysis = analysed(&scenario, &[frames([vec![before], vec![after]])]);
         assert_eq!(coefficients(&analysis), expected, "{fall}");
     }
+}
+
+#[test]
+fn a_periodic_wall_carries_a_drive_across_its_faces() {
+    let tables =
+        group("seen", OCTAHEDRON, 1) + &group("other", "'blob'", 1) + "force = [0, 300, 0]";
+    let start = [at([0.7, 0.0, 2.0]), at([599.2, 1.5, 2.0])];
+    for (size, expected) in [
+        ("[600, 700]", [false, false]),
+        ("[600, inf]", [false, false]),
+        ("[1200, 700]", [true, true]),
+        ("[inf, 600]", [true, true]),
+    ] {
+        let scenario = planned("periodic-wall", &tables, &[&format!("domain.size={size}")]);
+        let replica = walk(&mut Dice::new(12), &start, &[STRIDE; 2], 2);
+        assert_eq!(coefficients(&analysed(&scenario, &[replica])), expected, "{size}");
+    }
+}
+
+#[test]
+fn the_mean_velocity_along_a_periodic_wall_is_the_mobility_times_the_force() {
+    let tables = group("seen", "'blob'", 1)
+        .replace("count = 1", "poses = [[1, 1, 1.1, 1, 0, 0, 0]]")
+        + "force = [0, -50, 0]\n[run]\ndt = 0.5\nsteps = 12\nsave_every = 3";
+    let pulled = scenario("periodic-wall", &tables, &["domain.size=[3, 2]", "fluid.kT=0"]);
+    let exact = -50.0 * mobility(&pulled).mobility[1][1];
+    assert!(exact * 0.5 * 3.0 < -2.0, "the blob must pass a whole period between frames");
+    let analysis = run(&pulled);
+    assert_exact(value(&analysis, "mean_velocity_y", "seen"), exact);
+    assert!(analysis.estimate("mean_velocity_x").is_none());
+}
+
+#[test]
+fn a_mean_velocity_has_the_error_of_a_random_walk_and_none_is_given_across_a_wall() {
+    const FRAMES: usize = 400;
+    const DRIFT: f64 = 0.03;
+    let tables = group("seen", "'blob'", 20) + "force = [5, 0, -5]";
+    let start = [at([0.0, 0.0, 50.0]); 20];
+    let mut replica = walk(&mut Dice::new(14), &start, &[STRIDE; 20], FRAMES + 1);
+    for (index, frame) in replica.iter_mut().enumerate() {
+        for pose in &mut frame.poses {
+            pose[0] += DRIFT * index as f64;
+        }
+    }
+    let analysis =
+        analysed(&planned("periodic-wall", &tables, &["domain.size=[9, 8]"]), &[replica]);
+    let found = find(&analysis, "mean_velocity_x", "seen").unwrap();
+    let found = Estimate { value: found.value, error: found.error.unwrap() };
+    assert!(found.deviation(DRIFT / INTERVAL) < BOUND && found.deviation(0.0) > BOUND, "{found}");
+    let exact_error = STRIDE.length / (20.0 * FRAMES as f64).sqrt() / INTERVAL;
+    assert!((0.7..2.0).contains(&(found.error / exact_error)), "{found}");
+    assert!(analysis.estimate("mean_velocity_z").is_none());
 }
 
 #[test]
