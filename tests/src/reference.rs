@@ -4,14 +4,22 @@ use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 /// The domains that every mobility test covers.
-pub const DOMAINS: [&str; 4] = ["unbounded", "wall", "periodic", "slip-channel"];
+pub const DOMAINS: [&str; 5] = ["unbounded", "wall", PERIODIC_WALL, "periodic", "slip-channel"];
+/// The wall that repeats along both of its axes.
+pub const PERIODIC_WALL: &str = "periodic-wall";
 /// The domains of the RPY tensors.
+pub const RPY_DOMAINS: [&str; 3] = ["unbounded", "wall", PERIODIC_WALL];
+/// The domains in which nothing repeats.
 pub const OPEN_DOMAINS: [&str; 2] = ["unbounded", "wall"];
 /// The domains of the grid method.
 pub const BOXES: [&str; 2] = ["periodic", "slip-channel"];
 
-/// The sides of both reference boxes.
+/// The sides of both reference boxes. The first two are the periods of the reference wall.
 pub const SIZE: [f64; 3] = [7.0, 5.0, 6.0];
+
+/// The error of the reference M at the periodic wall, relative to its largest entry. That model extrapolates its sum
+/// over the images, which leaves six digits for a blob that is higher than a period.
+pub const PERIODIC_BLOBS_ERROR: f64 = 1e-6;
 
 /// Five loose blobs, of which two overlap, and their mobility.
 #[derive(Deserialize)]

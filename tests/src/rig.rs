@@ -10,7 +10,7 @@ use multiblob_integrators::System;
 use multiblob_lie::{Pose, UnitQuaternion, Vec3};
 use multiblob_mobility::{Accuracy, Mobility, Precision};
 use multiblob_rigid::{Bodies, BodyVector, Configuration, Shape};
-use multiblob_rpy::{DenseRpy, Kernel, PairwiseRpy};
+use multiblob_rpy::{DenseRpy, Kernel, PairwiseRpy, Tensor};
 use multiblob_simd::VectorPath;
 use multiblob_solver::Solver;
 
@@ -38,17 +38,18 @@ pub enum Method {
 pub struct Rig {
     /// What bounds the fluid along each axis.
     pub domain: Boundaries,
-    /// The grid of a box, or `None` in an open domain. A new rig's grid is so fine that its only error is rounding.
+    /// The grid of a box, or `None` in a domain of RPY. A new rig's grid is so fine that its only error is rounding.
     pub grid: Option<Grid>,
     /// The shapes and the poses of the bodies.
     pub x: Configuration,
 }
 
-/// The boundaries of the domain that a scenario calls `name`. `size` gives the sides of a box, and is otherwise unused.
+/// The boundaries of the domain that a scenario calls `name`. `size` gives the sides along the axes that have one.
 pub fn domain(name: &str, size: [f64; 3]) -> Boundaries {
     match name {
         "unbounded" => Boundaries::unbounded(),
         "wall" => Boundaries::above_wall(),
+        "periodic-wall" => Boundaries::periodic_wall([Some(size[0]), Some(size[1])]),
         "periodic" => Boundaries::periodic(size),
         "slip-channel" => Boundaries::slip_channel(size),
         _ => panic!("there is no domain {name}"),
@@ -153,16 +154,7 @@ impl Rig {
 
     /// A solver that uses the vector instructions `path`, in the given precision.
     pub fn solver_in(&self, precision: Precision, method: Method, path: VectorPath) -> Solver {
-        let kernel = || {
-            let axes = self.domain.axes();
-            if axes == Boundaries::unbounded().axes() {
-                Kernel::unbounded(path)
-            } else if axes == Boundaries::above_wall().axes() {
-                Kernel::above_wall(path)
-            } else {
-                panic!("the rig has no mobility for {axes:?}")
-            }
-        };
+        let kernel = || Kernel::new(self.tensor(), path);
         let tolerance = if let Method::Iterative(tolerance) = method { tolerance } else { 0.0 };
         let accuracy = Accuracy { tolerance, max_iterations: 500, precision };
         let mobility: Box<dyn Mobility> = match (self.grid, method) {
@@ -171,6 +163,21 @@ impl Rig {
             (None, Method::Iterative(_)) => Box::new(PairwiseRpy::new(kernel(), accuracy)),
         };
         Solver::new(mobility, accuracy)
+    }
+
+    /// The RPY tensor of a rig that has no grid.
+    fn tensor(&self) -> Tensor {
+        let axes = self.domain.axes();
+        let [x, y, _] = self.domain.periods();
+        if axes == Boundaries::unbounded().axes() {
+            Tensor::Unbounded
+        } else if axes == Boundaries::above_wall().axes() {
+            Tensor::AboveWall
+        } else if axes == Boundaries::periodic_wall([x, y]).axes() {
+            Tensor::PeriodicWall { periods: [x, y] }
+        } else {
+            panic!("the rig has no mobility for {axes:?}")
+        }
     }
 
     /// The system that a scheme steps. It has no forces, and no move is too long for it.

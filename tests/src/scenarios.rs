@@ -2,7 +2,7 @@
 
 use multiblob::{BodyMobility, Scenario};
 
-use crate::reference::{BOXES, SIZE};
+use crate::reference::{BOXES, PERIODIC_WALL, SIZE};
 use crate::units::{A, ETA, KT};
 
 /// Whether the variable `MULTIBLOB_TEST_MIXED` is set, which puts the tests in mixed precision at every tolerance.
@@ -10,7 +10,7 @@ pub fn forces_mixed_precision() -> bool {
     std::env::var_os("MULTIBLOB_TEST_MIXED").is_some()
 }
 
-/// A scenario with seed 1 and the reference fluid, in the domain of the kind `domain`. A box has the reference size.
+/// A scenario with seed 1 and the reference fluid, in the domain of the kind `domain`. Any sides are the reference ones.
 ///
 /// `tables` is the rest of the TOML text. It follows `[domain]` directly, and so may open with more keys of that table.
 pub fn scenario(domain: &str, tables: &str, overrides: &[&str]) -> Scenario {
@@ -18,7 +18,11 @@ pub fn scenario(domain: &str, tables: &str, overrides: &[&str]) -> Scenario {
         "seed = 1\n[fluid]\nviscosity = {ETA}\nkT = {KT}\nblob_radius = {A}\n\
          [domain]\nkind = '{domain}'"
     );
-    let size = if BOXES.contains(&domain) { format!("size = {SIZE:?}") } else { String::new() };
+    let size = match domain {
+        PERIODIC_WALL => format!("size = {:?}", &SIZE[..2]),
+        _ if BOXES.contains(&domain) => format!("size = {SIZE:?}"),
+        _ => String::new(),
+    };
     let precision: &[&str] =
         if forces_mixed_precision() { &["solver.precision=mixed"] } else { &[] };
     Scenario::parse(&format!("{start}\n{size}\n{tables}"), &[precision, overrides].concat())

@@ -8,7 +8,9 @@ use multiblob_fcm::Grid;
 use multiblob_lie::{Mat3, Vec3};
 use multiblob_mobility::{Draw, Key};
 use multiblob_simd::VectorPath;
-use multiblob_tests::reference::{BOXES, DOMAINS, OPEN_DOMAINS};
+use multiblob_tests::reference::{
+    BOXES, DOMAINS, OPEN_DOMAINS, PERIODIC_BLOBS_ERROR, PERIODIC_WALL, RPY_DOMAINS,
+};
 use multiblob_tests::rig::{Method, Rig, reference_domain};
 use multiblob_tests::{BOUND, relative_error};
 use ndarray::Array2;
@@ -22,7 +24,9 @@ fn products_match_the_reference() {
         .flat_map(|domain| VectorPath::available().map(move |path| (domain, path)))
     {
         let (rig, expected) = reference_blobs(domain);
-        assert!(relative_error(&rig.blob_mobility(path), &expected) < 1e-12, "{domain} {path:?}");
+        let bound = if domain == PERIODIC_WALL { PERIODIC_BLOBS_ERROR } else { 1e-12 };
+        let error = relative_error(&rig.blob_mobility(path), &expected);
+        assert!(error < bound, "{domain} {path:?}: {error:e}");
     }
 }
 
@@ -114,7 +118,7 @@ fn tiled_products_match_the_published_formulas_at_every_size() {
 
 #[test]
 fn the_assembled_matrix_agrees_with_the_products() {
-    for domain in OPEN_DOMAINS {
+    for domain in RPY_DOMAINS {
         let rig = Rig::loose_blobs(reference_domain(domain), crowd(43));
         // For loose blobs N is M, here by way of the assembled matrix and its Cholesky factor.
         let translations =

@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use multiblob_lie::{Pose, UnitQuaternion, Vec3};
 use multiblob_rigid::BuiltInShape;
 use multiblob_simd::VectorPath;
-use multiblob_tests::reference::{self, BOXES, OPEN_DOMAINS};
+use multiblob_tests::reference::{self, BOXES, PERIODIC_BLOBS_ERROR, PERIODIC_WALL, RPY_DOMAINS};
 use multiblob_tests::{A, ETA, KT, mobility, relative_error, scenario};
 
 const METHODS: [&str; 2] = ["solver.method=dense", "solver.method=iterative"];
@@ -13,13 +13,15 @@ const AT_ORIGIN: &str = "poses = [[0, 0, 0, 1, 0, 0, 0]]";
 
 #[test]
 fn every_path_matches_the_reference() {
-    for (domain, method) in OPEN_DOMAINS
+    for (domain, method) in RPY_DOMAINS
         .into_iter()
         .flat_map(|domain| METHODS.map(|method| (domain, method)))
         .chain(BOXES.map(|domain| (domain, "domain.tolerance=1e-11")))
     {
         let bodies = reference::bodies(domain);
         let blobs = reference::blobs(domain);
+        let [of_bodies, of_blobs] =
+            if domain == PERIODIC_WALL { [1e-9, PERIODIC_BLOBS_ERROR] } else { [1e-10; 2] };
         let poses: Vec<_> =
             blobs.positions.iter().map(|&[x, y, z]| [x, y, z, 0.5, -0.5, 0.5, 0.5]).collect();
         for path in VectorPath::available() {
@@ -27,7 +29,7 @@ fn every_path_matches_the_reference() {
                 [method, &format!("solver.simd={}", path.name()), "solver.tolerance=1e-12"];
             let found = mobility(&scenario(domain, &bodies.tables(), &overrides)).mobility;
             assert!(
-                relative_error(&found.concat(), &bodies.mobility.concat()) < 1e-10,
+                relative_error(&found.concat(), &bodies.mobility.concat()) < of_bodies,
                 "{domain} {overrides:?}"
             );
 
@@ -47,7 +49,10 @@ fn every_path_matches_the_reference() {
             };
             let expected: Vec<f64> =
                 (0..30 * 30).map(|entry| padded(entry / 30, entry % 30)).collect();
-            assert!(relative_error(&found.concat(), &expected) < 1e-10, "{domain} {overrides:?}");
+            assert!(
+                relative_error(&found.concat(), &expected) < of_blobs,
+                "{domain} {overrides:?}"
+            );
         }
     }
 }

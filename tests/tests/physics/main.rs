@@ -19,6 +19,7 @@ mod grid;
 mod halving;
 mod hollow_bodies;
 mod obstacles;
+mod periodic_wall;
 mod placement;
 mod precision;
 mod reproducibility;

@@ -5,16 +5,20 @@ use multiblob_integrators::SchemeKind;
 use multiblob_lie::Vec3;
 use multiblob_mobility::Precision;
 use multiblob_simd::VectorPath;
-use multiblob_tests::reference::DOMAINS;
 use multiblob_tests::rig::{Method, Rig, domain};
 use multiblob_tests::{relative_error, scenario};
 
 use crate::blobs::{crowd, flat, normal_vectors};
 
+/// The domains whose default product has a form in single precision. The direct sum at a periodic wall has none.
+const ROUNDED_DOMAINS: [&str; 4] = ["unbounded", "wall", "periodic", "slip-channel"];
+
 #[test]
 fn rounded_products_keep_five_digits_at_any_distance_from_the_origin() {
     let forces = normal_vectors(700, 3);
-    for (name, far) in DOMAINS.into_iter().flat_map(|name| [0.0, 1e4, 1e7].map(|far| (name, far))) {
+    for (name, far) in
+        ROUNDED_DOMAINS.into_iter().flat_map(|name| [0.0, 1e4, 1e7].map(|far| (name, far)))
+    {
         // Two crowds, so that no shift of the origin could serve both.
         let place = |(blob, p): (usize, Vec3)| {
             Vec3::new(p.x + far * (blob % 2) as f64 - 0.3 * far, p.y.abs().min(29.0) + 0.1, p.z)
@@ -49,7 +53,7 @@ fn suspension(domain: &str, overrides: &[&str]) -> multiblob::Scenario {
 
 #[test]
 fn a_mixed_solve_is_refined_to_a_tolerance_that_rounding_would_miss() {
-    for domain in DOMAINS {
+    for domain in ROUNDED_DOMAINS {
         let [mixed, double] = ["mixed", "double"].map(|precision| {
             let overrides = [
                 &format!("solver.precision={precision}"),
@@ -64,7 +68,7 @@ fn a_mixed_solve_is_refined_to_a_tolerance_that_rounding_would_miss() {
 
 #[test]
 fn a_mixed_step_far_from_the_origin_is_the_double_one_within_the_tolerance() {
-    for (domain, kind) in DOMAINS
+    for (domain, kind) in ROUNDED_DOMAINS
         .into_iter()
         .flat_map(|domain| SchemeKind::ALL.iter().map(move |kind| (domain, kind)))
     {

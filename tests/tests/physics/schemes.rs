@@ -64,6 +64,12 @@ fn the_sharp_test_tells_the_default_scheme_from_euler_maruyama_above_a_wall() {
 }
 
 #[test]
+#[ignore = "slow; cargo xtask validate runs it"]
+fn the_sharp_test_tells_the_default_scheme_from_euler_maruyama_at_a_periodic_wall() {
+    assert_default_passes_and_control_fails("periodic-wall");
+}
+
+#[test]
 fn the_sharp_test_tells_the_default_scheme_from_euler_maruyama_in_a_periodic_box() {
     assert_default_passes_and_control_fails("periodic");
 }

@@ -16,6 +16,7 @@ mod mpi;
 mod outputs;
 mod oversize;
 mod ownership;
+mod periodic_wall;
 mod problems;
 mod resuming;
 mod sampling;
