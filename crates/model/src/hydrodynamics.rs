@@ -1,4 +1,4 @@
-//! The choice of a mobility, a solver and a precision for a scenario, and whether they fit in memory.
+//! The mobilities and solvers of a chosen method, and whether they fit in memory.
 
 use std::sync::Arc;
 
@@ -9,7 +9,7 @@ use multiblob_formats::{InputError, Located, Place, memory, unknown_name};
 use multiblob_integrators::SchemeKind;
 use multiblob_mobility::{Accuracy, Mobility, Precision};
 use multiblob_ranks::Ranks;
-use multiblob_rpy::{DenseRpy, Kernel, PairwiseRpy, Tensor, UNTHREADED_BLOBS};
+use multiblob_rpy::{DenseRpy, Kernel, PairwiseRpy, UNTHREADED_BLOBS};
 use multiblob_simd::VectorPath;
 use multiblob_solver::Solver;
 use multiblob_watch::Watch;
@@ -17,6 +17,7 @@ use multiblob_watch::Watch;
 use crate::Suspension;
 use crate::bodies::state_bytes;
 use crate::domain::{MobilityKind, gridded_box_mut};
+use crate::method::{Method, Task};
 use crate::oversize::Blame;
 
 /// The bytes for each blob in a Krylov basis of about 30 vectors. Ranks share the basis of GMRES, and each holds that
@@ -24,52 +25,7 @@ use crate::oversize::Blame;
 const BASIS_BYTES_PER_BLOB: f64 = 950.0;
 /// The bytes that do not depend on the system. They are mostly the buffer for dense products.
 const FIXED_BYTES: f64 = 8e6;
-/// The smallest tolerance of the solver at which `auto` chooses mixed precision. Rounding is then under a tenth of it.
-const MIXED_FROM_SOLVER_TOLERANCE: f64 = 1e-4;
-/// The smallest tolerance of a grid at which `auto` chooses mixed precision. Rounding is then under a tenth of it.
-const MIXED_FROM_GRID_TOLERANCE: f64 = 1e-5;
 const DEFAULT_MAX_ITERATIONS: u64 = 1000;
-
-/// What a solver is for, which decides its defaults.
-#[derive(Clone, Copy, Debug)]
-pub enum Task {
-    /// Time steps, each with a solve or a few at new poses.
-    Dynamics,
-    /// One accurate solve.
-    Velocities,
-    /// Six accurate solves for each body, all at one configuration.
-    Mobility,
-}
-
-impl Task {
-    fn default_tolerance(self) -> f64 {
-        match self {
-            Self::Dynamics => 1e-3,
-            Self::Velocities | Self::Mobility => 1e-8,
-        }
-    }
-
-    /// The most unknowns for which the dense method is the default. It is exact, so it keeps systems up to a little
-    /// past the measured break-even.
-    fn dense_limit(self) -> usize {
-        match self {
-            Self::Dynamics => 110,
-            Self::Velocities => 300,
-            Self::Mobility => 3000,
-        }
-    }
-}
-
-/// How M is applied.
-#[derive(Clone, Copy)]
-enum Method {
-    /// M is written out and factorised, so solves and noise are direct.
-    Dense(Tensor),
-    /// A product sums over all pairs of blobs.
-    Pairwise(Tensor),
-    /// A product solves the Stokes equations on a grid.
-    Grid(Grid),
-}
 
 /// The chosen way to compute a suspension's hydrodynamics. It builds mobilities, solvers and force fields.
 #[derive(Clone)]
@@ -100,17 +56,12 @@ impl Hydrodynamics {
         ranks: &Ranks,
     ) -> Result<Self, InputError> {
         let settings = &file.solver;
-        let method = choose_method(file, suspension, task)?;
-        let tolerance = settings.tolerance.unwrap_or(task.default_tolerance());
+        let method = Method::choose(file, suspension, task)?;
+        let tolerance = task.tolerance(settings);
         let accuracy = Accuracy {
             tolerance,
             max_iterations: settings.max_iterations.unwrap_or(DEFAULT_MAX_ITERATIONS) as usize,
-            precision: choose_precision(
-                settings.precision,
-                &suspension.domain.mobility,
-                method,
-                tolerance,
-            ),
+            precision: method.precision(file, task),
         };
         // For the estimate of memory: gDC stores its thermal flow, and we assume that every other scheme takes finite
         // differences of M, which need products in `f64`.
@@ -311,55 +262,6 @@ impl Hydrodynamics {
 /// The bytes of a square matrix with this many `rows`.
 fn matrix_bytes(rows: usize) -> f64 {
     size_of::<f64>() as f64 * (rows as f64).powi(2)
-}
-
-fn choose_method(
-    file: &scenario::Scenario,
-    suspension: &Suspension,
-    task: Task,
-) -> Result<Method, InputError> {
-    match &suspension.domain.mobility {
-        MobilityKind::Rpy(tensor) => {
-            let unknowns = 3 * suspension.bodies.blob_count() + suspension.bodies.mode_count();
-            let is_dense = match file.solver.method {
-                scenario::Method::Auto => unknowns <= task.dense_limit(),
-                scenario::Method::Dense => true,
-                scenario::Method::Iterative => false,
-            };
-            Ok(if is_dense { Method::Dense(*tensor) } else { Method::Pairwise(*tensor) })
-        }
-        MobilityKind::Fcm(settings) => {
-            let grid = suspension.domain.grid(settings)?;
-            match file.solver.method {
-                scenario::Method::Auto | scenario::Method::Iterative => Ok(Method::Grid(grid)),
-                scenario::Method::Dense => Err(file.place.error(
-                    "solver.method is \"dense\", but a domain with a grid is always solved iteratively; remove \
-                     the key",
-                )),
-            }
-        }
-    }
-}
-
-fn choose_precision(
-    given: scenario::Precision,
-    mobility: &MobilityKind,
-    method: Method,
-    tolerance: f64,
-) -> Precision {
-    if let Method::Dense(_) = method {
-        return Precision::Double;
-    }
-    let is_mobility_loose = match mobility {
-        MobilityKind::Rpy(_) => true,
-        MobilityKind::Fcm(settings) => settings.tolerance >= MIXED_FROM_GRID_TOLERANCE,
-    };
-    let is_loose = is_mobility_loose && tolerance >= MIXED_FROM_SOLVER_TOLERANCE;
-    match given {
-        scenario::Precision::Auto if is_loose => Precision::Mixed,
-        scenario::Precision::Mixed => Precision::Mixed,
-        scenario::Precision::Auto | scenario::Precision::Double => Precision::Double,
-    }
 }
 
 /// The vector path of this name, or without one the best that the processor has.

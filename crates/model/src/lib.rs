@@ -20,7 +20,7 @@ mod fit;
 mod flow;
 mod hydrodynamics;
 mod interactions;
-
+mod method;
 mod model;
 mod motions;
 mod oversize;
@@ -37,8 +37,9 @@ mod units;
 
 pub use bodies::{Group, SLIP_NEEDS_SPIN};
 pub use domain::Domain;
-pub use hydrodynamics::{Hydrodynamics, Task};
+pub use hydrodynamics::Hydrodynamics;
 pub use interactions::TORQUE_ON_A_BLOB;
+pub use method::Task;
 pub use model::Model;
 pub use poses::configuration_at;
 pub use probes::Probes;
