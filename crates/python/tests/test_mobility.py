@@ -12,8 +12,14 @@ from scipy.sparse.linalg import cg
 
 A = 0.37  # The blob radius.
 ETA = 2.3  # The viscosity.
-# Each domain, with the size of its box.
-DOMAINS = {"unbounded": None, "wall": None, "periodic": [4, 5, 4.5], "slip-channel": [4, 5, 4.5]}
+# Each domain, with its `size`.
+DOMAINS = {
+    "unbounded": None,
+    "wall": None,
+    "periodic-wall": [4, 5],
+    "periodic": [4, 5, 4.5],
+    "slip-channel": [4, 5, 4.5],
+}
 # The first two blobs overlap.
 POSITIONS = np.array([[1, 1, 1], [1.4, 1.2, 1.1], [3, 4, 0.5], [-2, 2, 3]])
 FORCES = np.arange(12).reshape(4, 3) - 4
@@ -47,6 +53,18 @@ def test_a_wall_and_a_box_slow_a_blob_as_the_closed_forms_say():
     box = multiblob.Mobility("periodic", ETA, A, size=[20 * A] * 3, tolerance=1e-6)
     hasimoto = 1 - 2.837297 / 20 + 4 / 20**3
     assert_allclose(box.at([[1, 2, 3]]).apply([[1, 0, 0]])[0, 0], free * hasimoto, rtol=1e-5)
+
+
+def test_a_wall_with_one_period_is_a_long_row_of_copies():
+    copies = np.arange(-300, 301)
+    row = (POSITIONS + copies[:, None, None] * [7, 0, 0]).reshape(-1, 3)
+    expected = bound("wall", row).apply(np.tile(FORCES, (len(copies), 1)))[1200:1204]
+
+    def velocities(size):
+        return multiblob.Mobility("periodic-wall", ETA, A, size=size).at(POSITIONS).apply(FORCES)
+
+    assert_allclose(velocities([7, np.inf]), expected, atol=1e-6)
+    assert not np.allclose(velocities(np.array([np.inf, 7])), expected, atol=1e-3)
 
 
 @pytest.mark.parametrize("domain", DOMAINS)
@@ -129,6 +147,8 @@ def test_a_forked_process_has_threads_of_its_own():
         (lambda: multiblob.Mobility("wal", ETA, A), ValueError, "did you mean `wall`"),
         (lambda: multiblob.Mobility("periodic", ETA, A), ValueError, "size"),
         (lambda: multiblob.Mobility("wall", ETA, A, size=[9, 9, 9]), ValueError, "size"),
+        (lambda: multiblob.Mobility("periodic-wall", ETA, A, size=[9, 9, 9]), ValueError, "two"),
+        (lambda: multiblob.Mobility("periodic-wall", ETA, A, size=[9, 1]), ValueError, "4 blob"),
         (lambda: multiblob.Mobility("wall", -ETA, A), ValueError, "viscosity"),
     ],
 )

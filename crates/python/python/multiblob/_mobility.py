@@ -17,8 +17,9 @@ if TYPE_CHECKING:
 class Mobility(Guarded):
     """The matrix M that maps forces on blobs to their velocities, in double precision.
 
-    `domain` is "unbounded", "wall" (no slip at z = 0), "periodic" or "slip-channel" (walls at
-    y = 0 and y = Ly). The last two need the `size` of the box, which starts at the origin.
+    `domain` is "unbounded", "wall" (no slip at z = 0), "periodic-wall", "periodic" or
+    "slip-channel" (walls at y = 0 and y = Ly). The last two need the `size` of the box, which
+    starts at the origin. A periodic wall needs `size=[Lx, Ly]`, of which one may be `math.inf`.
     `tolerance` is the relative accuracy of M in a box, and of the noise in the other domains.
 
     Use any consistent units. M is a velocity per force: a lone blob in an unbounded fluid has
@@ -26,8 +27,8 @@ class Mobility(Guarded):
 
     Raises:
         TypeError: An argument has the wrong type.
-        ValueError: The domain is unknown, a number is out of range, or `size` is missing for a
-            box or given without one.
+        ValueError: The domain is unknown, a number is out of range, or `size` does not suit the
+            domain.
     """
 
     _how_to_move = "give the positions to `Mobility.at`"
@@ -41,15 +42,16 @@ class Mobility(Guarded):
         size: ArrayLike | None = None,
         tolerance: float = 1e-4,
     ) -> None:
+        is_box = domain in ("periodic", "slip-channel")
         tables = {
             "fluid": {"viscosity": viscosity, "kT": 0, "blob_radius": blob_radius},
             "domain": {
                 "kind": domain,
                 "size": size,
-                "tolerance": None if size is None else tolerance,
+                "tolerance": tolerance if is_box else None,
             },
             "bodies": [{"shape": "blob", "count": 1}],
-            "solver": {"tolerance": tolerance if size is None else None},
+            "solver": {"tolerance": None if is_box else tolerance},
         }
         self._core = _core.BlobMobility(_core.Scenario.from_dict(tables, []))
 
