@@ -93,6 +93,12 @@ fn the_other_schemes_pass_the_sharp_test_above_a_wall() {
 
 #[test]
 #[ignore = "slow; cargo xtask validate runs it"]
+fn the_other_schemes_pass_the_sharp_test_at_a_periodic_wall() {
+    assert_other_schemes_pass("periodic-wall");
+}
+
+#[test]
+#[ignore = "slow; cargo xtask validate runs it"]
 fn the_other_schemes_pass_the_sharp_test_in_a_periodic_box() {
     assert_other_schemes_pass("periodic");
 }
