@@ -67,7 +67,7 @@ fn every_command_in_the_reference_runs() {
 #[test]
 fn the_other_pages_work() {
     for (page, commands) in [
-        ("scenario.md", 1),
+        ("scenario.md", 2),
         ("analysis.md", 3),
         ("long-runs.md", 4),
         ("files.md", 4),
