@@ -2,6 +2,7 @@
 #![warn(clippy::missing_errors_doc, clippy::missing_panics_doc)]
 
 mod basis;
+mod blocks;
 mod givens;
 mod gmres;
 mod lanczos;

@@ -10,12 +10,21 @@ const RUNNING_SUMS: usize = 8;
 /// The Euclidean norm over all parts of a vector, safe from overflow and underflow of the squares.
 /// Fails if the norm is not finite.
 pub(crate) fn norm(operator: &mut (impl Operator + ?Sized), vector: &[f64]) -> Result<f64, Error> {
+    norm_from_squares(operator, vector, dot(vector, vector))
+}
+
+/// The [`norm`] of a vector, given the sum of the squares in this process's part.
+pub(crate) fn norm_from_squares(
+    operator: &mut (impl Operator + ?Sized),
+    vector: &[f64],
+    own_squares: f64,
+) -> Result<f64, Error> {
     let mut total = |partial: f64| {
         let mut sum = [partial];
         operator.sum_across_parts(&mut sum);
         sum[0]
     };
-    let squared = total(dot(vector, vector));
+    let squared = total(own_squares);
     if (1e-250..1e250).contains(&squared) {
         return Ok(squared.sqrt());
     }
