@@ -8,6 +8,9 @@ use multiblob_simd::VectorPath;
 use crate::interactions::Interactions;
 use crate::neighbours::Neighbours;
 
+/// The number of blobs up to which one thread finds their bodies' loads. Waking another would cost more than it saves.
+const SERIAL_BLOBS: usize = 4096;
+
 /// A set of [`Interactions`], with the workspace to evaluate them.
 #[derive(Clone, Debug)]
 pub struct ForceField {
@@ -23,10 +26,8 @@ pub struct ForceField {
 impl ForceField {
     /// The field of these interactions.
     pub fn new(interactions: Interactions) -> Self {
-        let neighbours = interactions
-            .cell_list()
-            .zip(interactions.pair_range())
-            .map(|(cells, range)| Neighbours::new(cells, range));
+        let neighbours =
+            interactions.pair_range().map(|range| Neighbours::new(range, &interactions.boundaries));
         Self {
             interactions,
             path: VectorPath::best(),
@@ -53,7 +54,7 @@ impl ForceField {
     pub fn evaluate(&mut self, x: &Configuration, loads: &mut [BodyVector]) -> f64 {
         let mut energy = 0.0;
         self.find_pair_forces(x, &mut energy);
-        self.write_loads(x, loads, &mut energy);
+        self.write_loads(x, 0, loads, &mut energy);
         self.add_springs(x, loads, &mut energy);
         energy
     }
@@ -72,11 +73,40 @@ impl ForceField {
         }
     }
 
-    /// Overwrites each body's load with its constant load, plus the forces of gravity, the walls and the pairs on
-    /// its blobs. Adds the energy of the constant forces, gravity and the walls to `energy`.
-    fn write_loads(&self, x: &Configuration, loads: &mut [BodyVector], energy: &mut f64) {
+    /// Does [`write_loads_in_turn`](Self::write_loads_in_turn), with many bodies divided among threads. The division
+    /// does not depend on the number of threads, and so neither does the energy.
+    fn write_loads(
+        &self,
+        x: &Configuration,
+        first: usize,
+        loads: &mut [BodyVector],
+        energy: &mut f64,
+    ) {
+        let blobs = x.bodies().blobs_of_all(first..first + loads.len());
+        if blobs.len() <= SERIAL_BLOBS || loads.len() == 1 {
+            return self.write_loads_in_turn(x, first, loads, energy);
+        }
+        let (early, late) = loads.split_at_mut(loads.len() / 2);
+        let first_late = first + early.len();
+        let mut late_energy = 0.0;
+        rayon::join(
+            || self.write_loads(x, first, early, energy),
+            || self.write_loads(x, first_late, late, &mut late_energy),
+        );
+        *energy += late_energy;
+    }
+
+    /// Overwrites the load of each body from `first` on with its constant load, plus the forces of gravity, the walls
+    /// and the pairs on its blobs. Adds the energy of the constant forces, gravity and the walls to `energy`.
+    fn write_loads_in_turn(
+        &self,
+        x: &Configuration,
+        first: usize,
+        loads: &mut [BodyVector],
+        energy: &mut f64,
+    ) {
         let interactions = &self.interactions;
-        for (body, load) in loads.iter_mut().enumerate() {
+        for (body, load) in (first..).zip(loads) {
             *energy += interactions.constant_force_energy(x, body);
             let about_tracking_point = interactions.constant_load(x.bodies().group_of(body));
             *load = about_tracking_point.load_about(-x.tracking_arm(body));

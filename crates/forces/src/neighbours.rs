@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use multiblob_geometry::{Cell, CellList};
+use multiblob_geometry::{BlobInCell, Bookmarks, Boundaries, Cell, SortedBlobs};
 use multiblob_lie::Vec3;
 use multiblob_ranks::Ranks;
 use multiblob_rigid::Configuration;
@@ -30,12 +30,14 @@ const FIXED_OWNER: f64 = -1.0;
 /// The workspace for summing the pair potentials over each blob's neighbours.
 #[derive(Clone, Debug)]
 pub struct Neighbours {
-    cells: CellList,
+    sorted: SortedBlobs,
     /// The largest cut-off, in blob radii.
     range: f64,
-    /// Every blob, sorted by its cell.
-    order: Vec<BlobInCell>,
-    /// For each entry of `order`, the three components of the force on the blob, and its share of the energy.
+    /// The [`owner_of`] each blob's body, in the order of the blobs' numbers.
+    owners: Vec<f64>,
+    /// For each entry of `sorted`, the blob's position in the box, and its owner.
+    sites: Vec<Site>,
+    /// For each entry of `sorted`, the three components of the force on the blob, and its share of the energy.
     sums: Vec<[f64; 4]>,
     /// The list of candidates, when one thread does all the work.
     candidates: Vec<CandidateLine>,
@@ -49,21 +51,29 @@ pub struct PairSum {
     pub energy: f64,
 }
 
-/// A blob with its cell and its body. The order of the fields sorts blobs by cell, and then by number.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-struct BlobInCell {
-    cell: Cell,
-    blob: u32,
-    body: u32,
+/// What the pair potentials need to know of a blob.
+#[derive(Clone, Copy, Debug)]
+struct Site {
+    /// The centre, wrapped into the box.
+    position: Vec3,
+    /// The [`owner_of`] the blob's body.
+    owner: f64,
 }
 
 /// The x, y and z coordinates and the [`owner_of`] of possible neighbours, with one cache line for each of the four.
 type CandidateLine = [[f64; f64::LINE]; 4];
 
 impl Neighbours {
-    /// A workspace for potentials that end at `range`. The empty list `cells` must have that range too.
-    pub fn new(cells: CellList, range: f64) -> Self {
-        Self { cells, range, order: Vec::new(), sums: Vec::new(), candidates: Vec::new() }
+    /// A workspace for potentials that end at `range`, in blob radii.
+    pub fn new(range: f64, boundaries: &Boundaries) -> Self {
+        Self {
+            sorted: SortedBlobs::new(range, boundaries),
+            range,
+            owners: Vec::new(),
+            sites: Vec::new(),
+            sums: Vec::new(),
+            candidates: Vec::new(),
+        }
     }
 
     /// Each blob's number and its pair terms. Each rank sums the terms of a share of the blobs, and all get the result.
@@ -79,32 +89,37 @@ impl Neighbours {
         self.sums.resize(count, [0.0; 4]);
         self.sum_part(ranks.own_part(count), pairs, path, x);
         ranks.gather(&mut self.sums, |rank| ranks.part(rank, count).len());
-        self.order.iter().zip(&self.sums).map(|(entry, &[x, y, z, energy])| {
-            (entry.blob as usize, PairSum { force: Vec3::new(x, y, z), energy })
+        self.sorted.entries().iter().zip(&self.sums).map(|(entry, &[x, y, z, energy])| {
+            (entry.blob, PairSum { force: Vec3::new(x, y, z), energy })
         })
     }
 
-    /// Rebuilds the cell list and `order` for the blobs of `x`.
+    /// Rebuilds `sorted` and `sites` for the blobs of `x`.
     fn sort_into_cells(&mut self, x: &Configuration) {
-        self.order.clear();
+        let Self { sorted, owners, sites, .. } = self;
+        sorted.sort(x.positions());
+        owners.resize(x.positions().len(), 0.0);
         for body in 0..x.bodies().count() {
-            self.order.extend(x.bodies().blobs(body).map(|blob| {
-                let (cell, _) = self.cells.locate(x.positions()[blob]);
-                BlobInCell { cell, blob: blob as u32, body: body as u32 }
-            }));
+            owners[x.bodies().blobs(body)].fill(owner_of(x, body));
         }
+        let site = |&BlobInCell { blob, .. }: &BlobInCell| Site {
+            position: sorted.wrapped(x.positions()[blob]),
+            owner: owners[blob],
+        };
         if is_threaded(x) {
-            rayon::join(
-                || self.cells.rebuild(x.positions_by_body()),
-                || self.order.par_sort_unstable(),
-            );
+            sorted
+                .entries()
+                .par_iter()
+                .with_min_len(SERIAL_BLOBS)
+                .map(site)
+                .collect_into_vec(sites);
         } else {
-            self.cells.rebuild(x.positions_by_body());
-            self.order.sort_unstable();
+            sites.clear();
+            sites.extend(sorted.entries().iter().map(site));
         }
     }
 
-    /// Fills the entries of `sums` for one `part` of `order`.
+    /// Fills one `part` of `sums`.
     fn sum_part(
         &mut self,
         part: Range<usize>,
@@ -112,20 +127,20 @@ impl Neighbours {
         path: VectorPath,
         x: &Configuration,
     ) {
-        let cells = &self.cells;
+        let sorted = &self.sorted;
+        let sites = &self.sites;
         let range = self.range;
-        let blobs = &self.order[part.clone()];
-        let sums = &mut self.sums[part];
-        let run_task = |candidates: &mut Vec<CandidateLine>, (blobs, sums)| {
-            path.run(SumOverNeighbours { cells, range, pairs, x, candidates, blobs, sums })
+        let sums = &mut self.sums[part.clone()];
+        let run_task = |candidates: &mut Vec<CandidateLine>, (first, sums)| {
+            path.run(SumOverNeighbours { sorted, sites, range, pairs, candidates, first, sums })
         };
         if is_threaded(x) {
-            blobs
-                .par_chunks(BLOBS_PER_TASK)
+            part.into_par_iter()
+                .step_by(BLOBS_PER_TASK)
                 .zip(sums.par_chunks_mut(BLOBS_PER_TASK))
                 .for_each_init(Vec::new, run_task);
         } else {
-            run_task(&mut self.candidates, (blobs, sums));
+            run_task(&mut self.candidates, (part.start, sums));
         }
     }
 }
@@ -139,33 +154,37 @@ fn owner_of(x: &Configuration, body: usize) -> f64 {
     if x.bodies().shape(body).is_fixed() { FIXED_OWNER } else { body as f64 }
 }
 
-/// One thread's task: to write the pair terms of `blobs` into `sums`.
+/// One thread's task: to write the pair terms of consecutive entries of `sorted` into `sums`.
 struct SumOverNeighbours<'a, 'b> {
-    cells: &'a CellList,
+    sorted: &'a SortedBlobs,
+    sites: &'a [Site],
     range: f64,
     pairs: &'a [PairPotential],
-    x: &'a Configuration,
     candidates: &'b mut Vec<CandidateLine>,
-    blobs: &'a [BlobInCell],
+    /// The index in `sorted` of the task's first blob.
+    first: usize,
     sums: &'a mut [[f64; 4]],
 }
 
 impl SumOverNeighbours<'_, '_> {
     /// Fills `candidates` with the blobs in `cell` and in the cells around it.
-    fn gather_candidates(&mut self, cell: Cell) {
-        let x = self.x;
+    fn gather_candidates(&mut self, cell: Cell, bookmarks: &mut Bookmarks) {
+        let sites = self.sites;
         let candidates = &mut *self.candidates;
         let mut count = 0;
         candidates.clear();
-        self.cells.for_each_around(cell, |body, position| {
-            if count % f64::LINE == 0 {
-                candidates.push([[FAR_AWAY; f64::LINE]; 4]);
+        self.sorted.for_each_around(cell, bookmarks, |run, shift| {
+            for &Site { position, owner } in &sites[run] {
+                if count % f64::LINE == 0 {
+                    candidates.push([[FAR_AWAY; f64::LINE]; 4]);
+                }
+                let image = position - shift;
+                let values = [image.x, image.y, image.z, owner];
+                for (line, value) in candidates[count / f64::LINE].iter_mut().zip(values) {
+                    line[count % f64::LINE] = value;
+                }
+                count += 1;
             }
-            let values = [position.x, position.y, position.z, owner_of(x, body)];
-            for (line, value) in candidates[count / f64::LINE].iter_mut().zip(values) {
-                line[count % f64::LINE] = value;
-            }
-            count += 1;
         });
     }
 
@@ -212,15 +231,16 @@ impl SumOverNeighbours<'_, '_> {
 impl Job for SumOverNeighbours<'_, '_> {
     #[inline(always)]
     fn run<S: Isa>(mut self, isa: S) {
+        let mut bookmarks = Bookmarks::default();
         let mut gathered_cell = None;
-        for (index, &BlobInCell { cell, blob, body }) in self.blobs.iter().enumerate() {
+        for index in 0..self.sums.len() {
+            let cell = self.sorted.entries()[self.first + index].cell;
             if gathered_cell != Some(cell) {
-                self.gather_candidates(cell);
+                self.gather_candidates(cell, &mut bookmarks);
                 gathered_cell = Some(cell);
             }
-            let (_, position_in_box) = self.cells.locate(self.x.positions()[blob as usize]);
-            let owner = owner_of(self.x, body as usize);
-            self.sums[index] = self.sum_over_candidates(isa, position_in_box, owner);
+            let Site { position, owner } = self.sites[self.first + index];
+            self.sums[index] = self.sum_over_candidates(isa, position.to_array(), owner);
         }
     }
 }

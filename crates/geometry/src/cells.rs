@@ -6,11 +6,9 @@ use multiblob_lie::Vec3;
 use rustc_hash::FxHashMap;
 
 use crate::Boundaries;
+use crate::division::{Cell, Division, locate};
 
-/// A cell's number along each axis, counted from the origin.
-pub type Cell = [i64; 3];
-
-/// Blobs sorted into cells, each with the body that it belongs to.
+/// Blobs in cells, each with the body that it belongs to. Bodies can be added and taken out one at a time.
 #[derive(Clone, Debug)]
 pub struct CellList {
     /// The distance within which blobs are found, in blob radii.
@@ -25,7 +23,13 @@ pub struct CellList {
 impl CellList {
     /// An empty list for finding blobs within the positive distance `range`. No period may be shorter than that.
     pub fn new(range: f64, boundaries: &Boundaries) -> Self {
-        let axes = boundaries.periods().map(|period| Division::new(range, period));
+        Self::with_wide_cells(range, range, boundaries)
+    }
+
+    /// An empty list whose cells have a `side` of at least `range`. Wider cells take less memory, and
+    /// [`count_near`](Self::count_near) looks up fewer of them.
+    pub fn with_wide_cells(range: f64, side: f64, boundaries: &Boundaries) -> Self {
+        let axes = boundaries.periods().map(|period| Division::new(side, period));
         Self { range, axes, cells: FxHashMap::default(), spare: Vec::new() }
     }
 
@@ -99,64 +103,29 @@ impl CellList {
         }
     }
 
-    /// Calls `visit` with the body and the position of each blob in `cell` and in the 26 cells around it.
-    /// Across a periodic face, the position is the image that lies beside `cell`.
+    /// The number of blobs and periodic images within range of `position`.
     #[inline]
-    pub fn for_each_around(&self, cell: Cell, mut visit: impl FnMut(usize, Vec3)) {
-        let around = [0, 1, 2].map(|axis| self.axes[axis].around(cell[axis], 0.0));
-        for (i, x) in around[0] {
-            for (j, y) in around[1] {
-                for (k, z) in around[2] {
-                    for &(body, other) in self.cells.get(&[i, j, k]).into_iter().flatten() {
-                        visit(body, other - Vec3::new(x, y, z));
-                    }
+    pub fn count_near(&self, position: Vec3) -> usize {
+        let (cell, wrapped) = self.locate(position);
+        let around = |axis: usize| self.axes[axis].around(cell[axis], wrapped[axis]);
+        let within = |axis: usize| self.axes[axis].within(self.range, cell[axis], wrapped[axis]);
+        let mut count = 0;
+        for &(i, x) in &around(0)[within(0)] {
+            for &(j, y) in &around(1)[within(1)] {
+                for &(k, z) in &around(2)[within(2)] {
+                    let Some(members) = self.cells.get(&[i, j, k]) else { continue };
+                    let image = Vec3::new(x, y, z);
+                    let squares = members.iter().map(|&(_, other)| (image - other).norm_squared());
+                    count += squares.filter(|&square| square < self.range * self.range).count();
                 }
             }
         }
+        count
     }
 
     /// A position's cell, and its image in the box.
     #[inline]
-    pub fn locate(&self, position: Vec3) -> (Cell, [f64; 3]) {
-        let [x, y, z] = [0, 1, 2].map(|axis| self.axes[axis].locate(position.to_array()[axis]));
-        ([x.0, y.0, z.0], [x.1, y.1, z.1])
-    }
-}
-
-/// The division of one axis into cells.
-#[derive(Clone, Copy, Debug)]
-struct Division {
-    /// The length of a cell, which is at least the range.
-    side: f64,
-    /// Along a periodic axis, the number of cells in a period, and the period.
-    period: Option<(i64, f64)>,
-}
-
-impl Division {
-    fn new(range: f64, period: Option<f64>) -> Self {
-        let period = period.map(|length| (((length / range) as i64).max(1), length));
-        Self { side: period.map_or(range, |(cells, length)| length / cells as f64), period }
-    }
-
-    /// The cell of a coordinate, and the coordinate, both wrapped.
-    #[inline]
-    fn locate(self, coordinate: f64) -> (i64, f64) {
-        let cell = (coordinate / self.side).floor() as i64;
-        match self.period {
-            Some((cells, length)) if !(0..cells).contains(&cell) => {
-                (cell.rem_euclid(cells), coordinate - cell.div_euclid(cells) as f64 * length)
-            }
-            _ => (cell, coordinate),
-        }
-    }
-
-    /// A cell and its two neighbours, each with the image of the coordinate that lies beside it.
-    #[inline]
-    fn around(self, cell: i64, coordinate: f64) -> [(i64, f64); 3] {
-        [cell.wrapping_sub(1), cell, cell.wrapping_add(1)].map(|cell| match self.period {
-            Some((cells, length)) if cell < 0 => (cells - 1, coordinate + length),
-            Some((cells, length)) if cell == cells => (0, coordinate - length),
-            _ => (cell, coordinate),
-        })
+    fn locate(&self, position: Vec3) -> (Cell, [f64; 3]) {
+        locate(&self.axes, position)
     }
 }

@@ -20,6 +20,10 @@ use crate::start::Start;
 /// The number of overlaps per blob above which placement gives up, since the bodies take up more than all the room.
 const HOPELESS_OVERLAPS: usize = 6;
 
+/// The side of the cells that hold the placed blobs, in blob radii. Trial poses fall anywhere, so in a large system
+/// each cell that they look at is a miss of the cache. With this side, a blob looks at five on average.
+const CELL_SIDE: f64 = 3.0 * BLOB_DIAMETER;
+
 /// The starting pose of every body's tracking point, from one [`Start`] for each group.
 ///
 /// No blob of a randomly placed body overlaps a wall or a blob of any other body. Nor does such a body lie inside
@@ -33,12 +37,16 @@ pub fn place(
     watch: &Watch,
 ) -> Result<Vec<Pose>, NotPlaced> {
     let mut poses = vec![Pose::default(); bodies.count()];
-    let mut occupied = CellList::new(BLOB_DIAMETER, &interactions.boundaries);
+    let mut occupied =
+        CellList::with_wide_cells(BLOB_DIAMETER, CELL_SIDE, &interactions.boundaries);
+    let is_random = starts.iter().any(|start| start.region().is_some());
     for ((shape, members), start) in bodies.groups().zip(starts) {
         let Start::At(given) = start else { continue };
         for (body, &pose) in members.zip(given) {
             poses[body] = pose;
-            occupied.insert(body, &blob_positions(shape, pose).collect::<Vec<_>>());
+            if is_random {
+                occupied.insert(body, &blob_positions(shape, pose).collect::<Vec<_>>());
+            }
         }
     }
 
@@ -74,6 +82,7 @@ pub fn place(
             occupied.insert(body, &blob_positions(shape, pose).collect::<Vec<_>>());
         }
     }
+    drop(occupied);
     if let Some(no_room) = first_misfit {
         poses = separate(bodies, &poses, starts, &mut search)?.ok_or(no_room)?;
     }

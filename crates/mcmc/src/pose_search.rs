@@ -23,9 +23,6 @@ const CAREFUL_ATTEMPTS: usize = 1000;
 /// The highest energy of one blob with the walls in a careful attempt, in kT.
 const CAREFUL_WALL_ENERGY: f64 = 2.0;
 
-/// A number that no body has, so that a search of the cell list leaves no blob out.
-const NO_BODY: usize = usize::MAX;
-
 /// A pose of a body's tracking point that is clear of the walls.
 #[derive(Clone, Copy)]
 pub struct Candidate {
@@ -112,7 +109,7 @@ fn overlaps_below(
 ) -> Option<usize> {
     let mut overlaps = 0;
     for position in blob_positions(shape, tracked) {
-        occupied.for_each_near(NO_BODY, position, |_, _| overlaps += 1);
+        overlaps += occupied.count_near(position);
         if overlaps >= limit {
             return None;
         }

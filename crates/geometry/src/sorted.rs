@@ -1,0 +1,127 @@
+//! Neighbour search for all blobs at once, in one array that is sorted by cell.
+//!
+//! Cells that follow each other along z are neighbours in the array, so the 27 cells around a blob are nine runs of
+//! it. A search that takes the cells in their order finds each run close to where it was for the last cell. It then
+//! reads the memory in order, however many blobs there are.
+
+use std::ops::Range;
+
+use multiblob_lie::Vec3;
+use rayon::prelude::*;
+
+use crate::Boundaries;
+use crate::division::{Cell, Division, locate};
+
+/// The number of blobs up to which one thread sorts them. Waking another would cost more than it saves.
+const SERIAL_BLOBS: usize = 2048;
+
+/// Blobs in the order of their cells. Only occupied cells take memory, so space needs no bounds.
+#[derive(Clone, Debug)]
+pub struct SortedBlobs {
+    axes: [Division; 3],
+    entries: Vec<BlobInCell>,
+}
+
+/// A blob's number, with its cell. The order of the fields sorts blobs by cell, and then by number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct BlobInCell {
+    /// The cell that holds the blob, or its image in the box.
+    pub cell: Cell,
+    /// The blob's number.
+    pub blob: usize,
+}
+
+/// Where the last search found each of its nine runs. It makes the next search faster, and never changes a result.
+#[derive(Default)]
+pub struct Bookmarks([[usize; 3]; 3]);
+
+impl SortedBlobs {
+    /// An empty array for finding blobs within the positive distance `range`. No period may be shorter than that.
+    pub fn new(range: f64, boundaries: &Boundaries) -> Self {
+        let axes = boundaries.periods().map(|period| Division::new(range, period));
+        Self { axes, entries: Vec::new() }
+    }
+
+    /// Replaces the content by the blobs at `positions`, which are numbered from 0.
+    pub fn sort(&mut self, positions: &[Vec3]) {
+        let Self { axes, entries } = self;
+        let entry = |(blob, &position): (usize, &Vec3)| {
+            let (cell, _) = locate(axes, position);
+            BlobInCell { cell, blob }
+        };
+        if positions.len() > SERIAL_BLOBS {
+            positions.par_iter().enumerate().map(entry).collect_into_vec(entries);
+            entries.par_sort_unstable();
+        } else {
+            entries.clear();
+            entries.extend(positions.iter().enumerate().map(entry));
+            entries.sort_unstable();
+        }
+    }
+
+    /// Every blob, in the order of the cells.
+    #[inline]
+    pub fn entries(&self) -> &[BlobInCell] {
+        &self.entries
+    }
+
+    /// A position's image in the box.
+    #[inline]
+    pub fn wrapped(&self, position: Vec3) -> Vec3 {
+        let (_, wrapped) = locate(&self.axes, position);
+        wrapped.into()
+    }
+
+    /// Calls `visit` with each run of [`entries`](Self::entries) that lies in `cell` or in the 26 cells around it.
+    ///
+    /// Each run comes with a shift, which is zero unless a periodic face lies between. A [wrapped](Self::wrapped)
+    /// position less that shift is the image that lies beside `cell`.
+    #[inline]
+    pub fn for_each_around(
+        &self,
+        cell: Cell,
+        bookmarks: &mut Bookmarks,
+        mut visit: impl FnMut(Range<usize>, Vec3),
+    ) {
+        let around = |axis: usize| self.axes[axis].around(cell[axis], 0.0);
+        let along_z = around(2);
+        // Cells that a periodic face parts have different shifts, and are far apart in the array.
+        let adjoin = |&(low, low_shift): &(i64, f64), &(high, high_shift): &(i64, f64)| {
+            low < high && low_shift == high_shift
+        };
+        for ((i, x), bookmarks) in around(0).into_iter().zip(&mut bookmarks.0) {
+            for ((j, y), bookmark) in around(1).into_iter().zip(bookmarks) {
+                for run in along_z.chunk_by(adjoin) {
+                    let (first, z) = run[0];
+                    let (last, _) = run[run.len() - 1];
+                    let start = self.first_from([i, j, first], *bookmark);
+                    let is_in_run = |entry: &&BlobInCell| entry.cell <= [i, j, last];
+                    let length = self.entries[start..].iter().take_while(is_in_run).count();
+                    *bookmark = start;
+                    visit(start..start + length, Vec3::new(x, y, z));
+                }
+            }
+        }
+    }
+
+    /// The index of the first entry in `cell` or in a later one. The search starts at `guess`, and widens until it
+    /// has the answer between its ends.
+    #[inline]
+    fn first_from(&self, cell: Cell, guess: usize) -> usize {
+        let is_earlier = |entry: &BlobInCell| entry.cell < cell;
+        let mut low = guess.min(self.entries.len());
+        let mut high = low;
+        let mut stride = 1;
+        while low > 0 && !is_earlier(&self.entries[low - 1]) {
+            high = low - 1;
+            low = high.saturating_sub(stride);
+            stride *= 2;
+        }
+        while self.entries.get(high).is_some_and(is_earlier) {
+            low = high + 1;
+            high = (low + stride).min(self.entries.len());
+            stride *= 2;
+        }
+        low + self.entries[low..high].partition_point(is_earlier)
+    }
+}
