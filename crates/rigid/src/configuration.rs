@@ -1,11 +1,17 @@
 //! Where the bodies are, and the maps between bodies and blobs there: K, and P = K⁺ = (KᵀK)⁺ Kᵀ.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use multiblob_lie::{Mat3, Pose, Vec3};
+use rayon::prelude::*;
 
 use crate::bodies::Bodies;
 use crate::body_vector::BodyVector;
+use crate::shape::Shape;
+
+/// The fewest blobs that a thread moves at a time. For fewer, waking it would cost more than it saves.
+const BLOBS_PER_TASK: usize = 4096;
 
 /// The configuration x: the pose of every body, with the blob positions that follow from it.
 ///
@@ -99,27 +105,56 @@ impl Configuration {
 
     /// Puts a body's centroid at `pose`.
     pub fn set_pose(&mut self, body: usize, pose: Pose) {
-        let rotation = pose.orientation.to_matrix();
+        let blobs = self.bodies.blobs(body);
+        let shape = self.bodies.shape(body);
         self.poses[body] = pose;
-        self.rotations[body] = rotation;
-        for (blob, &arm) in self.bodies.blobs(body).zip(self.bodies.shape(body).arms()) {
-            self.arms[blob] = rotation * arm;
-            self.positions[blob] = pose.position + self.arms[blob];
-        }
+        self.rotations[body] =
+            place_blobs(shape, pose, &mut self.arms[blobs.clone()], &mut self.positions[blobs]);
     }
 
     /// Sets this configuration to `from + factor × motion`. Each free body is translated by `factor` times its
     /// velocity, and turned by q ← exp(u) q, where u is `factor` times its angular velocity.
     pub fn displace(&mut self, from: &Self, factor: f64, motion: &[BodyVector]) {
         self.spring_images.clone_from(&from.spring_images);
-        for (body, (pose, motion)) in from.poses.iter().zip(motion).enumerate() {
+        let moved = |shape: &Shape, body: usize| {
+            let pose = from.poses[body];
+            let BodyVector { linear, angular } = motion[body];
             // Even a motion of zero would normalise the quaternion, and might change its last bit.
-            if self.bodies.shape(body).is_fixed() {
-                self.set_pose(body, *pose);
+            if shape.is_fixed() { pose } else { pose.moved(factor * linear, factor * angular) }
+        };
+        for (shape, members) in from.bodies.groups() {
+            if members.len() * shape.arms().len() > 2 * BLOBS_PER_TASK {
+                self.set_poses_on_threads(shape, members, |body| moved(shape, body));
             } else {
-                self.set_pose(body, pose.moved(factor * motion.linear, factor * motion.angular));
+                for body in members {
+                    self.set_pose(body, moved(shape, body));
+                }
             }
         }
+    }
+
+    /// Puts the centroid of each of the `members` of one group, which have this `shape`, at `pose_of` that body.
+    fn set_poses_on_threads(
+        &mut self,
+        shape: &Shape,
+        members: Range<usize>,
+        pose_of: impl Fn(usize) -> Pose + Sync,
+    ) {
+        let blobs = self.bodies.blobs_of_all(members.clone());
+        let blobs_each = shape.arms().len();
+        let by_body = (
+            members.clone(),
+            &mut self.poses[members.clone()],
+            &mut self.rotations[members],
+            self.arms[blobs.clone()].par_chunks_exact_mut(blobs_each),
+            self.positions[blobs].par_chunks_exact_mut(blobs_each),
+        );
+        by_body.into_par_iter().with_min_len(BLOBS_PER_TASK.div_ceil(blobs_each)).for_each(
+            |(body, pose, rotation, arms, positions)| {
+                *pose = pose_of(body);
+                *rotation = place_blobs(shape, *pose, arms, positions);
+            },
+        );
     }
 
     /// Subtracts each blob's active slip, turned into the lab frame, from its entry of `velocities`.
@@ -215,4 +250,15 @@ impl Configuration {
     ) -> BodyVector {
         self.modes(body).zip(weights).map(|(mode, weight)| weight * mode).sum()
     }
+}
+
+/// Writes the `arms` and the `positions` of the blobs of a body whose centroid is at `pose`, and returns its rotation.
+#[inline]
+fn place_blobs(shape: &Shape, pose: Pose, arms: &mut [Vec3], positions: &mut [Vec3]) -> Mat3 {
+    let rotation = pose.orientation.to_matrix();
+    for ((arm, position), &own_arm) in arms.iter_mut().zip(positions).zip(shape.arms()) {
+        *arm = rotation * own_arm;
+        *position = pose.position + *arm;
+    }
+    rotation
 }

@@ -18,6 +18,7 @@ mod forces;
 mod grid;
 mod halving;
 mod hollow_bodies;
+mod many_bodies;
 mod obstacles;
 mod periodic_wall;
 mod placement;
