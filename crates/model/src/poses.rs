@@ -1,7 +1,7 @@
 //! The checks of a set of poses: no blob is in a wall, and no two blobs coincide.
 
 use multiblob_formats::{InputError, Place};
-use multiblob_geometry::CellList;
+use multiblob_geometry::{BlobInCell, Bookmarks, Boundaries, SortedBlobs};
 use multiblob_lie::{Pose, Vec3};
 use multiblob_rigid::{COINCIDENT, Configuration};
 
@@ -52,11 +52,17 @@ pub fn checked_configuration(
     tracked: &[Pose],
     place_of: PlaceOf,
 ) -> Result<Configuration, InputError> {
-    let mut x = Configuration::new(suspension.bodies.clone(), tracked);
-    suspension.interactions.tie_springs(&mut x);
+    let x = tied_configuration(suspension, tracked);
     check_walls(suspension, &x, place_of)?;
     check_coincidence(suspension, &x, place_of)?;
     Ok(x)
+}
+
+/// The configuration with these poses of the tracking points, and with its springs newly tied.
+pub fn tied_configuration(suspension: &Suspension, tracked: &[Pose]) -> Configuration {
+    let mut x = Configuration::new(suspension.bodies.clone(), tracked);
+    suspension.interactions.tie_springs(&mut x);
+    x
 }
 
 fn check_walls(
@@ -89,26 +95,44 @@ fn check_coincidence(
     x: &Configuration,
     place_of: PlaceOf,
 ) -> Result<(), InputError> {
-    let mut earlier_blobs = CellList::new(COINCIDENT, suspension.boundaries());
-    for (body, positions) in x.positions_by_body().enumerate() {
-        for &position in positions {
-            let seen = position_in_mobility(&suspension.domain.mobility, position);
-            let mut coinciding = None;
-            earlier_blobs.for_each_near(usize::MAX, seen, |other, _| coinciding = Some(other));
-            if let Some(other) = coinciding {
-                let remedy = if seen == position {
-                    "; move the bodies apart"
-                } else {
-                    " where both overlap the wall; raise or tilt the body"
-                };
-                return Err(place_of(body).error(format!(
-                    "a blob of body {body} coincides with a blob of body {other}{remedy}"
-                )));
-            }
-            earlier_blobs.insert(body, &[seen]);
+    let as_seen = |&position: &Vec3| position_in_mobility(&suspension.domain.mobility, position);
+    let seen: Vec<Vec3> = x.positions().iter().map(as_seen).collect();
+    let Some([blob, earlier]) = first_coincidence(&seen, suspension.boundaries()) else {
+        return Ok(());
+    };
+    let [body, other] = [blob, earlier].map(|blob| x.bodies().count_before(blob + 1) - 1);
+    let remedy = if seen[blob] == x.positions()[blob] {
+        "; move the bodies apart"
+    } else {
+        " where both overlap the wall; raise or tilt the body"
+    };
+    Err(place_of(body)
+        .error(format!("a blob of body {body} coincides with a blob of body {other}{remedy}")))
+}
+
+/// The numbers of the first blob that coincides with an earlier one, and of that earlier blob.
+fn first_coincidence(positions: &[Vec3], boundaries: &Boundaries) -> Option<[usize; 2]> {
+    let mut sorted = SortedBlobs::new(COINCIDENT, boundaries);
+    sorted.sort(positions);
+    let mut bookmarks = Bookmarks::default();
+    let mut first: Option<[usize; 2]> = None;
+    for &BlobInCell { cell, blob } in sorted.entries() {
+        // Without this, a file that has all its bodies at one point would take quadratic time.
+        if first.is_some_and(|[found, _]| found < blob) {
+            continue;
         }
+        sorted.for_each_around(cell, &mut bookmarks, |run, shift| {
+            let coincides = |other: &&BlobInCell| {
+                let image = sorted.wrapped(positions[other.blob]) - shift;
+                (sorted.wrapped(positions[blob]) - image).norm() < COINCIDENT
+            };
+            let mut earlier = sorted.entries()[run].iter().filter(|other| other.blob < blob);
+            if let Some(other) = earlier.find(coincides) {
+                first = Some([blob, other.blob]);
+            }
+        });
     }
-    Ok(())
+    first
 }
 
 /// Where the mobility evaluates a blob. The wall tensor lifts one that overlaps the wall until it only touches.

@@ -11,7 +11,7 @@ use multiblob_mobility::Key;
 use multiblob_rigid::Configuration;
 use multiblob_watch::{Stopped, Watch};
 
-use crate::poses::{checked_configuration, pose_in};
+use crate::poses::{checked_configuration, pose_in, tied_configuration};
 use crate::{Suspension, Units, figure};
 
 /// The most memory for the poses of later replicas that wait for their turn, in bytes.
@@ -36,8 +36,8 @@ pub struct Starts {
     suspension: Arc<Suspension>,
     seed: u64,
     groups: Vec<Start>,
-    /// The poses of the first few replicas, once they are known. Most commands need them twice, and a crowd is slow to
-    /// place.
+    /// The poses of the first few replicas, once they have passed their checks. Most commands need them twice, and a
+    /// crowd is slow to place.
     kept: Mutex<BTreeMap<u64, Arc<[Pose]>>>,
 }
 
@@ -89,12 +89,19 @@ impl Starts {
 
     /// A replica's starting configuration. `watch` counts the work of placing it, and can stop that.
     pub fn configuration(&self, replica: u64, watch: &Watch) -> Result<Configuration, NoStart> {
-        let poses = self.poses(replica, watch).map_err(|error| match error {
-            NotPlaced::NoRoom(no_room) => NoStart::Refused(self.refusal(no_room)),
-            NotPlaced::Stopped(stopped) => NoStart::Stopped(stopped),
-        })?;
-        checked_configuration(&self.suspension, &poses, &|body| self.place_of(body).clone())
-            .map_err(NoStart::Refused)
+        let kept = self.kept().get(&replica).cloned();
+        if let Some(poses) = kept {
+            return Ok(tied_configuration(&self.suspension, &poses));
+        }
+        let poses = self.place(replica, watch)?;
+        let x =
+            checked_configuration(&self.suspension, &poses, &|body| self.place_of(body).clone())
+                .map_err(NoStart::Refused)?;
+        let bytes_each = size_of_val(&*poses) + BYTES_PER_KEPT_REPLICA;
+        if replica <= (KEPT_BYTES / bytes_each) as u64 {
+            self.kept().insert(replica, poses.into());
+        }
+        Ok(x)
     }
 
     /// The warning that a hollow body is taken as a container, though it holds only a part of a group's region.
@@ -112,19 +119,15 @@ impl Starts {
     }
 
     /// The starting poses of a replica's tracking points.
-    fn poses(&self, replica: u64, watch: &Watch) -> Result<Arc<[Pose]>, NotPlaced> {
-        if let Some(poses) = self.kept().get(&replica) {
-            return Ok(poses.clone());
-        }
+    fn place(&self, replica: u64, watch: &Watch) -> Result<Vec<Pose>, NoStart> {
         let Suspension { bodies, interactions, .. } = &*self.suspension;
         let kt = self.suspension.kt();
-        let poses: Arc<[Pose]> =
-            place(bodies, &self.groups, interactions, kt, self.key(replica), watch)?.into();
-        let bytes_each = size_of_val(&*poses) + BYTES_PER_KEPT_REPLICA;
-        if replica <= (KEPT_BYTES / bytes_each) as u64 {
-            self.kept().insert(replica, poses.clone());
-        }
-        Ok(poses)
+        place(bodies, &self.groups, interactions, kt, self.key(replica), watch).map_err(|error| {
+            match error {
+                NotPlaced::NoRoom(no_room) => NoStart::Refused(self.refusal(no_room)),
+                NotPlaced::Stopped(stopped) => NoStart::Stopped(stopped),
+            }
+        })
     }
 
     fn kept(&self) -> MutexGuard<'_, BTreeMap<u64, Arc<[Pose]>>> {
