@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
+use std::sync::Arc;
 
 use serde::Serialize;
 
@@ -63,9 +64,10 @@ pub enum Placement {
     /// Poses from the scenario, from a file or from a frame of a trajectory.
     Given {
         /// Each body's tracking point (length) and quaternion, as `x y z q0 q1 q2 q3`. The
-        /// quaternions are as written: not zero, and not yet normalised.
+        /// quaternions are as written: not zero, and not yet normalised. Copies of the
+        /// scenario share them, since there may be millions.
         #[serde(serialize_with = "serialize_rows")]
-        poses: Vec<Located<[f64; 7]>>,
+        poses: Arc<Vec<Located<[f64; 7]>>>,
     },
     /// Random poses without overlaps, which each replica draws for itself.
     Random {
@@ -208,7 +210,7 @@ fn read_placement(table: &Table, folder: &Path) -> Result<Located<Placement>, In
                 "a file, or a list of poses, [[x, y, z, q0, q1, q2, q3], …]",
             )?;
             Ok(poses.locate(Placement::Given {
-                poses: rows.into_iter().map(pose).collect::<Result<_, _>>()?,
+                poses: Arc::new(rows.into_iter().map(pose).collect::<Result<_, _>>()?),
             }))
         }
         (None, Some(count), region) => {

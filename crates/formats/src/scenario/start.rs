@@ -4,6 +4,7 @@
 use std::collections::HashMap;
 use std::io;
 use std::path::Path;
+use std::sync::Arc;
 
 use super::bodies::{BodyGroup, Placement};
 use super::matching::matched;
@@ -113,7 +114,7 @@ pub(super) fn apply(
 fn placement(frame: &Frame, group: &StoredGroup, place: &Place) -> Located<Placement> {
     let pose = |&body: &usize| Located { value: frame.poses[body], place: place.clone() };
     let poses = group.members.iter().map(pose).collect();
-    Located { value: Placement::Given { poses }, place: place.clone() }
+    Located { value: Placement::Given { poses: Arc::new(poses) }, place: place.clone() }
 }
 
 /// The springs of a trajectory, whose bodies the scenario takes in the order of these `groups`.

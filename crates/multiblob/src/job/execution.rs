@@ -96,7 +96,10 @@ impl Job<'_> {
             given.watch().warn(warning.clone());
         }
 
-        let Checked { scenario, earlier, schedule, .. } = checked;
+        // The plans hold every given pose as text, so they are freed before the steps take their memory.
+        let Checked { scenario, earlier, schedule, plan } = checked;
+        let earlier = earlier.map(|earlier| earlier.checkpoints());
+        drop(plan);
         let recording = Recording {
             job: self,
             scenario: &scenario,
@@ -201,7 +204,7 @@ impl Job<'_> {
             let mut history = History { run: earlier.plan.id, token, ..History::default() };
             for replica in 0..schedule.replicas {
                 if let Some(saved) =
-                    earlier.checkpoint::<R>(folder, scenario, *schedule, replica)?
+                    earlier.checkpoints().of_replica::<R>(folder, scenario, *schedule, replica)?
                 {
                     history.done += saved.done;
                     history.seconds = history.seconds.max(saved.seconds);

@@ -1,5 +1,6 @@
 //! Whole runs, of dynamics or of Monte Carlo, in a folder from which they can be resumed.
 
+mod checkpoints;
 mod continuation;
 mod execution;
 mod files;

@@ -7,7 +7,7 @@ use multiblob_model::Schedule;
 use multiblob_ranks::Ranks;
 
 use super::Job;
-use super::continuation::Continuation;
+use super::checkpoints::Checkpoints;
 use super::files::Files;
 use super::folder::Folder;
 use super::replica::{Reached, Replica};
@@ -25,8 +25,8 @@ pub struct Recording<'a> {
     pub job: &'a Job<'a>,
     pub scenario: &'a Scenario,
     pub folder: &'a Folder,
-    /// The run that is being resumed, if there is one.
-    pub earlier: Option<Continuation>,
+    /// The checkpoints of the run that is being resumed, if there is one.
+    pub earlier: Option<Checkpoints>,
     pub schedule: Schedule,
     /// The identity of the run, as in its plan.
     pub run: u64,
@@ -121,7 +121,7 @@ impl Recording<'_> {
         let ranks = scenario.ranks();
         let saved = match &self.earlier {
             Some(earlier) => {
-                earlier.checkpoint::<R>(folder, scenario, schedule, index).map_err(Error::from)
+                earlier.of_replica::<R>(folder, scenario, schedule, index).map_err(Error::from)
             }
             None => Ok(None),
         };
