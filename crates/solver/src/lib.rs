@@ -9,10 +9,12 @@
 //! body's centroid. The blob radius and the viscosity are 1.
 //!
 //! A [`Solver`] solves directly if its mobility holds a Cholesky factor of M, and by preconditioned GMRES otherwise.
+//! Bodies that are all single free blobs need one product in place of GMRES.
 
 mod batches;
 mod direct;
 mod elimination;
+mod free_blobs;
 mod iterative;
 mod partition;
 mod preconditioner;

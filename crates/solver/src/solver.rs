@@ -7,6 +7,7 @@ use multiblob_rigid::{Bodies, BodyVector, Configuration};
 use multiblob_watch::{Stopped, Watch, Work};
 
 use crate::direct::DirectSolve;
+use crate::free_blobs::FreeBlobSolve;
 use crate::iterative::IterativeSolve;
 use crate::partition::Partition;
 use crate::preconditioner::{BlockDiagonal, ShapeFactors};
@@ -28,7 +29,7 @@ pub struct Cost {
 }
 
 /// The hydrodynamics of one set of bodies: those of the first configuration that it is bound to. Solves are direct
-/// if the mobility holds a factor of M, and by GMRES otherwise.
+/// if the mobility holds a factor of M, and by GMRES otherwise, unless every body is one free blob.
 pub struct Solver {
     mobility: Box<dyn Mobility>,
     workspace: Workspace,
@@ -40,6 +41,7 @@ struct Workspace {
     shape_factors: Result<Vec<ShapeFactors>, SolverError>,
     iterative: IterativeSolve,
     direct: DirectSolve,
+    free_blobs: FreeBlobSolve,
     ranks: Ranks,
     watch: Watch,
     all_blobs: AllBlobs,
@@ -62,6 +64,7 @@ impl Solver {
             shape_factors: Ok(Vec::new()),
             iterative: IterativeSolve::new(accuracy),
             direct: DirectSolve::default(),
+            free_blobs: FreeBlobSolve::new(accuracy),
             ranks: Ranks::default(),
             watch: Watch::default(),
             all_blobs: AllBlobs::default(),
@@ -134,8 +137,9 @@ impl Workspace {
     }
 
     fn check_stop(&self) -> Result<(), Stopped> {
-        let is_stopped = u8::from(self.watch.is_stopped());
-        if self.ranks.each(is_stopped).contains(&1) { Err(Stopped) } else { Ok(()) }
+        let mut stopped_ranks = [f64::from(self.watch.is_stopped())];
+        self.ranks.sum(&mut stopped_ranks);
+        if stopped_ranks[0] > 0.0 { Err(Stopped) } else { Ok(()) }
     }
 
     /// The true cause of an iteration's `error`. A request to stop ends an iteration by turning its products into NaN.
@@ -200,8 +204,16 @@ impl BoundSolver<'_> {
         bodies: &mut [BodyVector],
     ) -> Result<(), SolverError> {
         let x = self.x;
-        let Workspace { shape_factors, iterative, direct, ranks, watch, all_blobs, cost } =
-            &mut *self.workspace;
+        let Workspace {
+            shape_factors,
+            iterative,
+            direct,
+            free_blobs,
+            ranks,
+            watch,
+            all_blobs,
+            cost,
+        } = &mut *self.workspace;
         let factors = shape_factors.as_ref().map_err(|&error| error)?;
         cost.solves += 1;
         if let Some(factor) = self.mobility.factor()? {
@@ -210,6 +222,13 @@ impl BoundSolver<'_> {
                 self.is_prepared = true;
             }
             direct.solve(x, factor, blobs, bodies);
+        } else if FreeBlobSolve::serves(x.bodies()) {
+            cost.products += 1;
+            watch.count(Work::Product, 1);
+            let solved = free_blobs.solve(self.mobility, blobs, bodies);
+            // A product that was stopped is incomplete, whether or not it is finite.
+            self.workspace.check_stop()?;
+            solved?;
         } else {
             let partition = Partition { bodies: x.bodies(), ranks };
             let mut saddle = Saddle {

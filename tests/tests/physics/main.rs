@@ -15,6 +15,7 @@ mod estimates;
 mod field;
 mod flow;
 mod forces;
+mod free_blobs;
 mod grid;
 mod halving;
 mod hollow_bodies;
