@@ -29,6 +29,7 @@ static EXAMPLES: LazyLock<Vec<(String, String)>> = LazyLock::new(|| {
     let plain = [
         ("boomerang", include_str!("../scenarios/boomerang.toml")),
         ("boomerang-suspension", include_str!("../scenarios/boomerang-suspension.toml")),
+        ("periodic-suspension", include_str!("../scenarios/periodic-suspension.toml")),
         ("obstacles", include_str!("../scenarios/obstacles.toml")),
         ("jeffery", include_str!("../scenarios/jeffery.toml")),
         ("drag", include_str!("../scenarios/drag.toml")),

@@ -159,9 +159,10 @@ fn every_example_prints_as_a_scenario_that_has_no_warning_and_runs() {
     for (name, _) in multiblob::examples() {
         let desk = Desk::new(&Desk::new("").succeed(&format!("example {name}")).stdout);
         assert!(desk.succeed("example").stdout.contains(name));
-        // Placing the largest crowd has a test of its own.
-        let is_largest = name.starts_with("hedgehogs") && !name.ends_with("small");
-        let fewer = if is_largest { "--set bodies.0.count=9" } else { "" };
+        // Large systems have tests of their own.
+        let is_large = (name.starts_with("hedgehogs") && !name.ends_with("small"))
+            || name == "periodic-suspension";
+        let fewer = if is_large { "--set bodies.0.count=9" } else { "" };
         assert!(desk.succeed(&format!("check s.toml {fewer}")).stderr.is_empty(), "{name}");
         let short = "--set run.steps=1 --set run.relax_steps=0 --set run.equilibrate_sweeps=0";
         desk.succeed(&format!("run s.toml --out out {fewer} {short}"));
