@@ -125,7 +125,7 @@ impl CellList {
 
     /// A position's cell, and its image in the box.
     #[inline]
-    fn locate(&self, position: Vec3) -> (Cell, [f64; 3]) {
+    pub fn locate(&self, position: Vec3) -> (Cell, [f64; 3]) {
         locate(&self.axes, position)
     }
 }
