@@ -22,20 +22,13 @@ pub struct ProjectedMidpoint {
     /// The thermal velocity v of the blobs, and then v + b. The solve overwrites it with the blob forces λ.
     thermal: Vec<Vec3>,
     direction: RandomDirection,
-    /// x±, and the forces P(x±)ᵀ S⁻¹W̃ there.
+    /// x±, and the forces P(x±)ᵀ S⁻¹W̃ there. The midpoint then takes the place of x±, which saves memory.
     probe: Probe,
-    /// x_m = x + (Δt/2) P(x) v.
-    midpoint: Configuration,
 }
 
 impl ProjectedMidpoint {
     pub fn new(x: &Configuration) -> Self {
-        Self {
-            thermal: per_blob(x),
-            direction: RandomDirection::new(x),
-            probe: Probe::new(x),
-            midpoint: x.clone(),
-        }
+        Self { thermal: per_blob(x), direction: RandomDirection::new(x), probe: Probe::new(x) }
     }
 }
 
@@ -52,9 +45,8 @@ impl Scheme for ProjectedMidpoint {
         let s = system.noise_scale(dt);
         system.solver.at(x).noise(Draw::Once(key), s, &mut self.thermal)?;
 
-        // x_m = x + (Δt/2) P(x) v, with `velocity` as the workspace for P(x) v.
+        // P(x) v, which `velocity` holds until the midpoint is found.
         x.project(&self.thermal, velocity);
-        system.advance(x, 0.5 * dt, velocity, &mut self.midpoint)?;
 
         // v ← v + b, with b = (kT/δ) [M(x₊) P(x₊)ᵀ − M(x₋) P(x₋)ᵀ] S⁻¹W̃
         self.direction.draw(x, key);
@@ -65,10 +57,14 @@ impl Scheme for ProjectedMidpoint {
             self.probe.add_product(&mut system.solver, side * system.kt / DELTA, &mut self.thermal);
         }
 
+        // x_m = x + (Δt/2) P(x) v
+        let midpoint = &mut self.probe.displaced;
+        system.advance(x, 0.5 * dt, velocity, midpoint)?;
+
         // V = solve(x_m; v + b, F). The solve turns the loads in `velocity` into V.
-        system.loads(&self.midpoint, 0.5, velocity)?;
-        system.ambient.add_to(&self.midpoint, &mut self.thermal);
-        system.solver.at(&self.midpoint).solve(&mut self.thermal, velocity)?;
-        Ok(system.outcome(&self.midpoint, &self.thermal, 1.0))
+        system.loads(midpoint, 0.5, velocity)?;
+        system.ambient.add_to(midpoint, &mut self.thermal);
+        system.solver.at(midpoint).solve(&mut self.thermal, velocity)?;
+        Ok(system.outcome(midpoint, &self.thermal, 1.0))
     }
 }

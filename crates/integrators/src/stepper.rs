@@ -103,10 +103,12 @@ impl Stepper {
         self.flow_amplitude = 0.0;
         let mut discards = 0;
         if self.attempt(key, &mut discards)? == Attempt::Discarded {
-            let x_before = self.x.clone();
+            let poses_before = self.x.poses().to_vec();
             let health_before = self.health;
             if let Err(error) = self.halve(key, &mut discards) {
-                self.x = x_before;
+                for (body, pose) in poses_before.into_iter().enumerate() {
+                    self.x.set_pose(body, pose);
+                }
                 self.health = health_before;
                 return Err(error);
             }
