@@ -4,10 +4,13 @@
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
+use rayon::prelude::*;
 
 /// Each run of this many normal numbers has its own stream, so that a part of a long vector can be
 /// drawn without the rest. It is a whole number of blobs and of bodies.
 const STREAM_LENGTH: usize = 6 * 1024;
+/// Up to this many streams, waking another thread to draw them costs more than it saves.
+const SERIAL_STREAMS: usize = 4;
 
 /// The use that random numbers are put to. With one key, different purposes give independent numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -140,8 +143,11 @@ impl Key {
 
     /// Fills `values` with independent standard normal numbers.
     pub fn fill_normal(self, purpose: Purpose, values: &mut [f64]) {
-        for (stream, run) in (0..).zip(values.chunks_mut(STREAM_LENGTH)) {
-            self.fill_normal_from(purpose, stream, run);
+        let fill = |(stream, run)| self.fill_normal_from(purpose, stream as u32, run);
+        if values.len() > SERIAL_STREAMS * STREAM_LENGTH {
+            values.par_chunks_mut(STREAM_LENGTH).enumerate().for_each(fill);
+        } else {
+            values.chunks_mut(STREAM_LENGTH).enumerate().for_each(fill);
         }
     }
 
@@ -171,6 +177,18 @@ mod tests {
             assert_eq!(draw(key.mirrored(), purpose), draw(key, purpose).map(|value| -value));
         }
         assert_eq!(draw(key.mirrored(), Purpose::Difference), draw(key, Purpose::Difference));
+    }
+
+    #[test]
+    fn threads_draw_each_run_of_a_long_vector_from_its_own_stream() {
+        let key = Key::new(5, 2);
+        let mut values = vec![0.0; (SERIAL_STREAMS + 2) * STREAM_LENGTH + 7];
+        key.fill_normal(Purpose::Difference, &mut values);
+        for (stream, run) in (0..).zip(values.chunks(STREAM_LENGTH)) {
+            let mut alone = vec![0.0; run.len()];
+            key.fill_normal_from(Purpose::Difference, stream, &mut alone);
+            assert!(run == alone, "stream {stream}");
+        }
     }
 
     #[test]
