@@ -128,18 +128,21 @@ impl System {
     ) -> Result<(), Interruption> {
         stage.displace(x, duration, velocity);
         let max_speed_squared = (self.max_move / duration).powi(2);
-        for (body, motion) in velocity.iter().enumerate() {
+        let interactions = self.forces.interactions();
+        let fault_of = |body: usize| {
             // The limit is on a blob's path and not on its displacement, which a whole turn would bring to zero.
             let is_slow_enough =
-                |&arm: &Vec3| motion.velocity_at(arm).norm_squared() <= max_speed_squared;
-            if !x.arms_of(body).iter().all(is_slow_enough) {
-                return Err(Interruption::BadStep(body, Fault::TooFar));
+                |&arm: &Vec3| velocity[body].velocity_at(arm).norm_squared() <= max_speed_squared;
+            if x.arms_of(body).iter().all(is_slow_enough) {
+                (!interactions.admits(stage, body)).then_some((body, Fault::Wall))
+            } else {
+                Some((body, Fault::TooFar))
             }
-            if !self.forces.interactions().admits(stage, body) {
-                return Err(Interruption::BadStep(body, Fault::Wall));
-            }
+        };
+        match x.bodies().find_first(fault_of) {
+            Some((body, fault)) => Err(Interruption::BadStep(body, fault)),
+            None => Ok(()),
         }
-        Ok(())
     }
 }
 

@@ -2,7 +2,12 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use crate::shape::Shape;
+
+/// The fewest blobs that a thread takes at a time. For fewer, waking it would cost more than it saves.
+const BLOBS_PER_TASK: usize = 4096;
 
 /// The bodies of a system, in groups that are each copies of one shape. Bodies are numbered group by group, and
 /// blobs body by body, from 0.
@@ -91,5 +96,23 @@ impl Bodies {
     /// The numbers of the bodies in one group.
     pub fn members(&self, group: usize) -> Range<usize> {
         self.groups[group].1.clone()
+    }
+
+    /// The result of `test` for the first body that has one. Threads share the search of a large system.
+    #[inline]
+    pub fn find_first<T: Send>(&self, test: impl Fn(usize) -> Option<T> + Sync) -> Option<T> {
+        let mut all = 0..self.count();
+        match self.bodies_per_task(all.clone()) {
+            Some(per_task) => all.into_par_iter().with_min_len(per_task).find_map_first(&test),
+            None => all.find_map(test),
+        }
+    }
+
+    /// The fewest of these consecutive `bodies` that a thread should take at a time. It is `None` if they have too few
+    /// blobs for threads.
+    #[inline]
+    pub(crate) fn bodies_per_task(&self, bodies: Range<usize>) -> Option<usize> {
+        let tasks = self.blobs_of_all(bodies.clone()).len() / BLOBS_PER_TASK;
+        (tasks >= 2).then(|| bodies.len() / tasks)
     }
 }

@@ -10,9 +10,6 @@ use crate::bodies::Bodies;
 use crate::body_vector::BodyVector;
 use crate::shape::Shape;
 
-/// The fewest blobs that a thread moves at a time. For fewer, waking it would cost more than it saves.
-const BLOBS_PER_TASK: usize = 4096;
-
 /// The configuration x: the pose of every body, with the blob positions that follow from it.
 ///
 /// Lengths are in blob radii, and positions are not wrapped into a periodic box.
@@ -123,8 +120,8 @@ impl Configuration {
             if shape.is_fixed() { pose } else { pose.moved(factor * linear, factor * angular) }
         };
         for (shape, members) in from.bodies.groups() {
-            if members.len() * shape.arms().len() > 2 * BLOBS_PER_TASK {
-                self.set_poses_on_threads(shape, members, |body| moved(shape, body));
+            if let Some(per_task) = from.bodies.bodies_per_task(members.clone()) {
+                self.set_poses_on_threads(shape, members, per_task, |body| moved(shape, body));
             } else {
                 for body in members {
                     self.set_pose(body, moved(shape, body));
@@ -138,6 +135,7 @@ impl Configuration {
         &mut self,
         shape: &Shape,
         members: Range<usize>,
+        bodies_per_task: usize,
         pose_of: impl Fn(usize) -> Pose + Sync,
     ) {
         let blobs = self.bodies.blobs_of_all(members.clone());
@@ -149,7 +147,7 @@ impl Configuration {
             self.arms[blobs.clone()].par_chunks_exact_mut(blobs_each),
             self.positions[blobs].par_chunks_exact_mut(blobs_each),
         );
-        by_body.into_par_iter().with_min_len(BLOBS_PER_TASK.div_ceil(blobs_each)).for_each(
+        by_body.into_par_iter().with_min_len(bodies_per_task).for_each(
             |(body, pose, rotation, arms, positions)| {
                 *pose = pose_of(body);
                 *rotation = place_blobs(shape, *pose, arms, positions);
@@ -197,17 +195,33 @@ impl Configuration {
 
     /// Overwrites `motions` with P v: for every body, the rigid motion that best fits the `velocities` of its blobs.
     pub fn project(&self, velocities: &[Vec3], motions: &mut [BodyVector]) {
-        for (body, motion) in motions.iter_mut().enumerate() {
+        let fit = |(body, motion): (usize, &mut BodyVector)| {
             *motion = self.nearest_motion(body, velocities);
+        };
+        match self.bodies.bodies_per_task(0..motions.len()) {
+            Some(per_task) => {
+                motions.par_iter_mut().enumerate().with_min_len(per_task).for_each(fit)
+            }
+            None => motions.iter_mut().enumerate().for_each(fit),
         }
     }
 
     /// Overwrites `forces` with Pᵀ F = K (KᵀK)⁺ F: the blob forces of least norm that add up to the `loads`.
     pub fn distribute(&self, loads: &[BodyVector], forces: &mut [Vec3]) {
-        for (body, &load) in loads.iter().enumerate() {
-            let motion = self.gram_inverse(body, load);
-            for blob in self.bodies.blobs(body) {
-                forces[blob] = motion.velocity_at(self.arms[blob]);
+        let spread = |(body, forces): (usize, &mut [Vec3])| {
+            let motion = self.gram_inverse(body, loads[body]);
+            for (force, &arm) in forces.iter_mut().zip(self.arms_of(body)) {
+                *force = motion.velocity_at(arm);
+            }
+        };
+        for (shape, members) in self.bodies.groups() {
+            let forces = &mut forces[self.bodies.blobs_of_all(members.clone())];
+            let blobs_each = shape.arms().len();
+            if let Some(per_task) = self.bodies.bodies_per_task(members.clone()) {
+                let by_body = (members, forces.par_chunks_mut(blobs_each)).into_par_iter();
+                by_body.with_min_len(per_task).for_each(spread);
+            } else {
+                members.zip(forces.chunks_mut(blobs_each)).for_each(spread);
             }
         }
     }

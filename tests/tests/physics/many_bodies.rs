@@ -1,4 +1,4 @@
-//! The work on bodies that only a large system divides among threads: their loads and their moves.
+//! The work on bodies that only a large system divides among threads: their loads, their moves, and P.
 
 use std::sync::Arc;
 
@@ -85,4 +85,37 @@ fn threads_move_each_body_as_it_would_move_alone() {
         assert_eq!(together.arms_of(body), alone.arms_of(body));
     }
     assert!(together.poses() == alone.poses() && together.positions() == alone.positions());
+}
+
+#[test]
+fn threads_keep_the_identities_of_p_for_every_body() {
+    let x = lattice();
+    // An upright dumbbell neither turns about z nor carries a torque about it.
+    let vector_of = |body: usize| {
+        let (sine, cosine) = (body as f64).sin_cos();
+        BodyVector { linear: Vec3::new(sine, 0.3, cosine), angular: Vec3::new(cosine, sine, 0.0) }
+    };
+    let given: Vec<_> = (0..SIDE * SIDE).map(vector_of).collect();
+    let velocities: Vec<_> = x.blob_velocities(&given).collect();
+    let mut motions = vec![BodyVector::ZERO; given.len()];
+    let mut forces = vec![Vec3::ZERO; velocities.len()];
+    on_threads(3, || {
+        x.project(&velocities, &mut motions);
+        x.distribute(&given, &mut forces);
+    });
+    for (body, &given) in given.iter().enumerate() {
+        // P K V = V, and Kᵀ Pᵀ F = F.
+        for error in [motions[body] - given, x.resultant(body, &forces) - given] {
+            assert!(error.dot(error) < 1e-24, "body {body}");
+        }
+    }
+}
+
+#[test]
+fn a_search_on_threads_gives_the_first_body_that_it_could() {
+    let x = lattice();
+    let first_from = |least: usize| {
+        on_threads(3, || x.bodies().find_first(|body| (body >= least).then_some(body)))
+    };
+    assert_eq!([2449, SIDE * SIDE].map(first_from), [Some(2449), None]);
 }
