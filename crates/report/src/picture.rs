@@ -68,8 +68,11 @@ impl Scene {
             svg += &format!("<polygon points=\"{floor}\" fill=\"#e4e4e4\"/>\n");
         }
         svg += &canvas.edges(&corners, Layer::BehindSpheres);
-        svg.extend(spheres.iter().map(|sphere| canvas.disc(sphere)));
-        svg += &canvas.edges(&corners, Layer::InFrontOfSpheres);
+        let discs: String = spheres.iter().map(|sphere| canvas.disc(sphere)).collect();
+        let near_edges = canvas.edges(&corners, Layer::InFrontOfSpheres);
+        // A flat outline lies on the wall, where no edge of it can hide a sphere.
+        let is_flat = self.outline.is_some_and(|[low, high]| self.up.of(high - low) == 0.0);
+        svg.extend(if is_flat { [near_edges, discs] } else { [discs, near_edges] });
         svg += &self.axis_arrows(&canvas);
         svg += &self.scale_bar(&canvas);
         svg + "</svg>\n"

@@ -80,6 +80,9 @@ fn the_report_has_the_cell_and_displacements_that_cross_its_faces() {
         assert!(page.contains(part), "{part}");
     }
 
+    let picture = page.split("</svg>").next().unwrap();
+    assert!(picture.rfind("<polyline").unwrap() < picture.find("<circle").unwrap());
+
     let frames = desk.frames("out/trajectory.gsd");
     let squares = frames.windows(2).flat_map(|pair| {
         [0, 1].map(|body| (pair[1].poses[body][0] - pair[0].poses[body][0]).powi(2))
