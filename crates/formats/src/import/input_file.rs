@@ -44,7 +44,7 @@ fn scenario_toml(
     let driver = scheme.driver;
     let structures = Structures::take(options, scheme, folder)?;
     let domain = Domain::take(options, driver);
-    let radii = Radii::take(options, &structures, &domain)?;
+    let radii = Radii::take(options, driver, &structures, &domain)?;
     let loads = bodies::take_loads(options, driver, &structures, folder)?;
     let forces = if driver.uses_forces() && loads.is_none() {
         Forces::take(options, driver, &domain, &structures, &radii)?

@@ -443,6 +443,21 @@ fn periodic_lengths_at_a_wall_become_its_periods() {
 }
 
 #[test]
+fn the_doubly_periodic_driver_takes_a_negative_radius_from_the_shape() {
+    let radius = "eta 2.3; blob_radius -1; periodic_length 9 11.5 0";
+    let import = Import::of(&[radius, STEP, PAIR, "domType RPB"]);
+    assert!(import.has("blob_radius = 0.4") && import.has("size = [9.0, 11.5]"), "{}", import.json);
+
+    for (options, problem) in [
+        (PAIR, "one positive number"),
+        ("domType RPB; structure blob.vertex c.clones", "has one blob"),
+    ] {
+        let stderr = desk_with(&[radius, STEP, options]).run("import input.dat").stderr;
+        assert!(stderr.contains("line 2: blob_radius") && stderr.contains(problem), "{stderr}");
+    }
+}
+
+#[test]
 fn each_file_of_own_code_is_named() {
     let mut names = [
         "forces_numba_user_defined.py",
