@@ -79,7 +79,10 @@ impl PairCorrelation {
                 layers.push(point, height);
             }
         }
-        for Centre { point, weight } in centres(&cells, &positions, self.neighbours.frames()) {
+        // Centres that follow one another share their cells, which then stay in the cache.
+        let mut centres = centres(&cells, &positions, self.neighbours.frames());
+        centres.sort_by_cached_key(|centre| cells.locate(positions[centre.point]).0);
+        for Centre { point, weight } in centres {
             self.centres += 1;
             cells.for_each_near(point, positions[point], |_, separation| {
                 let bin = (separation.norm() / self.range * self.bins as f64) as usize;
