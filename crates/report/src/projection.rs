@@ -14,8 +14,10 @@ const WIDTH: f64 = 760.0;
 const MAX_PANEL_WIDTH: f64 = 300.0;
 /// The greatest height of a panel, in pixels.
 const MAX_PANEL_HEIGHT: f64 = 420.0;
-/// The least width and height of a panel, in pixels, which leaves room for the labels of its axes.
+/// The least width and height of a panel, in pixels. A shorter side of the region is stretched to it.
 const MIN_PANEL_SIDE: f64 = 120.0;
+/// The largest ratio between the scales of a panel's two axes at which it still passes for true to scale.
+const MAX_DISTORTION: f64 = 1.05;
 /// The room for labels to the left of a panel, in pixels.
 const LEFT_MARGIN: f64 = 70.0;
 /// The room for a title above a panel, in pixels.
@@ -39,7 +41,7 @@ const DARKEST: [f64; 3] = [0.0, 42.0, 96.0];
 /// The width of one shade in the key, in pixels.
 const SWATCH_WIDTH: f64 = 6.0;
 
-/// Two maps of the number of points on each unit of area, on one scale of length.
+/// Two maps of the number of points on each unit of area. They share one scale of length, but a thin region is stretched.
 pub struct Projections<'a> {
     /// The points, of which there must be at least one.
     pub points: &'a [Vec3],
@@ -65,9 +67,10 @@ impl Projections<'_> {
         let from_above = self.panel([across, depth], scale);
         let height = TOP_MARGIN + from_side.pixels(1).max(from_above.pixels(1)) + BOTTOM_MARGIN;
         let placed = |panel: &Panel, title: &str, left: f64| {
+            let remark = if panel.is_to_scale() { "" } else { ", not to scale" };
             format!(
                 "<g transform=\"translate({left},{TOP_MARGIN})\">\n\
-                 <text y=\"-10\" font-size=\"15\">{title}</text>\n{}{}{}</g>\n",
+                 <text y=\"-10\" font-size=\"15\">{title}{remark}</text>\n{}{}{}</g>\n",
                 panel.cells(),
                 panel.frame(self.unit),
                 panel.key(self.name, self.unit),
@@ -98,14 +101,15 @@ impl Projections<'_> {
         let cell_pixels = (MAX_PANEL_WIDTH / cells_across).clamp(MIN_CELL, MAX_CELL);
         let rulers = axes.map(|axis| {
             let [low, high] = self.region.map(|corner| axis.of(corner));
-            Ruler { axis, low, high, cells: (scale * (high - low) / cell_pixels).ceil() as usize }
+            let pixels = (scale * (high - low)).max(MIN_PANEL_SIDE);
+            Ruler { axis, low, high, pixels, cells: (pixels / cell_pixels).ceil() as usize }
         });
         let [horizontal, vertical] = &rulers;
         let mut counts = vec![0; horizontal.cells * vertical.cells];
         for &point in self.points.iter().filter(|&&point| self.holds(point)) {
             counts[vertical.cell_of(point) * horizontal.cells + horizontal.cell_of(point)] += 1;
         }
-        Panel { rulers, scale, counts }
+        Panel { rulers, counts }
     }
 }
 
@@ -114,6 +118,8 @@ struct Ruler {
     axis: Axis,
     low: f64,
     high: f64,
+    /// The length on the page, in pixels.
+    pixels: f64,
     /// The number of cells, which is at least one.
     cells: usize,
 }
@@ -132,17 +138,20 @@ impl Ruler {
 struct Panel {
     /// The horizontal and the vertical axis.
     rulers: [Ruler; 2],
-    /// The pixels per unit of length.
-    scale: f64,
     /// The number of points in each cell, row by row from the bottom.
     counts: Vec<usize>,
 }
 
 impl Panel {
-    /// The width for `direction` 0, and the height for 1, in pixels. A thin region is widened to the right or upwards.
+    /// The width for `direction` 0, and the height for 1, in pixels.
     fn pixels(&self, direction: usize) -> f64 {
-        let Ruler { low, high, .. } = self.rulers[direction];
-        (self.scale * (high - low)).max(MIN_PANEL_SIDE)
+        self.rulers[direction].pixels
+    }
+
+    fn is_to_scale(&self) -> bool {
+        let [across, up] =
+            self.rulers.each_ref().map(|ruler| ruler.pixels / (ruler.high - ruler.low));
+        across.max(up) <= MAX_DISTORTION * across.min(up)
     }
 
     fn largest_count(&self) -> usize {
@@ -161,9 +170,7 @@ impl Panel {
                 column += run.len();
             }
         }
-        // A cell that is thinner than a pixel would vanish.
-        let [width, height] =
-            self.rulers.each_ref().map(|ruler| (self.scale * ruler.cell_length()).max(1.0));
+        let [width, height] = self.rulers.each_ref().map(|ruler| ruler.pixels / ruler.cells as f64);
         let mut svg = format!(
             "<g transform=\"translate(0,{:.1}) scale({width:.4},-{height:.4})\" \
              shape-rendering=\"crispEdges\">\n",
@@ -184,8 +191,7 @@ impl Panel {
             "<rect width=\"{width:.1}\" height=\"{height:.1}\" fill=\"none\" stroke=\"#777\"/>\n"
         );
         let labels = |direction: usize| {
-            let Ruler { axis, low, .. } = self.rulers[direction];
-            let high = low + self.pixels(direction) / self.scale;
+            let Ruler { axis, low, high, .. } = self.rulers[direction];
             [format!("{low:.0}"), format!("{axis} ({})", escaped(unit)), format!("{high:.0}")]
         };
         let text = |x: f64, y: f64, anchor: &str, label: &str| {
@@ -254,5 +260,16 @@ mod tests {
             from_side.contains("d=\"M2 6.5h1M2 29.5h1\"") && from_side.contains("0 to 1 blobs")
         );
         assert!(from_above.contains("d=\"M2 4.5h1\"") && from_above.contains("0 to 2 blobs"));
+        assert!(!svg.contains("not to scale"));
+    }
+
+    #[test]
+    fn a_thin_layer_fills_its_view_from_the_side_which_says_so() {
+        let points = [Vec3::new(1050.0, 50.0, 5.5)];
+        let region = [Vec3::ZERO, Vec3::new(3000.0, 3000.0, 12.0)];
+        let svg = Projections { region, ..in_cube(&points) }.to_svg();
+        let (from_side, from_above) = svg.split_once("From above").unwrap();
+        assert!(from_side.contains("d=\"M10 5.5h1\"") && from_side.contains(">12<"));
+        assert!(from_side.contains("not to scale") && !from_above.contains("not to scale"));
     }
 }
