@@ -1,12 +1,12 @@
 //! The passes of a product or a thermal flow, in one precision.
 
+use multiblob_fourier::Float;
 use multiblob_lie::Vec3;
 use multiblob_ranks::Ranks;
 use multiblob_simd::{Aligned, VectorPath};
 use rayon::prelude::*;
 
 use crate::clock::{Clock, Stage};
-use crate::fourier::Float;
 use crate::grid::Grid;
 use crate::line_solve::{LineSolver, SolveSheet, Source};
 use crate::modes::{Modes, Receive};
@@ -14,7 +14,6 @@ use crate::plane::Layout;
 use crate::plane_transform::{Forward, Inverse, PlaneTransform};
 use crate::sorting::{BLOBS_PER_TASK, Sorting};
 use crate::stencils::Stencils;
-use crate::tiles;
 use crate::transfer::{Average, Spread, rotated};
 use crate::workers::{Worker, Workers};
 
@@ -49,7 +48,7 @@ pub struct Blobs<'a> {
 
 impl<T: Float> Engine<T> {
     pub fn new(grid: Grid, path: VectorPath, ranks: Ranks) -> Self {
-        let tile_path = tiles::path_for::<T>(grid, path);
+        let tile_path = path_for_tiles::<T>(grid, path);
         Self {
             grid,
             path,
@@ -244,4 +243,13 @@ fn fill<T: Send>(entries: &mut [T], entry_at: impl Fn(usize) -> T + Sync) {
     } else {
         entries.par_chunks_mut(BLOBS_PER_TASK).enumerate().for_each(fill_task);
     }
+}
+
+/// The path that moves a grid's tiles: `path` itself, unless its tiles are too large for the grid. The scalar
+/// path's tiles fit every grid.
+fn path_for_tiles<T: Float>(grid: Grid, path: VectorPath) -> VectorPath {
+    // A channel's `Mirror` leaves the mode k_y = 0 out of its tiles.
+    let along_y = grid.nodes[1] - usize::from(grid.is_channel);
+    let shortest = grid.nodes[0].min(along_y).min(grid.z_modes());
+    if path.complex_lanes::<T>() <= shortest { path } else { VectorPath::SCALAR }
 }

@@ -5,14 +5,13 @@
 
 use std::ops::Range;
 
+use multiblob_fourier::{Float, Fourier, batches, for_each_tile, tile_starts};
 use multiblob_mobility::Key;
 use multiblob_simd::{Aligned, Complex, ComplexJob, ComplexLanes, MAX_COMPLEX_LANES, VectorPath};
 use ndarray::{ArrayView1, ArrayViewMut1, ArrayViewMut2, Axis};
 
-use crate::fourier::{Float, Fourier};
 use crate::grid::Grid;
 use crate::stokes::{Line, Normals, Stokes};
-use crate::tiles::{batches, for_each_tile, tile_starts};
 
 /// The plan of the middle pass.
 pub struct LineSolver<T> {

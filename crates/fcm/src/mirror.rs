@@ -13,9 +13,8 @@
 
 use std::f64::consts::FRAC_PI_2;
 
+use multiblob_fourier::for_each_tile;
 use multiblob_simd::{Aligned, Complex, ComplexLanes, Real};
-
-use crate::tiles::for_each_tile;
 
 /// The sign s of each component's mirror image.
 const IMAGE_SIGNS: [f64; 3] = [1.0, -1.0, 1.0];

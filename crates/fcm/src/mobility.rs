@@ -1,5 +1,6 @@
 //! The force-coupling method as a [`Mobility`]: its plan, its memory, its products and its noise.
 
+use multiblob_fourier::Float;
 use multiblob_lie::Vec3;
 use multiblob_mobility::{
     ApproximateRoot, BoundMobility, Draw, GridSeconds, Mobility, Precision, SolverError,
@@ -10,7 +11,6 @@ use ndarray::ArrayViewMut2;
 
 use crate::clock::{Clock, Stage};
 use crate::engine::{Blobs, Engine};
-use crate::fourier::Float;
 use crate::free_space;
 use crate::grid::Grid;
 use crate::line_solve::Source;

@@ -6,12 +6,12 @@
 
 use std::ops::Range;
 
+use multiblob_fourier::padded_stride;
 use multiblob_ranks::Ranks;
 use multiblob_simd::{Aligned, Complex, Real};
 use ndarray::{ArrayViewMut2, Axis};
 
 use crate::grid::Grid;
-use crate::tiles::padded_stride;
 
 /// The modes that one rank holds.
 pub struct Modes<T> {

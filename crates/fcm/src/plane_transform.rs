@@ -1,8 +1,8 @@
 //! A plane's transforms along z and y, between its nodes and its modes. Neither direction is normalised.
 
+use multiblob_fourier::{Float, Fourier};
 use multiblob_simd::{Aligned, Complex, ComplexJob, ComplexLanes, VectorPath};
 
-use crate::fourier::{Float, Fourier};
 use crate::grid::Grid;
 use crate::mirror::Mirror;
 use crate::modes::PlaneModes;

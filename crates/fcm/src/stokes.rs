@@ -11,11 +11,11 @@
 
 use std::f64::consts::TAU;
 
+use multiblob_fourier::tile_starts;
 use multiblob_mobility::{Key, NoiseSource, Purpose};
 use multiblob_simd::{Aligned, Complex, ComplexLanes, Real};
 
 use crate::grid::Grid;
-use crate::tiles::tile_starts;
 
 /// The wave numbers and corrections of a grid's modes.
 pub struct Stokes<T> {

@@ -10,14 +10,14 @@
 
 use std::ops::Range;
 
+use multiblob_fourier::{
+    Columns, Float, Fourier, batches, combine, padded_stride, separate, tile_starts,
+};
 use multiblob_simd::{Aligned, Complex, ComplexLanes, VectorPath};
 
-use crate::fourier::{Float, Fourier};
 use crate::grid::Grid;
 use crate::mirror::place_among_even;
 use crate::plane::Layout;
-use crate::real_pairs::{combine, separate};
-use crate::tiles::{Columns, batches, padded_stride, tile_starts};
 
 /// The plan of the transform along z.
 pub struct ZTransform<T> {

@@ -57,6 +57,15 @@ pub trait ComplexLanes<T: Real>:
     /// Each complex number with its real and imaginary parts exchanged.
     fn parts_swapped(self) -> Self;
 
+    /// Each complex number's real part, in both of its places.
+    fn real_parts(self) -> Self;
+
+    /// Each complex number's imaginary part, in both of its places.
+    fn imaginary_parts(self) -> Self;
+
+    /// term − self × factor.
+    fn neg_mul_add(self, factor: Self, term: Self) -> Self;
+
     /// Hints that `values` will soon be used, where the processor would not guess it.
     #[inline(always)]
     fn prefetch(_isa: Self::Isa, _values: &[Complex<T>]) {}

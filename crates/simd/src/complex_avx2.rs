@@ -128,6 +128,26 @@ impl<T: Real> ComplexLanes<T> for Avx2<T> {
     }
 
     #[inline(always)]
+    fn real_parts(self) -> Self {
+        in_precision!(self.isa, avx, _mm256_moveldup_ps, _mm256_movedup_pd, self)
+    }
+
+    #[inline(always)]
+    fn imaginary_parts(self) -> Self {
+        let bits = if T::IS_SINGLE {
+            cast(self.isa.avx._mm256_movehdup_ps(cast(self.bits)))
+        } else {
+            self.isa.avx._mm256_permute_pd::<0b1111>(self.bits)
+        };
+        Self::new(self.isa, bits)
+    }
+
+    #[inline(always)]
+    fn neg_mul_add(self, factor: Self, term: Self) -> Self {
+        in_precision!(self.isa, fma, _mm256_fnmadd_ps, _mm256_fnmadd_pd, self, factor, term)
+    }
+
+    #[inline(always)]
     fn prefetch(isa: V3, values: &[Complex<T>]) {
         for cache_line in values.chunks(T::LINE / 2) {
             isa.sse._mm_prefetch::<_MM_HINT_T1>(cache_line.as_ptr().cast());

@@ -64,6 +64,21 @@ impl<T: Real, const N: usize> ComplexLanes<T> for Portable<T, N> {
     fn parts_swapped(self) -> Self {
         Self(self.0.map(|[real, imaginary]| [imaginary, real]))
     }
+
+    #[inline(always)]
+    fn real_parts(self) -> Self {
+        Self(self.0.map(|[real, _]| [real; 2]))
+    }
+
+    #[inline(always)]
+    fn imaginary_parts(self) -> Self {
+        Self(self.0.map(|[_, imaginary]| [imaginary; 2]))
+    }
+
+    #[inline(always)]
+    fn neg_mul_add(self, factor: Self, term: Self) -> Self {
+        term - self * factor
+    }
 }
 
 macro_rules! operator {

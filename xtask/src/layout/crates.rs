@@ -13,6 +13,7 @@ const ORDER: &[&str] = &[
     "watch",
     "dense",
     "simd",
+    "fourier",
     "ranks",
     "krylov",
     "geometry",

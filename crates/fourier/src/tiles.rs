@@ -6,22 +6,11 @@
 
 use std::ops::Range;
 
-use multiblob_simd::{Complex, ComplexLanes, MAX_COMPLEX_LANES, Real, VectorPath};
-
-use crate::grid::Grid;
+use multiblob_simd::{Complex, ComplexLanes, MAX_COMPLEX_LANES, Real};
 
 /// The size that a batch of lines aims at, in bytes. It leaves room in the first-level cache for the data
 /// that the lines come from.
 const BATCH_BYTES: usize = 12 * 1024;
-
-/// The path that moves a grid's tiles: `path` itself, unless its tiles are too large for the grid. The scalar
-/// path's tiles fit every grid.
-pub fn path_for<T: Real>(grid: Grid, path: VectorPath) -> VectorPath {
-    // A channel's `Mirror` leaves the mode k_y = 0 out of its tiles.
-    let along_y = grid.nodes[1] - usize::from(grid.is_channel);
-    let shortest = grid.nodes[0].min(along_y).min(grid.z_modes());
-    if path.complex_lanes::<T>() <= shortest { path } else { VectorPath::SCALAR }
-}
 
 /// Calls `visit` with the first entry of each tile that covers `0..length`. `length` must be at least `side`.
 ///
@@ -85,12 +74,26 @@ impl Columns {
         self,
         isa: L::Isa,
         matrix: &[Complex<T>],
+        lines: &mut [Complex<T>],
+    ) {
+        self.copy_to_longer_lines::<T, L>(isa, matrix, lines, self.length);
+    }
+
+    /// Copies each of these columns of `matrix` to the start of one of the `lines`, which have `line_length` entries.
+    #[inline(always)]
+    pub fn copy_to_longer_lines<T: Real, L: ComplexLanes<T>>(
+        self,
+        isa: L::Isa,
+        matrix: &[Complex<T>],
         mut lines: &mut [Complex<T>],
+        line_length: usize,
     ) {
         let Self { first, length, stride } = self;
         let mut targets: [&mut [Complex<T>]; MAX_COMPLEX_LANES] = Default::default();
         for target in &mut targets[..L::COUNT] {
-            (*target, lines) = lines.split_at_mut(length);
+            let line;
+            (line, lines) = lines.split_at_mut(line_length);
+            *target = &mut line[..length];
         }
         // Equal lengths let one check of the bounds serve all rows of a tile.
         let span = (length - L::COUNT) * stride + L::COUNT;
@@ -119,10 +122,23 @@ impl Columns {
         lines: &[Complex<T>],
         matrix: &mut [Complex<T>],
     ) {
+        self.copy_from_longer_lines::<T, L>(isa, lines, self.length, matrix);
+    }
+
+    /// Overwrites each of these columns of `matrix` with the start of one of the `lines`, which have `line_length`
+    /// entries.
+    #[inline(always)]
+    pub fn copy_from_longer_lines<T: Real, L: ComplexLanes<T>>(
+        self,
+        isa: L::Isa,
+        lines: &[Complex<T>],
+        line_length: usize,
+        matrix: &mut [Complex<T>],
+    ) {
         let Self { first, length, stride } = self;
         let mut sources: [&[Complex<T>]; MAX_COMPLEX_LANES] = Default::default();
         for (line, source) in sources[..L::COUNT].iter_mut().enumerate() {
-            *source = &lines[line * length..][..length];
+            *source = &lines[line * line_length..][..length];
         }
         let matrix = &mut matrix[first..];
         for_each_tile(

@@ -18,7 +18,9 @@ impl Float for f64 {}
 
 /// The forward and the inverse transform of one length.
 pub struct Fourier<T> {
+    /// The transform from nodes to modes.
     pub forward: Transform<T>,
+    /// The transform from modes to nodes.
     pub inverse: Transform<T>,
 }
 
@@ -26,6 +28,7 @@ pub struct Fourier<T> {
 pub struct Transform<T>(Arc<dyn Fft<T>>);
 
 impl<T: Float> Fourier<T> {
+    /// Plans the transforms of lines of this `length`.
     pub fn new(length: usize, path: VectorPath) -> Self {
         Self {
             forward: Transform::new(length, FftDirection::Forward, path),
