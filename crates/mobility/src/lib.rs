@@ -9,9 +9,11 @@ mod error;
 mod key;
 mod method;
 mod noise;
+mod sum;
 
 pub use accuracy::{Accuracy, Precision};
 pub use error::SolverError;
 pub use key::{Interval, Key, NoiseSource, Purpose};
 pub use method::{BoundMobility, GridSeconds, Mobility};
 pub use noise::{ApproximateRoot, Draw, LanczosNoise};
+pub use sum::{Part, Sum};

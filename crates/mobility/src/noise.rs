@@ -4,7 +4,7 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use multiblob_krylov::Lanczos;
 use multiblob_lie::Vec3;
 
-use crate::accuracy::Accuracy;
+use crate::accuracy::{Accuracy, Precision};
 use crate::error::SolverError;
 use crate::key::{Key, NoiseSource, Purpose};
 
@@ -17,6 +17,16 @@ pub enum Draw {
     Fresh(Key),
     /// The W of the last [`Fresh`](Self::Fresh) draw, with a G that is one smooth function of the positions.
     Again,
+}
+
+impl Draw {
+    /// The arithmetic that the products of this draw may use. A draw that is repeated enters a finite difference,
+    /// which would magnify the rounding of `f32`.
+    pub fn precision(self, accuracy: Accuracy) -> Precision {
+        let may_round =
+            matches!(self, Self::Once(_)) && accuracy.tolerance >= Precision::ROUNDED_TOLERANCE;
+        if may_round { accuracy.precision } else { Precision::Double }
+    }
 }
 
 /// A factor L, cheap to apply, with L Lᵀ close to M. Each method works in place.

@@ -26,7 +26,7 @@ pub use dense::DenseRpy;
 pub use field::flow_at;
 pub use gaussians::{Gaussian, GaussianSeries};
 pub use kernel::Kernel;
-pub use packet::{Packet, Vectors};
+pub use packet::Vectors;
 pub use pairwise::PairwiseRpy;
 pub use tensor::{BLOB_RADIUS, CONTACT_DISTANCE, MIN_PERIOD, Tensor};
 pub use tiles::{Pairs, UNTHREADED_BLOBS};

@@ -66,10 +66,7 @@ impl BoundMobility for Bound {
         root: &mut dyn ApproximateRoot,
         velocities: &mut [Vec3],
     ) -> Result<usize, SolverError> {
-        // A draw that is repeated enters a finite difference, which would magnify the rounding of f32.
-        let may_round = matches!(draw, Draw::Once(_))
-            && self.accuracy.tolerance >= Precision::ROUNDED_TOLERANCE;
-        let precision = if may_round { self.accuracy.precision } else { Precision::Double };
+        let precision = draw.precision(self.accuracy);
         self.noise.sample(
             draw,
             |forces, result| self.kernel.apply(precision, forces, result),

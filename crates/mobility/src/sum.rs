@@ -1,0 +1,78 @@
+//! A mobility in two parts, M = far + near, with noise from the square root of their sum.
+
+use multiblob_lie::Vec3;
+use multiblob_ranks::Ranks;
+use multiblob_watch::Watch;
+
+use crate::accuracy::{Accuracy, Precision};
+use crate::error::SolverError;
+use crate::key::NoiseSource;
+use crate::method::BoundMobility;
+use crate::noise::{ApproximateRoot, Draw, LanczosNoise};
+
+/// One symmetric term of a mobility, at the positions that it was last bound to. It need not be positive by itself.
+pub trait Part {
+    /// Adds this rank's share of the term times `forces` to `velocities`. The shares of all ranks add up to the whole.
+    fn add_product(&mut self, precision: Precision, forces: &[Vec3], velocities: &mut [Vec3]);
+}
+
+/// The mobility M = far + near. Whoever owns it binds both parts to the same positions.
+pub struct Sum<Far, Near> {
+    /// The smooth part, which reaches all blobs.
+    pub far: Far,
+    /// The part that ends at a cut-off.
+    pub near: Near,
+    noise: LanczosNoise,
+    accuracy: Accuracy,
+    ranks: Ranks,
+    watch: Watch,
+}
+
+impl<Far: Part, Near: Part> Sum<Far, Near> {
+    /// The sum of two parts that these `ranks` share, and that end early once `watch` asks them to stop.
+    pub fn new(far: Far, near: Near, accuracy: Accuracy, ranks: Ranks, watch: Watch) -> Self {
+        let noise = LanczosNoise::new(NoiseSource::WholeMobility, accuracy);
+        Self { far, near, noise, accuracy, ranks, watch }
+    }
+
+    /// The product with M in this precision, and the noise, which are borrowed apart so that one can use the other.
+    fn product_and_noise(
+        &mut self,
+        precision: Precision,
+    ) -> (impl FnMut(&[Vec3], &mut [Vec3]), &mut LanczosNoise) {
+        let Self { far, near, noise, ranks, watch, .. } = self;
+        let product = move |forces: &[Vec3], velocities: &mut [Vec3]| {
+            velocities.fill(Vec3::ZERO);
+            far.add_product(precision, forces, velocities);
+            near.add_product(precision, forces, velocities);
+            // A product that ended early must not pass for a whole one. The sum takes the NaN to every rank.
+            if watch.is_stopped() {
+                velocities.fill(Vec3::new(f64::NAN, f64::NAN, f64::NAN));
+            }
+            ranks.sum(bytemuck::cast_slice_mut(velocities));
+        };
+        (product, noise)
+    }
+}
+
+impl<Far: Part, Near: Part> BoundMobility for Sum<Far, Near> {
+    fn apply(&mut self, forces: &[Vec3], velocities: &mut [Vec3]) {
+        let (mut product, _) = self.product_and_noise(Precision::Double);
+        product(forces, velocities);
+    }
+
+    fn apply_rounded(&mut self, forces: &[Vec3], velocities: &mut [Vec3]) {
+        let (mut product, _) = self.product_and_noise(self.accuracy.precision);
+        product(forces, velocities);
+    }
+
+    fn noise(
+        &mut self,
+        draw: Draw,
+        root: &mut dyn ApproximateRoot,
+        velocities: &mut [Vec3],
+    ) -> Result<usize, SolverError> {
+        let (product, noise) = self.product_and_noise(draw.precision(self.accuracy));
+        noise.sample(draw, product, root, velocities)
+    }
+}
