@@ -19,6 +19,7 @@ const ORDER: &[&str] = &[
     "geometry",
     "mobility",
     "rpy",
+    "split",
     "fcm",
     "rigid",
     "solver",

@@ -1,0 +1,73 @@
+//! A model of the time and the memory of a product, by which every choice is made. No choice rests on a timing, or on
+//! the processor, so that a step depends on the poses alone.
+//!
+//! Times are in nanoseconds of one core with AVX-512, in mixed precision. Only their ratios matter.
+
+use multiblob_rpy::Tensor;
+
+use crate::grid_shape::GridShape;
+use crate::resolution::{Resolution, TOLERANCES};
+
+/// The memory that a grid may take in any system, in bytes.
+const GRID_ALLOWANCE: usize = 32 << 20;
+
+/// The memory that the multipliers of earlier grids may keep, in bytes.
+pub const CACHE_BYTES: usize = 64 << 20;
+
+/// The time of the direct sum for one pair of blobs.
+pub fn pair_time(tensor: Tensor) -> f64 {
+    match tensor {
+        Tensor::Unbounded => 0.25,
+        Tensor::AboveWall => 0.45,
+        Tensor::PeriodicWall { .. } => 100.0,
+    }
+}
+
+/// The time of the near part for one blob that has this many `neighbours`.
+pub fn near_time(tensor: Tensor, resolution: Resolution, neighbours: f64) -> f64 {
+    // A blob meets whole clusters, which reach beyond its cut-off.
+    let pairs = 0.5 * (neighbours.sqrt() + 8.0).powi(2);
+    let degree = resolution.degree as f64;
+    pairs * if tensor.has_wall() { 0.6 + 0.035 * degree } else { 0.4 + 0.012 * degree }
+}
+
+/// The time to spread one blob's force and to gather its velocity.
+pub fn stencil_time(resolution: Resolution) -> f64 {
+    20.0 + 0.2 * (resolution.order as f64).powi(3)
+}
+
+/// The time of the Fourier transforms of a grid, and of its multipliers.
+pub fn grid_time(shape: &GridShape) -> f64 {
+    let per_node = if shape.floor.is_some() { 30.0 } else { 18.0 };
+    per_node * (shape.columns() * shape.axes[2].nodes) as f64
+}
+
+/// The most memory that the grid of this many `blobs` may take, in bytes. A grid that would need more is made
+/// coarser, and its cut-off longer.
+pub fn grid_bytes(blobs: usize, resolution: Resolution) -> usize {
+    let per_blob = if resolution.stores_single() { 800 } else { 2400 };
+    blobs.saturating_mul(per_blob).saturating_add(GRID_ALLOWANCE)
+}
+
+/// Whether the split is faster than the direct sum for this many `blobs`, and can reach the `tolerance`.
+pub fn is_faster(tensor: Tensor, blobs: usize, tolerance: f64) -> bool {
+    if tolerance < *TOLERANCES.start() * (1.0 - 1e-9) {
+        return false;
+    }
+    let resolution = Resolution::for_tolerance(tolerance);
+    let break_even = match tensor {
+        Tensor::Unbounded => 2500.0,
+        Tensor::AboveWall => 1500.0,
+        Tensor::PeriodicWall { .. } => 40.0,
+    };
+    blobs as f64 >= break_even * (resolution.order as f64 / 8.0).powi(2)
+}
+
+/// The most memory that the split takes for this many `blobs`, in bytes.
+pub fn bytes(blobs: usize, tolerance: f64) -> u64 {
+    let resolution = Resolution::for_tolerance(tolerance);
+    // Each blob has its spline weights in both precisions, and its places in the clusters and on the grid.
+    let per_blob = 3 * resolution.order * 12 + 300;
+    let grid = grid_bytes(blobs, resolution) as u64;
+    grid.saturating_add((blobs as u64).saturating_mul(per_blob as u64) + CACHE_BYTES as u64)
+}

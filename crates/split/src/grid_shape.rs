@@ -1,0 +1,152 @@
+//! The nodes of a grid, and the Gaussians that it carries.
+//!
+//! Lengths and counts come from ladders of a few values, so that nearby configurations share one shape, and with it
+//! the multipliers that are slow to compute.
+
+use multiblob_rpy::{BLOB_RADIUS, GaussianSeries, Tensor};
+
+use crate::bounds::Bounds;
+use crate::resolution::Resolution;
+
+/// The most nodes along an axis. The time to compute an axis's multipliers grows as their square.
+const MAX_NODES: usize = 4096;
+
+/// All that the multipliers of the far part depend on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct GridShape {
+    pub resolution: Resolution,
+    /// The distance beyond which the far part is all of M, in blob radii.
+    pub cutoff: f64,
+    pub axes: [Axis; 3],
+    /// Above a wall, the lowest height that a blob on the grid may have, in blob radii.
+    pub floor: Option<f64>,
+}
+
+/// The evenly spaced nodes along one axis.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Axis {
+    /// The number of nodes, which is even.
+    pub nodes: usize,
+    /// The distance between nodes, in blob radii.
+    pub spacing: f64,
+    pub is_periodic: bool,
+}
+
+impl Axis {
+    /// The length of the Fourier transform, a multiple of 4. An open axis is padded with zeros, so that no node feels
+    /// the periodic image of another.
+    pub fn length(self) -> usize {
+        if self.is_periodic { self.nodes } else { 2 * self.nodes }
+    }
+
+    /// The number of modes from k = 0 up to, but without, the highest. That one always has the multiplier 0.
+    pub fn modes(self) -> usize {
+        self.length() / 2
+    }
+
+    /// An axis with at most this `spacing`, for blobs within `extent` and splines of this `order`.
+    fn new(period: Option<f64>, extent: f64, spacing: f64, order: usize) -> Option<Self> {
+        let needed = match period {
+            Some(period) => (period / spacing).ceil().max(order as f64),
+            None => (extent / spacing).floor() + order as f64,
+        };
+        (needed <= MAX_NODES as f64).then(|| match period {
+            Some(period) => {
+                let nodes = fast_length(needed as usize);
+                Self { nodes, spacing: period / nodes as f64, is_periodic: true }
+            }
+            None => {
+                Self { nodes: fast_length(2 * needed as usize) / 2, spacing, is_periodic: false }
+            }
+        })
+    }
+}
+
+impl GridShape {
+    /// The grid for blobs within `bounds`, unless it would need too many nodes along an axis.
+    pub fn around(
+        tensor: Tensor,
+        mut bounds: Bounds,
+        cutoff: f64,
+        resolution: Resolution,
+    ) -> Option<Self> {
+        let spacing = cutoff / resolution.cutoff_in_spacings;
+        let floor = tensor.has_wall().then(|| {
+            let whole_spacings = ((bounds.lowest[2] - BLOB_RADIUS) / spacing).floor();
+            BLOB_RADIUS + spacing * whole_spacings
+        });
+        bounds.lowest[2] = floor.unwrap_or(bounds.lowest[2]);
+        let axis = |axis: usize| {
+            Axis::new(tensor.periods()[axis], bounds.sides()[axis], spacing, resolution.order)
+        };
+        Some(Self { resolution, cutoff, axes: [axis(0)?, axis(1)?, axis(2)?], floor })
+    }
+
+    /// The corner from which the cells of the grid are counted, for the blobs within `bounds`.
+    pub fn origin(&self, bounds: Bounds) -> [f64; 3] {
+        let lateral = |axis: usize| match self.axes[axis].is_periodic {
+            true => 0.0,
+            false => bounds.lowest[axis],
+        };
+        [lateral(0), lateral(1), self.floor.unwrap_or(bounds.lowest[2])]
+    }
+
+    /// Above a wall, the height of the first node. A spline is centred on its blob, so this lies below the floor.
+    pub fn first_height(&self) -> Option<f64> {
+        let nodes_below = self.resolution.order / 2 - 1;
+        self.floor.map(|floor| floor - nodes_below as f64 * self.axes[2].spacing)
+    }
+
+    /// The Gaussians whose sum is the far part.
+    pub fn gaussians(&self) -> GaussianSeries {
+        let [x, y, z] = self.axes.map(|axis| axis.nodes as f64 * axis.spacing);
+        let to_image = self.floor.map_or(z, |floor| 2.0 * (floor + z));
+        GaussianSeries {
+            largest_exponent: self.resolution.decay / (self.cutoff * self.cutoff),
+            step: self.resolution.step,
+            extent: x.hypot(y).hypot(to_image),
+        }
+    }
+
+    /// The number of pairs (k_x, k_y) with k_y ≥ 0. Each has a *column* of amplitudes along z.
+    pub fn columns(&self) -> usize {
+        self.axes[0].length() * self.axes[1].modes()
+    }
+
+    /// The real numbers in a row of nodes along z, for all three components of a vector.
+    pub fn row_length(&self) -> usize {
+        3 * self.axes[2].nodes
+    }
+
+    /// The real numbers in a plane of nodes along y and z, or in its transform along y.
+    pub fn plane_length(&self) -> usize {
+        self.axes[1].length() * self.row_length()
+    }
+
+    /// The number of complex multipliers for each mode: a symmetric matrix, and at a wall two more and a vector.
+    pub fn multipliers_per_mode(&self) -> usize {
+        if self.floor.is_some() { 20 } else { 6 }
+    }
+
+    /// The memory of the grid and of its multipliers.
+    pub fn bytes(&self) -> usize {
+        let [x, y, z] = self.axes;
+        let multipliers = (x.modes() + 1) * y.modes() * z.modes() * self.multipliers_per_mode();
+        let each = if self.resolution.stores_single() { 8 } else { 16 };
+        each * multipliers + size_of::<f64>() * x.nodes * self.plane_length()
+    }
+}
+
+/// The first multiple of 4 from `least` on that has no prime factor above 5. `rustfft` is fastest for such lengths.
+fn fast_length(least: usize) -> usize {
+    let is_fast = |&length: &usize| {
+        let mut rest = length;
+        for prime in [2, 3, 5] {
+            while rest.is_multiple_of(prime) {
+                rest /= prime;
+            }
+        }
+        rest == 1
+    };
+    (least.max(8).next_multiple_of(4)..).step_by(4).find(is_fast).expect("a power of 2 follows")
+}

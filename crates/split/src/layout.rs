@@ -1,0 +1,104 @@
+//! The choice of the cut-off, the grid and the outliers for a configuration.
+
+use multiblob_lie::Vec3;
+use multiblob_rpy::Tensor;
+
+use crate::cost;
+use crate::grid_shape::GridShape;
+use crate::neighbours::ladder;
+use crate::outliers::Ranking;
+use crate::resolution::Resolution;
+
+/// How the pairs of one configuration are divided among the direct sum, the near part and the grid.
+#[derive(Clone, Debug, Default)]
+pub struct Layout {
+    /// The indices of all blobs, with the outliers first.
+    pub order: Vec<u32>,
+    /// The number of outliers, whose pairs with all blobs are summed directly.
+    pub outliers: usize,
+    /// The grid of the other blobs, which are the *bulk*. Without one, every blob is an outlier.
+    pub grid: Option<PlacedGrid>,
+}
+
+/// A grid, and where it lies.
+#[derive(Clone, Copy, Debug)]
+pub struct PlacedGrid {
+    pub shape: GridShape,
+    /// The corner from which cells are counted, in blob radii.
+    pub origin: [f64; 3],
+}
+
+/// A layout that might be chosen, and the time that a product would take with it.
+struct Candidate {
+    time: f64,
+    outliers: usize,
+    grid: PlacedGrid,
+}
+
+impl Layout {
+    /// The layout that the cost model finds fastest for these positions.
+    ///
+    /// A system that is large enough to gain from a grid still goes without one, if its blobs lie so that no grid
+    /// helps. A smaller system is split only when a user insists, and so it keeps its grid.
+    pub fn choose(positions: &[Vec3], tensor: Tensor, resolution: Resolution) -> Self {
+        let blobs = positions.len();
+        let direct = || Self { order: (0..blobs as u32).collect(), outliers: blobs, grid: None };
+        if blobs == 0 || !positions.iter().all(|position| position.is_finite()) {
+            return direct();
+        }
+        let ranking = Ranking::of(positions, tensor);
+        let may_be_direct = cost::is_faster(tensor, blobs, resolution.tolerance);
+        let Some(best) = fastest(positions, tensor, resolution, &ranking) else {
+            return direct();
+        };
+        if may_be_direct && best.time > cost::pair_time(tensor) * 0.5 * (blobs as f64).powi(2) {
+            return direct();
+        }
+
+        let mut order = ranking.outermost;
+        order.truncate(best.outliers);
+        let mut is_outlier = vec![false; blobs];
+        for &blob in &order {
+            is_outlier[blob as usize] = true;
+        }
+        order.extend((0..blobs as u32).filter(|&blob| !is_outlier[blob as usize]));
+        Self { order, outliers: best.outliers, grid: Some(best.grid) }
+    }
+
+    /// The indices of the blobs on the grid.
+    pub fn bulk(&self) -> &[u32] {
+        &self.order[self.outliers..]
+    }
+}
+
+/// The fastest layout with a grid that fits the memory.
+fn fastest(
+    positions: &[Vec3],
+    tensor: Tensor,
+    resolution: Resolution,
+    ranking: &Ranking,
+) -> Option<Candidate> {
+    let blobs = positions.len();
+    let mut best: Option<Candidate> = None;
+    for rung in ladder(positions, tensor.periods()) {
+        let per_blob =
+            cost::near_time(tensor, resolution, rung.neighbours) + cost::stencil_time(resolution);
+        let without_grid = blobs as f64 * per_blob;
+        if best.as_ref().is_some_and(|best| best.time < without_grid) {
+            break;
+        }
+        for &(outliers, bounds) in &ranking.trims {
+            let Some(shape) = GridShape::around(tensor, bounds, rung.cutoff, resolution) else {
+                continue;
+            };
+            let direct_time = (outliers * blobs) as f64 * cost::pair_time(tensor);
+            let time = without_grid + cost::grid_time(&shape) + direct_time;
+            let fits = shape.bytes() <= cost::grid_bytes(blobs, resolution);
+            if fits && best.as_ref().is_none_or(|best| time < best.time) {
+                let grid = PlacedGrid { shape, origin: shape.origin(bounds) };
+                best = Some(Candidate { time, outliers, grid });
+            }
+        }
+    }
+    best
+}

@@ -1,0 +1,16 @@
+//! The RPY mobility in linear time, as M = far + near.
+//!
+//! Every RPY tensor is a [sum of Gaussians](multiblob_rpy::GaussianSeries). The wide ones form the far part, which
+//! is smooth, and is applied on a grid by Fourier transforms. The rest of M is negligible beyond a cut-off, and is
+//! summed over near pairs. The grid and the cut-off follow from the positions of the blobs alone.
+//!
+//! The blob radius a and the viscosity η are 1, so lengths are in blob radii, and M is in units of 1/(η a).
+#![allow(dead_code, reason = "the parts are not yet joined")]
+
+mod bounds;
+mod cost;
+mod grid_shape;
+mod layout;
+mod neighbours;
+mod outliers;
+mod resolution;

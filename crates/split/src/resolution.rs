@@ -1,0 +1,63 @@
+//! How finely each part of the split must be resolved for a tolerance.
+
+use std::ops::RangeInclusive;
+
+/// The tolerances that the split can be asked for.
+pub const TOLERANCES: RangeInclusive<f64> = 1e-10..=1e-1;
+
+/// The dimensionless numbers that fix the error of the split, whatever its cut-off r_c.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Resolution {
+    /// The loosest tolerance of the [`TABLE`] that is as tight as the one asked for.
+    pub tolerance: f64,
+    /// The step in ln t between the Gaussians exp(−t r²).
+    pub step: f64,
+    /// t r_c² for the narrowest Gaussian of the far part. It sets how much is lost beyond the cut-off.
+    pub decay: f64,
+    /// The cut-off over the spacing of the grid.
+    pub cutoff_in_spacings: f64,
+    /// The number of nodes that a B-spline covers along each axis: 4, 8, 12 or 16.
+    pub order: usize,
+    /// The degree of the polynomials in r² that stand for the far part within the cut-off.
+    pub degree: usize,
+}
+
+const fn row(
+    tolerance: f64,
+    step: f64,
+    decay: f64,
+    cutoff_in_spacings: f64,
+    order: usize,
+    degree: usize,
+) -> Resolution {
+    Resolution { tolerance, step, decay, cutoff_in_spacings, order, degree }
+}
+
+/// Each row keeps the errors of products and of bodies' velocities below its tolerance, on the systems of
+/// `tests/src/split_errors.rs` and with cut-offs from 12 to 40 blob radii. The worst cases are dense layers on a periodic
+/// wall under their own weight, which hardly move. Most systems have a third of that error, or less.
+const TABLE: [Resolution; 9] = [
+    row(1e-2, 0.85, 4.3, 4.8, 4, 6),
+    row(1e-3, 0.71, 6.2, 5.4, 8, 9),
+    row(1e-4, 0.62, 8.0, 6.8, 8, 11),
+    row(1e-5, 0.54, 10.3, 8.1, 12, 14),
+    row(1e-6, 0.48, 12.5, 9.8, 12, 17),
+    row(1e-7, 0.43, 15.0, 12.2, 12, 20),
+    row(1e-8, 0.39, 17.3, 13.6, 16, 22),
+    row(1e-9, 0.35, 19.8, 15.5, 16, 25),
+    row(1e-10, 0.32, 22.2, 17.8, 16, 28),
+];
+
+impl Resolution {
+    /// The resolution for one of the [`TOLERANCES`].
+    pub fn for_tolerance(tolerance: f64) -> Self {
+        // A tenth of 1e-3, say, may fall short of 1e-4 by its rounding.
+        let suffices = |row: &Self| row.tolerance <= tolerance * (1.0 + 1e-9);
+        TABLE.into_iter().find(suffices).unwrap_or(TABLE[TABLE.len() - 1])
+    }
+
+    /// Whether the rounding of `f32` is well below the tolerance, so that the grid's multipliers may be stored in it.
+    pub fn stores_single(self) -> bool {
+        self.tolerance >= 1e-5
+    }
+}
