@@ -11,6 +11,7 @@ mod bounds;
 mod cost;
 mod grid_shape;
 mod layout;
+mod near;
 mod neighbours;
 mod outliers;
 mod resolution;

@@ -1,0 +1,214 @@
+//! The block of 8π M between two blobs, less the far part.
+//!
+//! Every term of the tensor follows from φₙ = (r⁻¹ d/dr)ⁿ Φ. For the true tensor Φ is 1/r, and for the far part it is
+//! a sum of Gaussians. The tensor is linear in Φ, so the near block is the tensor of the difference. Within the cut-off,
+//! polynomials in r² stand for the Gaussians. With d the separation, free space gives c₁ I + c₂ d dᵀ, where
+//!
+//! ```text
+//! c₂ = −φ₁ − (2/3) φ₂          c₁ = 2 φ₀ + (4/3) φ₁ − r² c₂
+//! ```
+//!
+//! A wall subtracts that tensor at the distance R to the source's image, and adds terms in φ₁ and in
+//!
+//! ```text
+//! Qₙ = 2 zᵢzⱼ φₙ + (2/3) Z² φₙ₊₁ + (2/9) (φₙ₊₁ + Z² φₙ₊₂),          Z = zᵢ + zⱼ
+//! ```
+
+use std::f64::consts::PI;
+
+use multiblob_rpy::{Block, Vectors, free_space};
+use multiblob_simd::{Isa, Lanes, Real};
+
+use crate::grid_shape::GridShape;
+
+/// The centre of a blob in each lane, in blob radii, as `[rounded position, rounding error]`.
+pub type Points<S, T> = [Vectors<S, T>; 2];
+
+/// The near part's tensor, for one cut-off and in the precision `T`.
+pub struct ShortRange<T> {
+    squared_cutoff: f64,
+    /// The far part's c₁ and c₂.
+    direct: Polynomials<T, 2>,
+    /// Minus the far part's c₁, and φ₁ to φ₄. Near the wall, the errors of these polynomials and of the direct ones cancel.
+    image: Polynomials<T, 5>,
+}
+
+/// `N` polynomials in u = 2 r²/r_c² − 1. Each row has their coefficients for one power, from the highest down.
+struct Polynomials<T, const N: usize>(Vec<[T; N]>);
+
+impl<T: Real> ShortRange<T> {
+    /// The tensor that completes the far part of this grid.
+    pub fn new(shape: &GridShape) -> Self {
+        let squared_cutoff = shape.cutoff * shape.cutoff;
+        let gaussians = shape.gaussians().terms();
+        // At the cut-off itself the polynomials take the true values, so that no pair jumps as it crosses.
+        let potentials = |u: f64| {
+            let r2 = 0.5 * (u + 1.0) * squared_cutoff;
+            if u == 1.0 {
+                let s = shape.cutoff.recip();
+                return (
+                    r2,
+                    [s, -s.powi(3), 3.0 * s.powi(5), -15.0 * s.powi(7), 105.0 * s.powi(9)],
+                );
+            }
+            let mut phi = [0.0; 5];
+            for gaussian in gaussians.clone() {
+                let mut term = gaussian.in_inverse_distance * (-gaussian.exponent * r2).exp();
+                for phi in &mut phi {
+                    *phi += term;
+                    term *= -2.0 * gaussian.exponent;
+                }
+            }
+            (r2, phi)
+        };
+        let free_space = |u: f64| {
+            let (r2, phi) = potentials(u);
+            let c2 = -phi[1] - 2.0 / 3.0 * phi[2];
+            [2.0 * phi[0] + 4.0 / 3.0 * phi[1] - r2 * c2, c2]
+        };
+        let image = |u: f64| {
+            let (_, [_, phi_1, phi_2, phi_3, phi_4]) = potentials(u);
+            [free_space(u)[0], phi_1, phi_2, phi_3, phi_4].map(|far| -far)
+        };
+        let degree = shape.resolution.degree;
+        Self {
+            squared_cutoff,
+            direct: Polynomials::through(degree, free_space),
+            image: Polynomials::through(degree, image),
+        }
+    }
+
+    /// The block that gives the velocity of the blob at `target` from the force on the blob at `source`. `IMAGE` adds
+    /// the terms of a wall, which vanish unless the source's image is within the cut-off.
+    #[inline(always)]
+    pub fn between<S: Isa, const IMAGE: bool>(
+        &self,
+        isa: S,
+        [target, target_error]: Points<S, T>,
+        [source, source_error]: Points<S, T>,
+    ) -> Block<S, T> {
+        let mut d = [target[0] - source[0], target[1] - source[1], target[2] - source[2]];
+        if T::IS_SINGLE {
+            for axis in 0..3 {
+                d[axis] = d[axis] + (target_error[axis] - source_error[axis]);
+            }
+        }
+        let [dx, dy, dz] = d;
+        // A tiny number in r² keeps c₂ finite at d = 0, so a blob's own block is no special case.
+        let tiny = if T::IS_SINGLE { 1e-20 } else { 1e-60 };
+        let rho2 = dx.mul_add(dx, dy.mul_add(dy, tiny));
+        let r2 = dz.mul_add(dz, rho2);
+
+        let (true_c1, true_c2) = free_space(r2);
+        let [far_c1, far_c2] = self.direct.at(isa, self.scaled(r2));
+        let c1 = self.within_cutoff(r2, true_c1 - far_c1);
+        let c2 = self.within_cutoff(r2, true_c2 - far_c2);
+        let mixed = c2 * dz;
+        let vertical = mixed.mul_add(dz, c1);
+        if !IMAGE {
+            return Block {
+                dx,
+                dy,
+                isotropic: c1,
+                radial: c2,
+                from_z: mixed,
+                to_z: mixed,
+                vertical,
+            };
+        }
+
+        let z_sum = target[2] + source[2];
+        let z_sum2 = z_sum * z_sum;
+        let image_r2 = rho2 + z_sum2;
+        let [image_c1, phi_1, phi_2, phi_3, phi_4] = self.at_image(isa, image_r2);
+        let minus_image_c2 = phi_2.mul_add(2.0 / 3.0, phi_1);
+
+        // The factors of φₙ, φₙ₊₁ and φₙ₊₂ in Qₙ.
+        let first = (target[2] + target[2]) * source[2];
+        let second = z_sum2.mul_add(2.0 / 3.0, 2.0 / 9.0);
+        let third = z_sum2 * (2.0 / 9.0);
+        let q1 = first.mul_add(phi_1, second.mul_add(phi_2, third * phi_3));
+        let q2 = first.mul_add(phi_2, second.mul_add(phi_3, third * phi_4));
+
+        let isotropic = q1 - image_c1;
+        // The coupling between ρ and z has a symmetric and an antisymmetric part.
+        let symmetric = phi_1.mul_add(dz, mixed);
+        let antisymmetric = z_sum * phi_3.mul_add(4.0 / 9.0, phi_2.mul_add(2.0 / 3.0, q2));
+        Block {
+            dx,
+            dy,
+            isotropic: c1 + isotropic,
+            radial: c2 + minus_image_c2 + q2,
+            from_z: symmetric - antisymmetric,
+            to_z: symmetric + antisymmetric,
+            vertical: rho2.mul_add(q2, z_sum2.mul_add(minus_image_c2, vertical + isotropic + q1)),
+        }
+    }
+
+    /// The near part's c₁, and φ₁ to φ₄, at the squared distance `r2` from an image, which no blob overlaps.
+    #[inline(always)]
+    fn at_image<S: Isa>(&self, isa: S, r2: Lanes<S, T>) -> [Lanes<S, T>; 5] {
+        let minus_far = self.image.at(isa, self.scaled(r2));
+        let s = r2.inverse_sqrt();
+        let s2 = s * s;
+        let s3 = s * s2;
+        let s5 = s3 * s2;
+        let s7 = s5 * s2;
+        [
+            self.within_cutoff(r2, s3.mul_add(2.0 / 3.0, s + minus_far[0])),
+            self.within_cutoff(r2, minus_far[1] - s3),
+            self.within_cutoff(r2, s5.mul_add(3.0, minus_far[2])),
+            self.within_cutoff(r2, s7.mul_add(-15.0, minus_far[3])),
+            self.within_cutoff(r2, (s7 * s2).mul_add(105.0, minus_far[4])),
+        ]
+    }
+
+    /// The polynomials' variable u.
+    #[inline(always)]
+    fn scaled<S: Isa>(&self, r2: Lanes<S, T>) -> Lanes<S, T> {
+        r2.mul_add(2.0 / self.squared_cutoff, -1.0)
+    }
+
+    #[inline(always)]
+    fn within_cutoff<S: Isa>(&self, r2: Lanes<S, T>, value: Lanes<S, T>) -> Lanes<S, T> {
+        r2.choose(self.squared_cutoff, value, 0.0)
+    }
+}
+
+impl<T: Real, const N: usize> Polynomials<T, N> {
+    /// The polynomials that equal `functions` at Chebyshev's points from u = 1 down. The points stop short of u = −1,
+    /// since the tensor has powers of r as factors, which hide the errors there.
+    fn through(degree: usize, functions: impl Fn(f64) -> [f64; N]) -> Self {
+        let points: Vec<f64> =
+            (0..=degree).map(|j| (PI * j as f64 / (degree as f64 + 0.4)).cos()).collect();
+        let mut rows: Vec<[f64; N]> = points.iter().map(|&u| functions(u)).collect();
+        // Divided differences give Newton's form, which is then multiplied out (Björck and Pereyra's algorithm).
+        for level in 1..=degree {
+            for j in (level..=degree).rev() {
+                let width = points[j] - points[j - level];
+                rows[j] = std::array::from_fn(|n| (rows[j][n] - rows[j - 1][n]) / width);
+            }
+        }
+        for level in (0..degree).rev() {
+            for j in level..degree {
+                rows[j] = std::array::from_fn(|n| rows[j][n] - points[level] * rows[j + 1][n]);
+            }
+        }
+        Self(rows.into_iter().rev().map(|row| row.map(T::of)).collect())
+    }
+
+    /// The values at `u`, by Horner's rule.
+    #[inline(always)]
+    fn at<S: Isa>(&self, isa: S, u: Lanes<S, T>) -> [Lanes<S, T>; N] {
+        let mut values = [u; N];
+        for (value, &coefficient) in values.iter_mut().zip(&self.0[0]) {
+            *value = Lanes::splat(isa, coefficient);
+        }
+        for row in &self.0[1..] {
+            for (value, &coefficient) in values.iter_mut().zip(row) {
+                *value = value.mul_add(u, Lanes::splat(isa, coefficient));
+            }
+        }
+        values
+    }
+}
