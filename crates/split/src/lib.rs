@@ -9,6 +9,7 @@
 
 mod bounds;
 mod cost;
+mod far;
 mod grid_shape;
 mod layout;
 mod near;

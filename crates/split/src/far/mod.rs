@@ -1,0 +1,5 @@
+//! The far part.
+
+mod multipliers;
+mod profiles;
+mod splines;
