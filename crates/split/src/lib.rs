@@ -5,14 +5,18 @@
 //! summed over near pairs. The grid and the cut-off follow from the positions of the blobs alone.
 //!
 //! The blob radius a and the viscosity η are 1, so lengths are in blob radii, and M is in units of 1/(η a).
-#![allow(dead_code, reason = "the parts are not yet joined")]
 
 mod bounds;
 mod cost;
 mod far;
 mod grid_shape;
 mod layout;
+mod mobility;
 mod near;
 mod neighbours;
 mod outliers;
 mod resolution;
+
+pub use cost::{bytes, is_faster};
+pub use mobility::{SplitPlan, SplitRpy, UNTHREADED_BLOBS};
+pub use resolution::TOLERANCES;

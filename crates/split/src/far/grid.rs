@@ -1,0 +1,172 @@
+//! The stages of a product on the grid, and the storage that they share.
+
+use bytemuck::cast_slice_mut;
+use multiblob_fourier::{Float, Fourier};
+use multiblob_lie::Vec3;
+use multiblob_mobility::{Part, Precision};
+use multiblob_ranks::Ranks;
+use multiblob_rpy::Tensor;
+use multiblob_simd::{Aligned, VectorPath};
+use multiblob_watch::Watch;
+use rayon::prelude::*;
+
+use super::multipliers::Multipliers;
+use super::planes::PlaneTransform;
+use super::rows::RowSolver;
+use super::stencils::{Stencils, Weighted};
+use crate::cost::CACHE_BYTES;
+use crate::grid_shape::GridShape;
+use crate::layout::Layout;
+
+/// The most grids whose multipliers are kept.
+const CACHED_GRIDS: usize = 16;
+
+/// The far part between the blobs of the bulk.
+pub struct Grid {
+    tensor: Tensor,
+    path: VectorPath,
+    ranks: Ranks,
+    watch: Watch,
+    /// Whether the layout that was last bound has a grid.
+    is_in_use: bool,
+    /// The plans of recent grids, with the current one last.
+    plans: Vec<Plan>,
+    stencils: Stencils,
+    /// The planes, first as forces, then as modes, and at last as a flow. Products in `f32` use half of it.
+    planes: Aligned<f64>,
+    double: Weighted<f64>,
+    single: Weighted<f32>,
+}
+
+/// What is computed once for each shape of grid.
+struct Plan {
+    shape: GridShape,
+    multipliers: Multipliers,
+    /// The transforms along x, y and z, in each precision.
+    double: [Fourier<f64>; 3],
+    single: [Fourier<f32>; 3],
+}
+
+/// What one product reads, in the precision `T`.
+struct Stages<'a, T> {
+    shape: &'a GridShape,
+    multipliers: &'a Multipliers,
+    transforms: &'a [Fourier<T>; 3],
+    stencils: &'a Stencils,
+    path: VectorPath,
+    ranks: &'a Ranks,
+    watch: &'a Watch,
+}
+
+impl Grid {
+    pub fn new(tensor: Tensor, path: VectorPath, ranks: Ranks, watch: Watch) -> Self {
+        Self {
+            tensor,
+            path,
+            ranks,
+            watch,
+            is_in_use: false,
+            plans: Vec::new(),
+            stencils: Stencils::default(),
+            planes: Aligned::default(),
+            double: Weighted::default(),
+            single: Weighted::default(),
+        }
+    }
+
+    pub fn bind(&mut self, positions: &[Vec3], layout: &Layout) {
+        self.is_in_use = layout.grid.is_some();
+        let Some(grid) = &layout.grid else { return };
+        self.make_current(&grid.shape);
+        let length = grid.shape.axes[0].nodes * grid.shape.plane_length();
+        if self.planes.len() < length {
+            // Freeing the old planes first keeps the peak of the memory low.
+            self.planes = Aligned::default();
+            self.planes = Aligned::zeros(length);
+        }
+        self.stencils.sort(self.tensor, grid, positions, layout.bulk());
+        self.double.forget_weights();
+        self.single.forget_weights();
+    }
+
+    /// Puts the plan for `shape` last. A new plan pushes out those that have gone unused the longest.
+    fn make_current(&mut self, shape: &GridShape) {
+        if let Some(index) = self.plans.iter().position(|plan| plan.shape == *shape) {
+            self.plans[index..].rotate_left(1);
+            return;
+        }
+        while self.plans.len() >= CACHED_GRIDS
+            || self.plans.iter().map(|plan| plan.shape.bytes()).sum::<usize>() > CACHE_BYTES
+        {
+            self.plans.remove(0);
+        }
+        self.plans.push(Plan {
+            shape: *shape,
+            multipliers: Multipliers::new(
+                shape,
+                self.ranks.own_part(shape.axes[1].modes()),
+                self.path,
+            ),
+            double: shape.axes.map(|axis| Fourier::new(axis.length(), self.path)),
+            single: shape.axes.map(|axis| Fourier::new(axis.length(), self.path)),
+        });
+    }
+}
+
+impl Part for Grid {
+    fn add_product(&mut self, precision: Precision, forces: &[Vec3], velocities: &mut [Vec3]) {
+        let Self { path, ranks, watch, is_in_use: true, plans, stencils, planes, .. } = self else {
+            return;
+        };
+        let path = *path;
+        let Plan { shape, multipliers, double, single } = plans.last().expect("a grid is bound");
+        match precision {
+            Precision::Double => {
+                Stages { shape, multipliers, transforms: double, stencils, path, ranks, watch }
+                    .run(&mut self.double, planes, forces, velocities);
+            }
+            Precision::Mixed => {
+                Stages { shape, multipliers, transforms: single, stencils, path, ranks, watch }
+                    .run(&mut self.single, cast_slice_mut(planes), forces, velocities);
+            }
+        }
+    }
+}
+
+impl<T: Float> Stages<'_, T> {
+    /// Adds the flow from this rank's share of the modes k_y to `velocities`.
+    fn run(
+        &self,
+        blobs: &mut Weighted<T>,
+        planes: &mut [T],
+        forces: &[Vec3],
+        velocities: &mut [Vec3],
+    ) {
+        let Self { shape, multipliers, stencils, path, watch, .. } = *self;
+        let [along_x, along_y, along_z] = self.transforms;
+        let planes = &mut planes[..shape.axes[0].nodes * shape.plane_length()];
+        let transform = PlaneTransform { shape, along_y, path };
+        let own_modes = self.ranks.own_part(shape.axes[1].modes());
+
+        blobs.load(stencils, shape, forces);
+        planes.par_chunks_mut(shape.plane_length()).enumerate().for_each_init(
+            || transform.workspace(),
+            |workspace, (x, plane)| {
+                if !watch.is_stopped() {
+                    blobs.spread(stencils, shape, x, plane, path);
+                    transform.forward(workspace, plane);
+                }
+            },
+        );
+        RowSolver { shape, multipliers, along_x, along_z, path, watch }
+            .solve(planes, own_modes.clone());
+        if watch.is_stopped() {
+            return;
+        }
+        planes.par_chunks_mut(shape.plane_length()).for_each_init(
+            || transform.workspace(),
+            |workspace, plane| transform.inverse(workspace, plane, own_modes.clone()),
+        );
+        blobs.gather(stencils, shape, planes, path, velocities);
+    }
+}

@@ -1,0 +1,308 @@
+//! Spreading forces onto the grid, and gathering its flow with the same B-splines, which keeps M symmetric.
+//!
+//! A blob's *stencil* is the cube of nodes that its splines cover. A plane of constant x has a row for each y, and
+//! each row holds a line along z for each of the three components.
+
+use multiblob_lie::Vec3;
+use multiblob_rpy::Tensor;
+use multiblob_simd::{Isa, Job, Real, VectorPath};
+use rayon::prelude::*;
+
+use super::splines;
+use crate::grid_shape::{Axis, GridShape};
+use crate::layout::PlacedGrid;
+
+/// The blobs that one thread takes at a time.
+const TASK_BLOBS: usize = 256;
+
+/// Calls a function that is generic in the order of the splines. A fixed order lets the compiler use whole registers.
+macro_rules! for_order {
+    ($shape:expr, $job:ident.$method:ident()) => {
+        match $shape.resolution.order {
+            4 => $job.$method::<4>(),
+            8 => $job.$method::<8>(),
+            12 => $job.$method::<12>(),
+            16 => $job.$method::<16>(),
+            order => unreachable!("no resolution has splines of the order {order}"),
+        }
+    };
+}
+
+/// The stencils of the bulk, in the order of their first nodes.
+#[derive(Default)]
+pub struct Stencils {
+    sorted: Vec<Stencil>,
+    /// For each plane and one more, the number of stencils that begin before it.
+    plane_starts: Vec<usize>,
+    /// For each blob of the system, where it lies within its cell. Outliers' entries are not used.
+    offsets: Vec<Offset>,
+    /// For each blob of the system, its place among the sorted stencils. An outlier has none.
+    places: Vec<Option<u32>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Stencil {
+    /// The first node along each axis.
+    first: [u16; 3],
+    blob: u32,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Offset {
+    /// The fraction of a spacing by which the blob lies beyond the corner of its cell.
+    fractions: [f64; 3],
+    /// The factor of the blob's rows and columns of M.
+    weight: f64,
+}
+
+/// What products need for each sorted stencil, in the precision `T`.
+#[derive(Default)]
+pub struct Weighted<T> {
+    /// The splines along x, y and z, of which the first includes the blob's weight. It is empty until a product
+    /// needs it.
+    weights: Vec<T>,
+    /// The blob's force, and later its velocity.
+    vectors: Vec<[T; 3]>,
+}
+
+impl Stencils {
+    /// Places the blobs with the indices `bulk` on `grid`.
+    pub fn sort(&mut self, tensor: Tensor, grid: &PlacedGrid, positions: &[Vec3], bulk: &[u32]) {
+        let PlacedGrid { shape, origin } = grid;
+        self.offsets.resize(positions.len(), Offset::default());
+        self.sorted.clear();
+        for &blob in bulk {
+            let position = positions[blob as usize];
+            let point = tensor.evaluation_point(position).to_array();
+            let cells = [0, 1, 2].map(|axis| {
+                locate(point[axis] - origin[axis], shape.axes[axis], shape.resolution.order)
+            });
+            self.sorted.push(Stencil { first: cells.map(|(cell, _)| cell), blob });
+            let fractions = cells.map(|(_, fraction)| fraction);
+            self.offsets[blob as usize] = Offset { fractions, weight: tensor.weight(position) };
+        }
+        self.sorted.par_sort_unstable_by_key(|&Stencil { first: [x, y, z], blob }| {
+            (u64::from(x) << 32 | u64::from(y) << 16 | u64::from(z), blob)
+        });
+
+        let start = |x| self.sorted.partition_point(|stencil| usize::from(stencil.first[0]) < x);
+        self.plane_starts.clear();
+        self.plane_starts.extend((0..=shape.axes[0].nodes).map(start));
+        self.places.clear();
+        self.places.resize(positions.len(), None);
+        for (place, stencil) in self.sorted.iter().enumerate() {
+            self.places[stencil.blob as usize] = Some(place as u32);
+        }
+    }
+}
+
+/// The cell of a point at this `distance` from the origin, and the fraction of a spacing that is left.
+#[inline]
+fn locate(distance: f64, axis: Axis, order: usize) -> (u16, f64) {
+    let in_spacings = distance / axis.spacing;
+    if axis.is_periodic {
+        let cell = in_spacings.floor();
+        ((cell as i64).rem_euclid(axis.nodes as i64) as u16, in_spacings - cell)
+    } else {
+        // A finite difference may take a blob just off the grid. The splines of the last cell then continue smoothly.
+        let cell = (in_spacings as usize).min(axis.nodes - order);
+        (cell as u16, in_spacings - cell as f64)
+    }
+}
+
+/// The node `step` beyond `first`, on an axis of this many `nodes`. Only a periodic axis ever wraps around.
+#[inline(always)]
+fn wrapped(first: u16, step: usize, nodes: usize) -> usize {
+    let node = usize::from(first) + step;
+    if node >= nodes { node - nodes } else { node }
+}
+
+impl<T: Real> Weighted<T> {
+    pub fn forget_weights(&mut self) {
+        self.weights.clear();
+    }
+
+    /// Takes in the `forces` on all blobs.
+    pub fn load(&mut self, stencils: &Stencils, shape: &GridShape, forces: &[Vec3]) {
+        let sorted = stencils.sorted.par_iter().with_min_len(4 * TASK_BLOBS);
+        sorted
+            .map(|stencil| forces[stencil.blob as usize].to_array().map(T::of))
+            .collect_into_vec(&mut self.vectors);
+        if self.weights.is_empty() {
+            let per_blob = 3 * shape.resolution.order;
+            self.weights.resize(per_blob * stencils.sorted.len(), T::default());
+            let tasks = self.weights.par_chunks_mut(per_blob * TASK_BLOBS);
+            tasks.zip(stencils.sorted.par_chunks(TASK_BLOBS)).for_each(|(weights, sorted)| {
+                let weighing = Weighing { offsets: &stencils.offsets, sorted, weights };
+                for_order!(shape, weighing.with_order());
+            });
+        }
+    }
+
+    /// Overwrites the nodes of the plane number `x` with the forces that it receives.
+    pub fn spread(
+        &self,
+        stencils: &Stencils,
+        shape: &GridShape,
+        x: usize,
+        plane: &mut [T],
+        path: VectorPath,
+    ) {
+        plane[..shape.axes[1].nodes * shape.row_length()].fill(T::default());
+        path.run(Spreading { blobs: self, stencils, shape, x, plane });
+    }
+
+    /// Adds the flow on the `planes`, averaged over each stencil, to `velocities`.
+    pub fn gather(
+        &mut self,
+        stencils: &Stencils,
+        shape: &GridShape,
+        planes: &[T],
+        path: VectorPath,
+        velocities: &mut [Vec3],
+    ) {
+        let weights = self.weights.par_chunks(3 * shape.resolution.order * TASK_BLOBS);
+        let tasks = stencils.sorted.par_chunks(TASK_BLOBS).zip(weights);
+        tasks.zip(self.vectors.par_chunks_mut(TASK_BLOBS)).for_each(
+            |((sorted, weights), velocities)| {
+                path.run(Gathering { shape, planes, sorted, weights, velocities });
+            },
+        );
+        let blobs = velocities.par_iter_mut().zip(&stencils.places);
+        blobs.with_min_len(4 * TASK_BLOBS).for_each(|(velocity, place)| {
+            if let Some(place) = *place {
+                *velocity += Vec3::from(self.vectors[place as usize].map(T::widened));
+            }
+        });
+    }
+}
+
+/// The splines along x, y and z of each blob.
+#[inline(always)]
+fn splines_of<T, const ORDER: usize>(weights: &[T]) -> &[[[T; ORDER]; 3]] {
+    weights.as_chunks().0.as_chunks().0
+}
+
+/// The work of finding the splines of some stencils.
+struct Weighing<'a, T> {
+    offsets: &'a [Offset],
+    sorted: &'a [Stencil],
+    weights: &'a mut [T],
+}
+
+impl<T: Real> Weighing<'_, T> {
+    fn with_order<const ORDER: usize>(self) {
+        let blobs = self.weights.as_chunks_mut::<ORDER>().0.chunks_exact_mut(3);
+        for (stencil, splines) in self.sorted.iter().zip(blobs) {
+            let Offset { fractions, weight } = self.offsets[stencil.blob as usize];
+            for ((spline, fraction), scale) in
+                splines.iter_mut().zip(fractions).zip([weight, 1.0, 1.0])
+            {
+                let mut exact = [0.0; ORDER];
+                splines::weights(fraction, &mut exact);
+                *spline = exact.map(|value| T::of(scale * value));
+            }
+        }
+    }
+}
+
+/// The job that adds to one plane the forces of all stencils that cross it.
+struct Spreading<'a, T> {
+    blobs: &'a Weighted<T>,
+    stencils: &'a Stencils,
+    shape: &'a GridShape,
+    x: usize,
+    plane: &'a mut [T],
+}
+
+impl<T: Real> Job for Spreading<'_, T> {
+    #[inline(always)]
+    fn run<S: Isa>(self, _: S) {
+        for_order!(self.shape, self.with_order());
+    }
+}
+
+impl<T: Real> Spreading<'_, T> {
+    #[inline(always)]
+    fn with_order<const ORDER: usize>(self) {
+        let Self { blobs, stencils, shape, x, plane } = self;
+        let [planes, rows, line] = shape.axes.map(|axis| axis.nodes);
+        let splines = splines_of::<T, ORDER>(&blobs.weights);
+        for step_x in 0..ORDER {
+            // No stencil begins in the last planes of an open axis, so wrapping around finds none there.
+            let first_x = (x + planes - step_x) % planes;
+            let places = stencils.plane_starts[first_x]..stencils.plane_starts[first_x + 1];
+            let begun = stencils.sorted[places.clone()].iter().zip(&splines[places.clone()]);
+            for ((stencil, [along_x, along_y, along_z]), force) in begun.zip(&blobs.vectors[places])
+            {
+                let [_, first_y, first_z] = stencil.first;
+                let mut profiles = [*along_z; 3];
+                for (profile, &force) in profiles.iter_mut().zip(force) {
+                    let strength = force * along_x[step_x];
+                    for value in profile {
+                        *value = *value * strength;
+                    }
+                }
+                for (step_y, &weight) in along_y.iter().enumerate() {
+                    let start = wrapped(first_y, step_y, rows) * 3 * line + usize::from(first_z);
+                    let row = &mut plane[start..][..2 * line + ORDER];
+                    for (component, profile) in profiles.iter().enumerate() {
+                        let nodes = &mut row[component * line..][..ORDER];
+                        for (node, &value) in nodes.iter_mut().zip(profile) {
+                            *node += weight * value;
+                        }
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// The job that overwrites the velocities of some stencils with their averages of the flow.
+struct Gathering<'a, T> {
+    shape: &'a GridShape,
+    planes: &'a [T],
+    sorted: &'a [Stencil],
+    weights: &'a [T],
+    velocities: &'a mut [[T; 3]],
+}
+
+impl<T: Real> Job for Gathering<'_, T> {
+    #[inline(always)]
+    fn run<S: Isa>(self, _: S) {
+        for_order!(self.shape, self.with_order());
+    }
+}
+
+impl<T: Real> Gathering<'_, T> {
+    #[inline(always)]
+    fn with_order<const ORDER: usize>(self) {
+        let [planes, rows, line] = self.shape.axes.map(|axis| axis.nodes);
+        let plane_length = self.shape.plane_length();
+        let blobs = self.sorted.iter().zip(splines_of::<T, ORDER>(self.weights));
+        for ((stencil, [along_x, along_y, along_z]), velocity) in blobs.zip(self.velocities) {
+            let [first_x, first_y, first_z] = stencil.first;
+            let mut profiles = [[T::default(); ORDER]; 3];
+            for (step_x, &weight_x) in along_x.iter().enumerate() {
+                let plane = wrapped(first_x, step_x, planes) * plane_length + usize::from(first_z);
+                for (step_y, &weight_y) in along_y.iter().enumerate() {
+                    let start = plane + wrapped(first_y, step_y, rows) * 3 * line;
+                    let row = &self.planes[start..][..2 * line + ORDER];
+                    let weight = weight_x * weight_y;
+                    for (component, profile) in profiles.iter_mut().enumerate() {
+                        let nodes = &row[component * line..][..ORDER];
+                        for (value, &node) in profile.iter_mut().zip(nodes) {
+                            *value += weight * node;
+                        }
+                    }
+                }
+            }
+            for (component, profile) in velocity.iter_mut().zip(&profiles) {
+                *component = T::default();
+                for (&value, &weight) in profile.iter().zip(along_z) {
+                    *component += weight * value;
+                }
+            }
+        }
+    }
+}
