@@ -9,6 +9,7 @@ pub mod reference;
 pub mod rig;
 mod scenarios;
 pub mod sharp;
+pub mod split_errors;
 mod units;
 
 pub use comparison::{BOUND, relative_error};
