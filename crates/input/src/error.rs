@@ -100,8 +100,10 @@ pub fn unknown_name<'a>(
         // An abbreviation or an extension of a known name is always alike enough.
         let contained =
             lower.len() > 2 && (candidate.contains(&lower) || lower.starts_with(&candidate));
+        // So is the same name with other separators, which must not lose to a name that it extends.
+        let has_same_letters = letters(&lower).eq(letters(&candidate));
         strsim::normalized_damerau_levenshtein(&lower, &candidate)
-            + if contained { MIN_LIKENESS } else { 0.0 }
+            + if contained || has_same_letters { MIN_LIKENESS } else { 0.0 }
     };
     let nearest = known.clone().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
     let choices = known.collect::<Vec<_>>().join(", ");
@@ -111,4 +113,9 @@ pub fn unknown_name<'a>(
         }
         None => format!("unknown {what} `{name}`. The choices are: {choices}"),
     }
+}
+
+/// The letters and digits of a name, without its separators.
+fn letters(name: &str) -> impl Iterator<Item = char> {
+    name.chars().filter(|character| character.is_alphanumeric())
 }

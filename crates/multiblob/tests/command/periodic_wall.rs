@@ -51,6 +51,8 @@ const MISTAKES: &[(&str, &str, &str)] = &[
     ("5]\n[[bodies]]\nshape = \"sphere-12\"", "1.4]\n[[bodies]]\nshape = 'blob'", "line 5: domain.size|1.4 along y|4 blob radii, which is 1.48"),
     ("[7, 5]", "[7, 5]\ngrid = [8, 8, 8]", "line 6: domain.grid|no grid"),
     ("[7, 5]", "[7, 5]\ntolerance = 0.5", "line 6: domain.tolerance|1e-12 to 0.1"),
+    ("periodic-wall", "periodic_wall", "line 4: domain.kind|did you mean `periodic-wall`?"),
+    ("periodic-wall", "PeriodicWall", "line 4: domain.kind|did you mean `periodic-wall`?"),
     ("\"periodic-wall\"", "\"wall\"", "line 5: domain.size|no box|\"periodic-wall\""),
     ("[1.4, 1, 2,", "[-8, 6, 2,", "line 8|body 1 coincides"),
     ("[1.4, 1, 2,", "[1.4, 1, 0.2,", "line 8|inside the wall|raise"),
