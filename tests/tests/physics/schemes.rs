@@ -64,7 +64,6 @@ fn the_sharp_test_tells_the_default_scheme_from_euler_maruyama_above_a_wall() {
 }
 
 #[test]
-#[ignore = "slow; cargo xtask validate runs it"]
 fn the_sharp_test_tells_the_default_scheme_from_euler_maruyama_at_a_periodic_wall() {
     assert_default_passes_and_control_fails("periodic-wall");
 }
@@ -91,10 +90,15 @@ fn the_other_schemes_pass_the_sharp_test_above_a_wall() {
     assert_other_schemes_pass("wall");
 }
 
+/// The sum over all images is costly, so each scheme takes only the method with which it needs the fewest such sums.
 #[test]
 #[ignore = "slow; cargo xtask validate runs it"]
 fn the_other_schemes_pass_the_sharp_test_at_a_periodic_wall() {
-    assert_other_schemes_pass("periodic-wall");
+    let test = SharpTest::quick("periodic-wall");
+    for kind in drift_correcting().filter(|&kind| kind != ProjectedMidpoint) {
+        let method = if kind == GdcFd { ITERATIVE } else { Method::Dense };
+        assert_passes(&test, "periodic-wall", kind, method);
+    }
 }
 
 #[test]
