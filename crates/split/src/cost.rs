@@ -9,7 +9,7 @@ use crate::grid_shape::GridShape;
 use crate::resolution::{Resolution, TOLERANCES};
 
 /// The memory that a grid may take in any system, in bytes.
-const GRID_ALLOWANCE: usize = 32 << 20;
+const GRID_ALLOWANCE: usize = 64 << 20;
 
 /// The memory that the multipliers of earlier grids may keep, in bytes.
 pub const CACHE_BYTES: usize = 64 << 20;
@@ -17,9 +17,9 @@ pub const CACHE_BYTES: usize = 64 << 20;
 /// The time of the direct sum for one pair of blobs.
 pub fn pair_time(tensor: Tensor) -> f64 {
     match tensor {
-        Tensor::Unbounded => 0.25,
-        Tensor::AboveWall => 0.45,
-        Tensor::PeriodicWall { .. } => 100.0,
+        Tensor::Unbounded => 0.55,
+        Tensor::AboveWall => 1.05,
+        Tensor::PeriodicWall { .. } => 300.0,
     }
 }
 
@@ -28,18 +28,24 @@ pub fn near_time(tensor: Tensor, resolution: Resolution, neighbours: f64) -> f64
     // A blob meets whole clusters, which reach beyond its cut-off.
     let pairs = 0.5 * (neighbours.sqrt() + 8.0).powi(2);
     let degree = resolution.degree as f64;
-    pairs * if tensor.has_wall() { 0.6 + 0.035 * degree } else { 0.4 + 0.012 * degree }
+    pairs * if tensor.has_wall() { 0.9 + 0.085 * degree } else { 0.8 + 0.03 * degree }
 }
 
-/// The time to spread one blob's force and to gather its velocity.
+/// The time to spread one blob's force and to gather its velocity, and to copy both to and from each part.
 pub fn stencil_time(resolution: Resolution) -> f64 {
-    20.0 + 0.2 * (resolution.order as f64).powi(3)
+    120.0 + 0.3 * (resolution.order as f64).powi(3)
 }
 
 /// The time of the Fourier transforms of a grid, and of its multipliers.
 pub fn grid_time(shape: &GridShape) -> f64 {
-    let per_node = if shape.floor.is_some() { 30.0 } else { 18.0 };
-    per_node * (shape.columns() * shape.axes[2].nodes) as f64
+    let heights = shape.axes[2].nodes as f64;
+    let per_node = match (shape.is_thin(), shape.floor.is_some()) {
+        (true, true) => 16.0 + 0.9 * heights,
+        (true, false) => 14.0 + 0.4 * heights,
+        (false, true) => 60.0,
+        (false, false) => 30.0,
+    };
+    per_node * heights * shape.columns() as f64
 }
 
 /// The most memory that the grid of this many `blobs` may take, in bytes. A grid that would need more is made
@@ -55,12 +61,13 @@ pub fn is_faster(tensor: Tensor, blobs: usize, tolerance: f64) -> bool {
         return false;
     }
     let resolution = Resolution::for_tolerance(tolerance);
+    // The counts are for a tolerance of 1e-4, whose degree is 11. The degree follows the digits.
     let break_even = match tensor {
-        Tensor::Unbounded => 2500.0,
-        Tensor::AboveWall => 1500.0,
-        Tensor::PeriodicWall { .. } => 40.0,
+        Tensor::Unbounded => 4000.0,
+        Tensor::AboveWall => 2200.0,
+        Tensor::PeriodicWall { .. } => 24.0,
     };
-    blobs as f64 >= break_even * (resolution.order as f64 / 8.0).powi(2)
+    blobs as f64 >= break_even * (resolution.degree as f64 / 11.0).powf(1.5)
 }
 
 /// The most memory that the split takes for this many `blobs`, in bytes.

@@ -11,6 +11,12 @@ use crate::resolution::Resolution;
 /// The most nodes along an axis. The time to compute an axis's multipliers grows as their square.
 const MAX_NODES: usize = 4096;
 
+/// The most nodes along z of a *thin* grid, which sums over pairs of heights in place of transforms along z.
+const THIN_NODES: usize = 40;
+
+/// The number of k_x that a thin grid takes at a time. They fill the widest register.
+pub const THIN_BATCH: usize = 16;
+
 /// All that the multipliers of the far part depend on.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct GridShape {
@@ -79,7 +85,14 @@ impl GridShape {
         let axis = |axis: usize| {
             Axis::new(tensor.periods()[axis], bounds.sides()[axis], spacing, resolution.order)
         };
-        Some(Self { resolution, cutoff, axes: [axis(0)?, axis(1)?, axis(2)?], floor })
+        let mut axes = [axis(0)?, axis(1)?, axis(2)?];
+        // Without a transform along z, any even number of nodes is as good as another.
+        let fewest =
+            ((bounds.sides()[2] / spacing) as usize + resolution.order).next_multiple_of(2);
+        if fewest <= THIN_NODES {
+            axes[2].nodes = fewest;
+        }
+        Some(Self { resolution, cutoff, axes, floor })
     }
 
     /// The corner from which the cells of the grid are counted, for the blobs within `bounds`.
@@ -95,6 +108,18 @@ impl GridShape {
     pub fn first_height(&self) -> Option<f64> {
         let nodes_below = self.resolution.order / 2 - 1;
         self.floor.map(|floor| floor - nodes_below as f64 * self.axes[2].spacing)
+    }
+
+    /// Above a wall, the height of each node along z. It is empty without a wall.
+    pub fn heights(&self) -> Vec<f64> {
+        let Axis { nodes, spacing, .. } = self.axes[2];
+        let from = |first: f64| (0..nodes).map(move |node| first + node as f64 * spacing);
+        self.first_height().into_iter().flat_map(from).collect()
+    }
+
+    /// Whether the grid sums over pairs of heights, in place of transforms along z.
+    pub fn is_thin(&self) -> bool {
+        self.axes[2].nodes <= THIN_NODES
     }
 
     /// The Gaussians whose sum is the far part.
@@ -123,17 +148,24 @@ impl GridShape {
         self.axes[1].length() * self.row_length()
     }
 
-    /// The number of complex multipliers for each mode: a symmetric matrix, and at a wall two more and a vector.
-    pub fn multipliers_per_mode(&self) -> usize {
-        if self.floor.is_some() { 20 } else { 6 }
+    /// The real multipliers of a column: a symmetric matrix, and at a wall two more and a vector, for each offset
+    /// along z or for each part of each k_z.
+    pub fn multipliers_per_column(&self) -> usize {
+        self.axes[2].length() * if self.floor.is_some() { 20 } else { 6 }
+    }
+
+    /// The number of k_x ≥ 0 that have a table of multipliers. Those from the highest on are 0.
+    pub fn tabulated_x_modes(&self) -> usize {
+        let modes = self.axes[0].modes();
+        if self.is_thin() { modes.next_multiple_of(THIN_BATCH) } else { modes + 1 }
     }
 
     /// The memory of the grid and of its multipliers.
     pub fn bytes(&self) -> usize {
-        let [x, y, z] = self.axes;
-        let multipliers = (x.modes() + 1) * y.modes() * z.modes() * self.multipliers_per_mode();
-        let each = if self.resolution.stores_single() { 8 } else { 16 };
-        each * multipliers + size_of::<f64>() * x.nodes * self.plane_length()
+        let tables = self.tabulated_x_modes() * self.axes[1].modes();
+        let each = if self.resolution.stores_single() { 4 } else { 8 };
+        each * tables * self.multipliers_per_column()
+            + size_of::<f64>() * self.axes[0].nodes * self.plane_length()
     }
 }
 

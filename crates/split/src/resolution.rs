@@ -18,7 +18,7 @@ pub struct Resolution {
     pub cutoff_in_spacings: f64,
     /// The number of nodes that a B-spline covers along each axis: 4, 8, 12 or 16.
     pub order: usize,
-    /// The degree of the polynomials in r² that stand for the far part within the cut-off.
+    /// The odd degree of the polynomials in r² that stand for the far part within the cut-off.
     pub degree: usize,
 }
 
@@ -37,15 +37,15 @@ const fn row(
 /// `tests/src/split_errors.rs` and with cut-offs from 12 to 40 blob radii. The worst cases are dense layers on a periodic
 /// wall under their own weight, which hardly move. Most systems have a third of that error, or less.
 const TABLE: [Resolution; 9] = [
-    row(1e-2, 0.85, 4.3, 4.8, 4, 6),
+    row(1e-2, 0.85, 4.3, 4.8, 4, 7),
     row(1e-3, 0.71, 6.2, 5.4, 8, 9),
     row(1e-4, 0.62, 8.0, 6.8, 8, 11),
-    row(1e-5, 0.54, 10.3, 8.1, 12, 14),
+    row(1e-5, 0.54, 10.3, 8.1, 12, 15),
     row(1e-6, 0.48, 12.5, 9.8, 12, 17),
-    row(1e-7, 0.43, 15.0, 12.2, 12, 20),
-    row(1e-8, 0.39, 17.3, 13.6, 16, 22),
+    row(1e-7, 0.43, 15.0, 12.2, 12, 21),
+    row(1e-8, 0.39, 17.3, 13.6, 16, 23),
     row(1e-9, 0.35, 19.8, 15.5, 16, 25),
-    row(1e-10, 0.32, 22.2, 17.8, 16, 28),
+    row(1e-10, 0.32, 22.2, 17.8, 16, 29),
 ];
 
 impl Resolution {

@@ -2,9 +2,9 @@
 //!
 //! Forces are [spread](stencils) with B-splines onto planes of constant x, and each plane is
 //! [transformed along y](planes). Then each k_y is [transformed along x](rows), and each of its columns along z is
-//! [convolved](columns) with the tensor. The same way back gives the flow, which the splines gather.
+//! multiplied by the tensor, in one way for a [thin] grid and in another for a [tall] one. The same way back gives the
+//! flow, which the splines gather.
 
-mod columns;
 mod direct;
 mod grid;
 mod multipliers;
@@ -13,6 +13,8 @@ mod profiles;
 mod rows;
 mod splines;
 mod stencils;
+mod tall;
+mod thin;
 
 use multiblob_lie::Vec3;
 use multiblob_mobility::{Part, Precision};

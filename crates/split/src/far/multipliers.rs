@@ -1,4 +1,4 @@
-//! The Fourier transform of the far part between the nodes, for every mode with k_x, k_y, k_z ≥ 0.
+//! The far part between the nodes, as a table along z for every lateral mode with k_x, k_y ≥ 0.
 //!
 //! Each Gaussian contributes products of its [profiles](super::profiles) along x, y and z, by the formulas at the top of
 //! `gaussians.rs` in `multiblob-rpy`.
@@ -6,13 +6,13 @@
 use std::ops::Range;
 
 use multiblob_fourier::Fourier;
-use multiblob_simd::{Complex, Isa, Job, Real, VectorPath};
+use multiblob_simd::{Aligned, Isa, Job, Real, VectorPath};
 use rayon::prelude::*;
 
-use super::profiles::{Image, Lateral, Vertical};
-use crate::grid_shape::GridShape;
+use super::profiles::{Image, Lateral, Profile, Vertical};
+use crate::grid_shape::{GridShape, THIN_BATCH};
 
-/// The places of the multipliers in a column's table. Each has a complex number for every k_z.
+/// The places of the multipliers in a column's table. Each is a [`Profile`] along z.
 pub mod entry {
     /// The matrix for the forces themselves.
     pub const DIRECT: usize = 0;
@@ -22,6 +22,10 @@ pub mod entry {
     pub const BY_HEIGHTS: usize = 12;
     /// The xz and the yz entry that have the target's height less the source's as a factor.
     pub const BY_RISE: usize = 18;
+    /// The number of entries without a wall.
+    pub const IN_FREE_SPACE: usize = IMAGE;
+    /// The number of entries with a wall.
+    pub const ABOVE_WALL: usize = BY_RISE + 2;
 
     // The places within a matrix.
     pub const XX: usize = 0;
@@ -37,17 +41,19 @@ const NEGLIGIBLE: f64 = 1e-28;
 
 /// The tables of one grid, with the normalisation of all its transforms.
 pub struct Multipliers {
-    /// For each k_y and k_x, a column's table.
+    /// For each k_y, the tables of all k_x. A tall grid has one for each k_x. A thin grid has one for each batch of
+    /// them, ordered by the offset along z, then by the entry, and last by k_x.
     tables: Tables,
     /// The number of the first k_y.
     first_y_mode: usize,
-    /// The number of k_x, with the highest.
-    x_modes: usize,
+    /// The numbers for each k_y.
+    per_row: usize,
+    per_table: usize,
 }
 
 enum Tables {
-    Single(Vec<f32>),
-    Double(Vec<f64>),
+    Single(Aligned<f32>),
+    Double(Aligned<f64>),
 }
 
 /// The profiles of one Gaussian.
@@ -73,26 +79,39 @@ impl Multipliers {
             true => Tables::Single(tables(shape, &terms, y_modes, path)),
             false => Tables::Double(tables(shape, &terms, y_modes, path)),
         };
-        Self { tables, first_y_mode, x_modes: shape.axes[0].modes() + 1 }
+        let per_column = shape.multipliers_per_column();
+        Self {
+            tables,
+            first_y_mode,
+            per_row: shape.tabulated_x_modes() * per_column,
+            per_table: if shape.is_thin() { THIN_BATCH * per_column } else { per_column },
+        }
     }
 
-    /// Overwrites `table` with that of one column.
+    /// The table number `index` of the mode `y_mode`, as a copy in `room`. Even within one precision a copy is
+    /// faster, since it streams from memory in order.
     #[inline(always)]
-    pub fn copy_column<T: Real>(&self, x_mode: usize, y_mode: usize, table: &mut [Complex<T>]) {
-        let table = table.as_flattened_mut();
-        let start = ((y_mode - self.first_y_mode) * self.x_modes + x_mode) * table.len();
+    pub fn table<'a, T: Real>(
+        &'a self,
+        index: usize,
+        y_mode: usize,
+        room: &'a mut Aligned<T>,
+    ) -> &'a [T] {
+        let start = (y_mode - self.first_y_mode) * self.per_row + index * self.per_table;
         match &self.tables {
-            Tables::Single(tables) => convert(&tables[start..], table),
-            Tables::Double(tables) => convert(&tables[start..], table),
+            Tables::Single(tables) => converted(&tables[start..][..self.per_table], room),
+            Tables::Double(tables) => converted(&tables[start..][..self.per_table], room),
         }
     }
 }
 
 #[inline(always)]
-fn convert<From: Real, To: Real>(source: &[From], target: &mut [To]) {
-    for (target, source) in target.iter_mut().zip(source) {
+fn converted<'a, From: Real, To: Real>(source: &'a [From], room: &'a mut Aligned<To>) -> &'a [To] {
+    room.ensure_length(source.len());
+    for (target, source) in room.iter_mut().zip(source) {
         *target = To::of(source.widened());
     }
+    room
 }
 
 fn tables<T: Real>(
@@ -100,41 +119,54 @@ fn tables<T: Real>(
     terms: &[Term],
     y_modes: Range<usize>,
     path: VectorPath,
-) -> Vec<T> {
-    let per_column = 2 * shape.multipliers_per_mode() * shape.axes[2].modes();
-    let per_row = (shape.axes[0].modes() + 1) * per_column;
-    let mut tables = vec![T::default(); y_modes.len() * per_row];
+) -> Aligned<T> {
+    let per_row = shape.tabulated_x_modes() * shape.multipliers_per_column();
+    let mut tables = Aligned::zeros(y_modes.len() * per_row);
     tables.par_chunks_mut(per_row).zip(y_modes).for_each(|(row, y_mode)| {
-        path.run(Row { shape, terms, y_mode, per_column, row });
+        path.run(Row { shape, terms, y_mode, row });
     });
     tables
 }
 
-/// The job that fills in the tables of one k_y. That of the highest k_x stays 0.
+/// The job that fills in the tables of one k_y.
 struct Row<'a, T> {
     shape: &'a GridShape,
     terms: &'a [Term],
     y_mode: usize,
-    per_column: usize,
     row: &'a mut [T],
 }
 
 impl<T: Real> Job for Row<'_, T> {
     #[inline(always)]
     fn run<S: Isa>(self, _: S) {
-        // Each of the two transforms of real lines doubles the modes.
-        let lengths: usize = self.shape.axes.iter().map(|axis| axis.length()).product();
-        let normalisation = 0.25 / lengths as f64;
-        let mut table = vec![0.0; self.per_column];
-        let columns = self.row.chunks_exact_mut(self.per_column);
-        for (x_mode, column) in (0..self.shape.axes[0].modes()).zip(columns) {
+        let Self { shape, terms, y_mode, row } = self;
+        let [along_x, along_y, along_z] = shape.axes.map(|axis| axis.length());
+        // A transform there and back multiplies by its length, and one of real lines by twice that.
+        let gain = along_x * 2 * along_y * if shape.is_thin() { 1 } else { 2 * along_z };
+        let stored = |sum: f64| {
+            let value = sum * (gain as f64).recip();
+            T::of(if value.abs() < NEGLIGIBLE { 0.0 } else { value })
+        };
+        let per_column = shape.multipliers_per_column();
+        let mut table = vec![0.0; per_column];
+        for x_mode in 0..shape.axes[0].modes() {
             table.fill(0.0);
-            for term in self.terms {
-                term.add_to(&mut table, x_mode, self.y_mode);
+            for term in terms {
+                term.add_to(&mut table, x_mode, y_mode);
             }
-            for (stored, sum) in column.iter_mut().zip(&table) {
-                let value = sum * normalisation;
-                *stored = T::of(if value.abs() < NEGLIGIBLE { 0.0 } else { value });
+            if shape.is_thin() {
+                let batch = &mut row[x_mode / THIN_BATCH * THIN_BATCH * per_column..];
+                let entries = per_column / along_z;
+                for (entry, profile) in table.chunks_exact(along_z).enumerate() {
+                    for (offset, &sum) in profile.iter().enumerate() {
+                        let line = offset * entries + entry;
+                        batch[line * THIN_BATCH + x_mode % THIN_BATCH] = stored(sum);
+                    }
+                }
+            } else {
+                for (target, &sum) in row[x_mode * per_column..].iter_mut().zip(&table) {
+                    *target = stored(sum);
+                }
             }
         }
     }
@@ -186,9 +218,8 @@ impl Term {
 
 /// Adds some vertical profiles, each times its factor, to one `entry` of `table`.
 #[inline(always)]
-fn add<const N: usize>(table: &mut [f64], entry: usize, terms: [(f64, &Vec<Complex<f64>>); N]) {
+fn add<const N: usize>(table: &mut [f64], entry: usize, terms: [(f64, &Profile); N]) {
     for (factor, profile) in terms {
-        let profile = profile.as_flattened();
         for (sum, value) in table[entry * profile.len()..].iter_mut().zip(profile) {
             *sum += factor * value;
         }

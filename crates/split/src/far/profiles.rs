@@ -29,8 +29,9 @@ use crate::grid_shape::{Axis, GridShape};
 /// The exponent x from which exp(−x) is taken as 0.
 const NEGLIGIBLE_EXPONENT: f64 = 40.0;
 
-/// A discrete transform along z, for the modes k_z ≥ 0.
-type Spectrum = Vec<Complex<f64>>;
+/// A profile along z. A thin grid has its value at each offset, and then a 0. A tall one has the real and the imaginary
+/// part of its discrete transform, for each k_z ≥ 0.
+pub type Profile = Vec<f64>;
 
 /// For each mode along x or y, the transforms of g, of its first derivative over i, and of its second. All are real.
 pub struct Lateral(pub Vec<[f64; 3]>);
@@ -38,7 +39,7 @@ pub struct Lateral(pub Vec<[f64; 3]>);
 /// The profiles along z, each with the Gaussian's weight.
 pub struct Vertical {
     /// The term of B and its first two derivatives, by the difference of two heights.
-    pub stokes: [Spectrum; 3],
+    pub stokes: [Profile; 3],
     /// The wall's terms, unless it is too far to be felt.
     pub image: Option<Image>,
 }
@@ -46,13 +47,13 @@ pub struct Vertical {
 /// The profiles by the sum Z of two heights. Each pair has a function and its derivative by Z.
 pub struct Image {
     /// The term of B.
-    pub stokes: Spectrum,
+    pub stokes: Profile,
     /// The second derivative of the term of B.
-    pub stokes_second: Spectrum,
+    pub stokes_second: Profile,
     /// The terms of 2 ΛᵢΛⱼ Φ that have no node's height as a factor.
-    pub dipole: [Spectrum; 2],
+    pub dipole: [Profile; 2],
     /// The term 2 Φ, which has the heights of both nodes as factors.
-    pub by_heights: [Spectrum; 2],
+    pub by_heights: [Profile; 2],
 }
 
 impl Lateral {
@@ -91,13 +92,17 @@ impl Vertical {
         let farthest = sums.map_or(0.0, Offsets::last).max(differences.last());
         let rule = Quadrature::new(integrand, farthest);
 
+        let profile = |offsets: Offsets, values: Vec<f64>| match shape.is_thin() {
+            true => values.into_iter().chain([0.0]).collect(),
+            false => offsets.spectrum(fourier, values).into_flattened(),
+        };
+
         // A wide Gaussian has a huge weight in B, and nearly the same value for a blob and for its image. Taking one
         // constant from both leaves their difference as it is, and keeps its digits.
         let in_stokes = gaussian.in_stokes_potential(2.0 * BLOB_RADIUS * BLOB_RADIUS);
         let stokes = |offsets: Offsets, n: u32| {
             let zero_at = (sums.is_some() && n != 1).then_some(farthest);
-            offsets
-                .spectrum(fourier, rule.values(offsets, |k| derivative(n)(k) * in_stokes, zero_at))
+            profile(offsets, rule.values(offsets, |k| derivative(n)(k) * in_stokes, zero_at))
         };
 
         let image = sums.map(|sums| {
@@ -117,8 +122,8 @@ impl Vertical {
             Image {
                 stokes: stokes(sums, 0),
                 stokes_second: stokes(sums, 2),
-                dipole: [0, 1].map(|n| sums.spectrum(fourier, dipole(n))),
-                by_heights: [0, 1].map(|n| sums.spectrum(fourier, with_mu(0, n))),
+                dipole: [0, 1].map(|n| profile(sums, dipole(n))),
+                by_heights: [0, 1].map(|n| profile(sums, with_mu(0, n))),
             }
         });
         Self { stokes: [0, 1, 2].map(|n| stokes(differences, n)), image }
@@ -193,9 +198,9 @@ impl Offsets {
 
     /// The discrete transform of `values` at these offsets. The line has one place that no pair of nodes uses, and
     /// that place gets the value with which the highest mode vanishes.
-    fn spectrum(self, fourier: &Fourier<f64>, values: Vec<f64>) -> Spectrum {
+    fn spectrum(self, fourier: &Fourier<f64>, values: Vec<f64>) -> Vec<Complex<f64>> {
         let spare: f64 = values.chunks(2).map(|pair| pair[0] - pair.get(1).unwrap_or(&0.0)).sum();
-        let mut line: Spectrum =
+        let mut line: Vec<_> =
             values.into_iter().chain([spare]).map(|value| [value, 0.0]).collect();
         line.rotate_right(self.first_place);
         fourier.forward.in_place(&mut line, &mut vec![[0.0; 2]; fourier.scratch_length()]);

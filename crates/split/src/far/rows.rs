@@ -7,8 +7,9 @@ use multiblob_simd::{Aligned, Complex, ComplexJob, ComplexLanes, VectorPath};
 use multiblob_watch::Watch;
 use rayon::prelude::*;
 
-use super::columns::Convolution;
 use super::multipliers::Multipliers;
+use super::tall::Convolution;
+use super::thin::HeightSum;
 use crate::grid_shape::GridShape;
 
 /// The number of batches of k_y for each thread. More would balance the load better, but each needs its own room.
@@ -43,6 +44,12 @@ impl<T: Float> RowSolver<'_, T> {
     }
 }
 
+/// The method along z, with one thread's room for it.
+enum AlongZ<'a, T> {
+    Thin(HeightSum<'a, T>),
+    Tall(Convolution<'a, T>),
+}
+
 /// The job that solves consecutive k_y.
 struct Batch<'a, T> {
     solver: &'a RowSolver<'a, T>,
@@ -55,15 +62,18 @@ struct Batch<'a, T> {
 impl<T: Float> ComplexJob<T> for Batch<'_, T> {
     #[inline(always)]
     fn run<L: ComplexLanes<T>>(mut self, isa: L::Isa) {
-        let RowSolver { shape, multipliers, along_x, along_z, watch, .. } = *self.solver;
+        let RowSolver { shape, multipliers, along_x, along_z, path, watch } = *self.solver;
         let (planes, length) = (shape.axes[0].nodes, shape.axes[0].length());
         let row_length = shape.row_length();
-        let stride = padded_stride::<T>(length);
+        let stride = padded_stride::<T>(length + 1);
         // One k_y of every plane, first as a row for each x, and then as a line along x for each entry of a row.
         let matrix = &mut *Aligned::<Complex<T>>::zeros(planes * row_length);
         let lines = &mut *Aligned::<Complex<T>>::zeros(row_length * stride);
         let scratch = &mut *Aligned::<Complex<T>>::zeros(along_x.scratch_length());
-        let mut convolution = Convolution::new(shape, multipliers, along_z, L::COUNT);
+        let mut vertical = match shape.is_thin() {
+            true => AlongZ::Thin(HeightSum::new(shape, multipliers, path)),
+            false => AlongZ::Tall(Convolution::new(shape, multipliers, along_z, L::COUNT)),
+        };
         let columns = |first| Columns { first, length: planes, stride: row_length };
 
         for row in 0..self.pieces[0].len() / row_length {
@@ -83,7 +93,11 @@ impl<T: Float> ComplexJob<T> for Batch<'_, T> {
                 along_x.forward.in_place(&mut line[..length], scratch);
             }
 
-            convolution.apply::<L>(isa, self.first + row, lines, stride);
+            let y_mode = self.first + row;
+            match &mut vertical {
+                AlongZ::Thin(sum) => sum.apply(y_mode, lines, stride),
+                AlongZ::Tall(convolution) => convolution.apply::<L>(isa, y_mode, lines, stride),
+            }
 
             for line in lines.chunks_exact_mut(stride) {
                 along_x.inverse.in_place(&mut line[..length], scratch);

@@ -1,11 +1,12 @@
 //! Spreading forces onto the grid, and gathering its flow with the same B-splines, which keeps M symmetric.
 //!
 //! A blob's *stencil* is the cube of nodes that its splines cover. A plane of constant x has a row for each y, and
-//! each row holds a line along z for each of the three components.
+//! each row holds a vector for each z.
 
+use multiblob_fourier::tile_starts;
 use multiblob_lie::Vec3;
 use multiblob_rpy::Tensor;
-use multiblob_simd::{Isa, Job, Real, VectorPath};
+use multiblob_simd::{ComplexJob, ComplexLanes, Isa, Job, Real, VectorPath};
 use rayon::prelude::*;
 
 use super::splines;
@@ -15,14 +16,17 @@ use crate::layout::PlacedGrid;
 /// The blobs that one thread takes at a time.
 const TASK_BLOBS: usize = 256;
 
+/// The most registers that a stencil's part of a row fills: three components on 16 nodes, two to a register.
+const MOST_REGISTERS: usize = 24;
+
 /// Calls a function that is generic in the order of the splines. A fixed order lets the compiler use whole registers.
 macro_rules! for_order {
-    ($shape:expr, $job:ident.$method:ident()) => {
+    ($shape:expr, $job:ident.$method:ident$(::<$lanes:ty>)?($($argument:expr)?)) => {
         match $shape.resolution.order {
-            4 => $job.$method::<4>(),
-            8 => $job.$method::<8>(),
-            12 => $job.$method::<12>(),
-            16 => $job.$method::<16>(),
+            4 => $job.$method::<4 $(, $lanes)?>($($argument)?),
+            8 => $job.$method::<8 $(, $lanes)?>($($argument)?),
+            12 => $job.$method::<12 $(, $lanes)?>($($argument)?),
+            16 => $job.$method::<16 $(, $lanes)?>($($argument)?),
             order => unreachable!("no resolution has splines of the order {order}"),
         }
     };
@@ -165,7 +169,7 @@ impl<T: Real> Weighted<T> {
         let tasks = stencils.sorted.par_chunks(TASK_BLOBS).zip(weights);
         tasks.zip(self.vectors.par_chunks_mut(TASK_BLOBS)).for_each(
             |((sorted, weights), velocities)| {
-                path.run(Gathering { shape, planes, sorted, weights, velocities });
+                path.run_complex(Gathering { shape, planes, sorted, weights, velocities });
             },
         );
         let blobs = velocities.par_iter_mut().zip(&stencils.places);
@@ -227,6 +231,7 @@ impl<T: Real> Spreading<'_, T> {
     fn with_order<const ORDER: usize>(self) {
         let Self { blobs, stencils, shape, x, plane } = self;
         let [planes, rows, line] = shape.axes.map(|axis| axis.nodes);
+        let plane = plane.as_chunks_mut::<3>().0;
         let splines = splines_of::<T, ORDER>(&blobs.weights);
         for step_x in 0..ORDER {
             // No stencil begins in the last planes of an open axis, so wrapping around finds none there.
@@ -236,21 +241,18 @@ impl<T: Real> Spreading<'_, T> {
             for ((stencil, [along_x, along_y, along_z]), force) in begun.zip(&blobs.vectors[places])
             {
                 let [_, first_y, first_z] = stencil.first;
-                let mut profiles = [*along_z; 3];
-                for (profile, &force) in profiles.iter_mut().zip(force) {
-                    let strength = force * along_x[step_x];
-                    for value in profile {
-                        *value = *value * strength;
+                let force = force.map(|component| component * along_x[step_x]);
+                let mut profile = [force; ORDER];
+                for (vector, &weight) in profile.iter_mut().zip(along_z) {
+                    for component in vector {
+                        *component = *component * weight;
                     }
                 }
                 for (step_y, &weight) in along_y.iter().enumerate() {
-                    let start = wrapped(first_y, step_y, rows) * 3 * line + usize::from(first_z);
-                    let row = &mut plane[start..][..2 * line + ORDER];
-                    for (component, profile) in profiles.iter().enumerate() {
-                        let nodes = &mut row[component * line..][..ORDER];
-                        for (node, &value) in nodes.iter_mut().zip(profile) {
-                            *node += weight * value;
-                        }
+                    let start = wrapped(first_y, step_y, rows) * line + usize::from(first_z);
+                    let nodes = plane[start..start + ORDER].as_flattened_mut();
+                    for (node, &value) in nodes.iter_mut().zip(profile.as_flattened()) {
+                        *node += weight * value;
                     }
                 }
             }
@@ -267,42 +269,54 @@ struct Gathering<'a, T> {
     velocities: &'a mut [[T; 3]],
 }
 
-impl<T: Real> Job for Gathering<'_, T> {
+impl<T: Real> ComplexJob<T> for Gathering<'_, T> {
     #[inline(always)]
-    fn run<S: Isa>(self, _: S) {
-        for_order!(self.shape, self.with_order());
+    fn run<L: ComplexLanes<T>>(self, isa: L::Isa) {
+        for_order!(self.shape, self.with_order::<L>(isa));
     }
 }
 
 impl<T: Real> Gathering<'_, T> {
     #[inline(always)]
-    fn with_order<const ORDER: usize>(self) {
-        let [planes, rows, line] = self.shape.axes.map(|axis| axis.nodes);
-        let plane_length = self.shape.plane_length();
+    fn with_order<const ORDER: usize, L: ComplexLanes<T>>(self, isa: L::Isa) {
+        let [planes, rows, _] = self.shape.axes.map(|axis| axis.nodes);
+        let (plane_length, row_length) = (self.shape.plane_length(), self.shape.row_length());
+        // A stencil's part of a row is read as pairs of numbers, with a last register that may overlap the others.
+        let pairs = 3 * ORDER / 2;
         let blobs = self.sorted.iter().zip(splines_of::<T, ORDER>(self.weights));
         for ((stencil, [along_x, along_y, along_z]), velocity) in blobs.zip(self.velocities) {
             let [first_x, first_y, first_z] = stencil.first;
-            let mut profiles = [[T::default(); ORDER]; 3];
+            let mut row_starts = [0; ORDER];
+            for (step_y, start) in row_starts.iter_mut().enumerate() {
+                *start = wrapped(first_y, step_y, rows) * row_length + 3 * usize::from(first_z);
+            }
+            let mut total = [L::factor(isa, 0.0); MOST_REGISTERS];
             for (step_x, &weight_x) in along_x.iter().enumerate() {
-                let plane = wrapped(first_x, step_x, planes) * plane_length + usize::from(first_z);
-                for (step_y, &weight_y) in along_y.iter().enumerate() {
-                    let start = plane + wrapped(first_y, step_y, rows) * 3 * line;
-                    let row = &self.planes[start..][..2 * line + ORDER];
-                    let weight = weight_x * weight_y;
-                    for (component, profile) in profiles.iter_mut().enumerate() {
-                        let nodes = &row[component * line..][..ORDER];
-                        for (value, &node) in profile.iter_mut().zip(nodes) {
-                            *value += weight * node;
-                        }
+                let plane = &self.planes[wrapped(first_x, step_x, planes) * plane_length..];
+                let mut sums = [L::factor(isa, 0.0); MOST_REGISTERS];
+                for (&start, &weight_y) in row_starts.iter().zip(along_y) {
+                    let nodes = plane[start..start + 3 * ORDER].as_chunks().0;
+                    let weight_y = L::splat(isa, [weight_y; 2]);
+                    for (sum, first) in sums.iter_mut().zip(tile_starts(pairs, L::COUNT)) {
+                        *sum = L::load(isa, nodes, first).mul_add(weight_y, *sum);
                     }
                 }
+                for (total, sum) in total[..pairs.div_ceil(L::COUNT)].iter_mut().zip(sums) {
+                    *total = sum.mul_add(L::splat(isa, [weight_x; 2]), *total);
+                }
             }
-            for (component, profile) in velocity.iter_mut().zip(&profiles) {
-                *component = T::default();
-                for (&value, &weight) in profile.iter().zip(along_z) {
+
+            let mut profile = [[T::default(); 3]; ORDER];
+            for (total, first) in total.iter().zip(tile_starts(pairs, L::COUNT)) {
+                total.store(profile.as_flattened_mut().as_chunks_mut().0, first);
+            }
+            let mut sum = [T::default(); 3];
+            for (vector, &weight) in profile.iter().zip(along_z) {
+                for (component, &value) in sum.iter_mut().zip(vector) {
                     *component += weight * value;
                 }
             }
+            *velocity = sum;
         }
     }
 }

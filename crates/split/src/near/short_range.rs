@@ -33,8 +33,9 @@ pub struct ShortRange<T> {
     image: Polynomials<T, 5>,
 }
 
-/// `N` polynomials in u = 2 r²/r_c² − 1. Each row has their coefficients for one power, from the highest down.
-struct Polynomials<T, const N: usize>(Vec<[T; N]>);
+/// `N` polynomials in u = 2 r²/r_c² − 1. Each entry has their coefficients for an even power and for the odd one
+/// after it, from the highest powers down.
+struct Polynomials<T, const N: usize>(Vec<[[T; N]; 2]>);
 
 impl<T: Real> ShortRange<T> {
     /// The tensor that completes the far part of this grid.
@@ -179,6 +180,7 @@ impl<T: Real, const N: usize> Polynomials<T, N> {
     /// The polynomials that equal `functions` at Chebyshev's points from u = 1 down. The points stop short of u = −1,
     /// since the tensor has powers of r as factors, which hide the errors there.
     fn through(degree: usize, functions: impl Fn(f64) -> [f64; N]) -> Self {
+        assert!(!degree.is_multiple_of(2), "the coefficients come in pairs");
         let points: Vec<f64> =
             (0..=degree).map(|j| (PI * j as f64 / (degree as f64 + 0.4)).cos()).collect();
         let mut rows: Vec<[f64; N]> = points.iter().map(|&u| functions(u)).collect();
@@ -194,20 +196,28 @@ impl<T: Real, const N: usize> Polynomials<T, N> {
                 rows[j] = std::array::from_fn(|n| rows[j][n] - points[level] * rows[j + 1][n]);
             }
         }
-        Self(rows.into_iter().rev().map(|row| row.map(T::of)).collect())
+        let pairs = rows.as_chunks::<2>().0.iter().rev();
+        Self(pairs.map(|pair| pair.map(|row| row.map(T::of))).collect())
     }
 
-    /// The values at `u`, by Horner's rule.
+    /// The values at `u`. Horner's rule sums the even and the odd powers apart, which halves the chain of dependent
+    /// operations.
     #[inline(always)]
     fn at<S: Isa>(&self, isa: S, u: Lanes<S, T>) -> [Lanes<S, T>; N] {
-        let mut values = [u; N];
-        for (value, &coefficient) in values.iter_mut().zip(&self.0[0]) {
-            *value = Lanes::splat(isa, coefficient);
+        let square = u * u;
+        let mut sums = [[u; N]; 2];
+        for (sum, &coefficient) in sums.as_flattened_mut().iter_mut().zip(self.0[0].as_flattened())
+        {
+            *sum = Lanes::splat(isa, coefficient);
         }
-        for row in &self.0[1..] {
-            for (value, &coefficient) in values.iter_mut().zip(row) {
-                *value = value.mul_add(u, Lanes::splat(isa, coefficient));
+        for pair in &self.0[1..] {
+            for (sum, &coefficient) in sums.as_flattened_mut().iter_mut().zip(pair.as_flattened()) {
+                *sum = sum.mul_add(square, Lanes::splat(isa, coefficient));
             }
+        }
+        let [mut values, odd] = sums;
+        for (value, odd) in values.iter_mut().zip(odd) {
+            *value = odd.mul_add(u, *value);
         }
         values
     }

@@ -1,4 +1,4 @@
-//! The flow of each lateral mode (k_x, k_y) from its forces, by convolutions along z.
+//! The flow of each lateral mode (k_x, k_y) from its forces, by Fourier transforms along z.
 //!
 //! Free space couples two heights through their difference, which is a convolution. A wall couples them through their
 //! sum, which is a convolution with the mirrored forces, and for a real column that conjugates the transform. The wall
@@ -29,8 +29,8 @@ pub struct Convolution<'a, T> {
     forces: Aligned<Complex<T>>,
     /// The modes of the flow, in the order of the forces.
     flow: Aligned<Complex<T>>,
-    /// The multipliers of one column.
-    table: Aligned<Complex<T>>,
+    /// A copy of a column's multipliers.
+    table_copy: Aligned<T>,
     scratch: Aligned<Complex<T>>,
 }
 
@@ -44,9 +44,7 @@ impl<'a, T: Float> Convolution<'a, T> {
     ) -> Self {
         let axis = shape.axes[2];
         let channels = if shape.floor.is_some() { 6 } else { 3 };
-        let heights = shape.first_height().map_or(Vec::new(), |first| {
-            (0..axis.nodes).map(|node| [T::of(first + node as f64 * axis.spacing); 2]).collect()
-        });
+        let heights = shape.heights().into_iter().map(|height| [T::of(height); 2]).collect();
         let length = channels * columns * axis.length();
         Self {
             shape,
@@ -57,13 +55,13 @@ impl<'a, T: Float> Convolution<'a, T> {
             lines: Aligned::zeros(length + 1),
             forces: Aligned::zeros(length),
             flow: Aligned::zeros(length),
-            table: Aligned::zeros(shape.multipliers_per_mode() * axis.modes()),
+            table_copy: Aligned::default(),
             scratch: Aligned::zeros(along_z.scratch_length()),
         }
     }
 
-    /// Replaces the forces of the mode `y_mode` by their flow. `amplitudes` has a row of all k_x for each component and
-    /// height, and the rows are `stride` apart.
+    /// Replaces the forces of the mode `y_mode` by their flow. `amplitudes` has a row of all k_x for each height and
+    /// component, and the rows are `stride` apart.
     #[inline(always)]
     pub fn apply<L: ComplexLanes<T>>(
         &mut self,
@@ -79,10 +77,10 @@ impl<'a, T: Float> Convolution<'a, T> {
 
         self.change_variables(amplitudes, stride, 1.0);
         for first in (0..x_length).step_by(L::COUNT) {
-            let columns = Columns { first, length: nodes, stride };
+            let columns = Columns { first, length: nodes, stride: 3 * stride };
             self.lines.fill(Complex::default());
             for component in 0..3 {
-                let rows = &amplitudes[component * nodes * stride..];
+                let rows = &amplitudes[component * stride..];
                 let lines = &mut self.lines[component * per_channel..];
                 columns.copy_to_longer_lines::<T, L>(isa, rows, lines, length);
             }
@@ -92,15 +90,14 @@ impl<'a, T: Float> Convolution<'a, T> {
 
             for column in 0..L::COUNT {
                 let x_mode = (first + column).min(x_length - first - column);
-                self.multipliers.copy_column(x_mode, y_mode, &mut self.table);
-                self.multiply::<L>(isa, column);
+                self.multiply::<L>(isa, column, [x_mode, y_mode]);
             }
 
             self.combine::<L>(isa);
             self.along_z.inverse.in_place(&mut self.lines[all_lines], &mut self.scratch);
             self.add_height_channels::<L>(isa);
             for component in 0..3 {
-                let rows = &mut amplitudes[component * nodes * stride..];
+                let rows = &mut amplitudes[component * stride..];
                 let lines = &self.lines[component * per_channel..];
                 columns.copy_from_longer_lines::<T, L>(isa, lines, length, rows);
             }
@@ -111,14 +108,14 @@ impl<'a, T: Float> Convolution<'a, T> {
     /// Turns the sign of the x component where k_x < 0, and multiplies the z component by `sign` times i.
     #[inline(always)]
     fn change_variables(&self, amplitudes: &mut [Complex<T>], stride: usize, sign: f64) {
-        let (x_length, nodes) = (self.shape.axes[0].length(), self.shape.axes[2].nodes);
-        for row in amplitudes[..nodes * stride].chunks_exact_mut(stride) {
-            for part in row[x_length / 2..x_length].as_flattened_mut() {
+        let x_length = self.shape.axes[0].length();
+        for rows in amplitudes.chunks_exact_mut(3 * stride) {
+            for part in rows[x_length / 2..x_length].as_flattened_mut() {
                 *part = -*part;
             }
-        }
-        for [real, imaginary] in &mut amplitudes[2 * nodes * stride..] {
-            (*real, *imaginary) = (T::of(-sign) * *imaginary, T::of(sign) * *real);
+            for [real, imaginary] in &mut rows[2 * stride..] {
+                (*real, *imaginary) = (T::of(-sign) * *imaginary, T::of(sign) * *real);
+            }
         }
     }
 
@@ -186,16 +183,22 @@ impl<'a, T: Float> Convolution<'a, T> {
         }
     }
 
-    /// Finds the modes of the flow in one column, from those of its forces and from its table.
+    /// Finds the modes of the flow in one column, from those of its forces.
     #[inline(always)]
-    fn multiply<L: ComplexLanes<T>>(&mut self, isa: L::Isa, column: usize) {
+    fn multiply<L: ComplexLanes<T>>(
+        &mut self,
+        isa: L::Isa,
+        column: usize,
+        [x_mode, y_mode]: [usize; 2],
+    ) {
+        let table = self.multipliers.table(x_mode, y_mode, &mut self.table_copy).as_chunks().0;
         let modes = self.shape.axes[2].modes();
         let per_part = self.channels * modes;
         let in_column = 2 * column * per_part..2 * (column + 1) * per_part;
         let forces = self.forces[in_column.clone()].chunks_exact(per_part);
         for (forces, flow) in forces.zip(self.flow[in_column].chunks_exact_mut(per_part)) {
             for start in tile_starts(modes, L::COUNT) {
-                let tile = Tile::<T, L> { isa, table: &self.table, forces, modes, start };
+                let tile = Tile::<T, L> { isa, table, forces, modes, start };
                 if self.channels == 3 {
                     tile.store(tile.in_free_space(), 0, flow);
                 } else {
