@@ -204,7 +204,7 @@ impl Comparison {
     pub fn errors(&mut self, tolerance: f64, path: VectorPath, precision: Precision) -> Errors {
         let mut split = split(self.tensor, tolerance, path, Accuracy { precision, ..ROUGH });
         split.at(self.x.positions());
-        assert!(split.cutoff().is_some(), "the system is to be split, and not summed directly");
+        assert!(split.cutoff().is_some(), "{:?} is summed directly at {tolerance:e}", self.tensor);
         let split = split.near(self.x.positions());
         let mut difference = |[forces, direct]: &[Vec<Vec3>; 2]| {
             let mut velocities = forces.clone();

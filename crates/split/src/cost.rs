@@ -42,7 +42,7 @@ pub fn grid_time(shape: &GridShape) -> f64 {
     let per_node = match (shape.is_thin(), shape.floor.is_some()) {
         (true, true) => 16.0 + 0.9 * heights,
         (true, false) => 14.0 + 0.4 * heights,
-        (false, true) => 60.0,
+        (false, true) => 110.0,
         (false, false) => 30.0,
     };
     per_node * heights * shape.columns() as f64
@@ -51,7 +51,7 @@ pub fn grid_time(shape: &GridShape) -> f64 {
 /// The most memory that the grid of this many `blobs` may take, in bytes. A grid that would need more is made
 /// coarser, and its cut-off longer.
 pub fn grid_bytes(blobs: usize, resolution: Resolution) -> usize {
-    let per_blob = if resolution.stores_single() { 800 } else { 2400 };
+    let per_blob = if resolution.is_coarse() { 800 } else { 2400 };
     blobs.saturating_mul(per_blob).saturating_add(GRID_ALLOWANCE)
 }
 
@@ -67,7 +67,7 @@ pub fn is_faster(tensor: Tensor, blobs: usize, tolerance: f64) -> bool {
         Tensor::AboveWall => 2200.0,
         Tensor::PeriodicWall { .. } => 24.0,
     };
-    blobs as f64 >= break_even * (resolution.degree as f64 / 11.0).powf(1.5)
+    blobs as f64 >= break_even * (resolution.degree as f64 / 11.0).powf(1.5).max(0.75)
 }
 
 /// The most memory that the split takes for this many `blobs`, in bytes.

@@ -122,6 +122,17 @@ impl GridShape {
         self.axes[2].nodes <= THIN_NODES
     }
 
+    /// Whether products may be in `f32`. A transform along z spreads its rounding errors over all heights, where the
+    /// factors zᵢzⱼ of a wall would magnify them.
+    pub fn allows_single(&self) -> bool {
+        self.is_thin() || self.floor.is_none()
+    }
+
+    /// Whether the multipliers are stored in `f32`, for products in either precision.
+    pub fn stores_single(&self) -> bool {
+        self.allows_single() && self.resolution.is_coarse()
+    }
+
     /// The Gaussians whose sum is the far part.
     pub fn gaussians(&self) -> GaussianSeries {
         let [x, y, z] = self.axes.map(|axis| axis.nodes as f64 * axis.spacing);
@@ -163,7 +174,7 @@ impl GridShape {
     /// The memory of the grid and of its multipliers.
     pub fn bytes(&self) -> usize {
         let tables = self.tabulated_x_modes() * self.axes[1].modes();
-        let each = if self.resolution.stores_single() { 4 } else { 8 };
+        let each = if self.stores_single() { 4 } else { 8 };
         each * tables * self.multipliers_per_column()
             + size_of::<f64>() * self.axes[0].nodes * self.plane_length()
     }

@@ -40,7 +40,7 @@ const TABLE: [Resolution; 9] = [
     row(1e-2, 0.85, 4.3, 4.8, 4, 7),
     row(1e-3, 0.71, 6.2, 5.4, 8, 9),
     row(1e-4, 0.62, 8.0, 6.8, 8, 11),
-    row(1e-5, 0.54, 10.3, 8.1, 12, 15),
+    row(1e-5, 0.53, 10.5, 8.3, 12, 15),
     row(1e-6, 0.48, 12.5, 9.8, 12, 17),
     row(1e-7, 0.43, 15.0, 12.2, 12, 21),
     row(1e-8, 0.39, 17.3, 13.6, 16, 23),
@@ -56,8 +56,8 @@ impl Resolution {
         TABLE.into_iter().find(suffices).unwrap_or(TABLE[TABLE.len() - 1])
     }
 
-    /// Whether the rounding of `f32` is well below the tolerance, so that the grid's multipliers may be stored in it.
-    pub fn stores_single(self) -> bool {
-        self.tolerance >= 1e-5
+    /// Whether the rounding of `f32` is far below the tolerance.
+    pub fn is_coarse(self) -> bool {
+        self.tolerance >= 1e-4
     }
 }

@@ -27,5 +27,6 @@ mod precision;
 mod reproducibility;
 mod sampling;
 mod schemes;
+mod split_products;
 mod springs;
 mod summed_noise;

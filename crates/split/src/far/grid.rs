@@ -120,7 +120,7 @@ impl Part for Grid {
         };
         let path = *path;
         let Plan { shape, multipliers, double, single } = plans.last().expect("a grid is bound");
-        match precision {
+        match if shape.allows_single() { precision } else { Precision::Double } {
             Precision::Double => {
                 Stages { shape, multipliers, transforms: double, stencils, path, ranks, watch }
                     .run(&mut self.double, planes, forces, velocities);

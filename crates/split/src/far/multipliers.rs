@@ -75,7 +75,7 @@ impl Multipliers {
         };
         let terms: Vec<Term> = gaussians.par_iter().map(term).collect();
         let first_y_mode = y_modes.start;
-        let tables = match shape.resolution.stores_single() {
+        let tables = match shape.stores_single() {
             true => Tables::Single(tables(shape, &terms, y_modes, path)),
             false => Tables::Double(tables(shape, &terms, y_modes, path)),
         };

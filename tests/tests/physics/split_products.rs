@@ -1,0 +1,257 @@
+//! The split product against the direct sum, and the properties that a step relies on.
+
+use multiblob_lie::Vec3;
+use multiblob_mobility::{Accuracy, Mobility, Precision};
+use multiblob_rpy::{Kernel, PairwiseRpy, Tensor};
+use multiblob_simd::VectorPath;
+use multiblob_split::{SplitPlan, SplitRpy};
+use multiblob_tests::split_errors::{Comparison, SYSTEMS, System, split};
+use multiblob_watch::Watch;
+use rayon::prelude::*;
+
+const DOUBLE: Accuracy =
+    Accuracy { tolerance: 1e-6, max_iterations: 100, precision: Precision::Double };
+const MIXED: Accuracy = Accuracy { precision: Precision::Mixed, ..DOUBLE };
+const TOLERANCES: [f64; 6] = [1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7];
+const LAYER: System = SYSTEMS[0];
+const COLUMN: System = SYSTEMS[3];
+const WITH_FAR_BODY: System = SYSTEMS[5];
+
+/// Forces without a pattern, which differ with the `phase`.
+fn forces(blobs: usize, phase: f64) -> Vec<Vec3> {
+    let force = |blob: usize| [1.3, 2.9, 4.7].map(|k| (k * (blob * blob) as f64 + phase).sin());
+    (0..blobs).map(|blob| force(blob).into()).collect()
+}
+
+fn product(mobility: &mut dyn Mobility, positions: &[Vec3]) -> Vec<Vec3> {
+    let mut velocities = positions.to_vec();
+    mobility.at(positions).apply_rounded(&forces(positions.len(), 0.4), &mut velocities);
+    velocities
+}
+
+fn direct(tensor: Tensor) -> PairwiseRpy {
+    PairwiseRpy::new(Kernel::new(tensor, VectorPath::best()), DOUBLE)
+}
+
+fn dot(a: &[Vec3], b: &[Vec3]) -> f64 {
+    a.iter().zip(b).map(|(&a, &b)| a.dot(b)).sum()
+}
+
+fn difference(a: &[Vec3], b: &[Vec3]) -> Vec<Vec3> {
+    a.iter().zip(b).map(|(&a, &b)| a - b).collect()
+}
+
+fn error(found: &[Vec3], exact: &[Vec3]) -> f64 {
+    let error = difference(found, exact);
+    (dot(&error, &error) / dot(exact, exact)).sqrt()
+}
+
+/// Checks every system in every domain, at the tolerances that `choose` gives for the number of each such case.
+fn assert_tolerances_hold(choose: impl Fn(usize) -> Vec<f64> + Sync) {
+    let cases: Vec<_> = (SYSTEMS.iter())
+        .flat_map(|system| system.tensors().map(|tensor| (system, tensor)))
+        .collect();
+    let misses = |(case, (system, tensor)): (usize, (&System, Tensor))| {
+        let mut comparison = None;
+        let miss = |tolerance: f64| {
+            let comparison =
+                comparison.get_or_insert_with(|| Comparison::new(system.configuration(), tensor));
+            let errors = comparison.errors(tolerance, VectorPath::best(), Precision::Double);
+            (errors.product.max(errors.bodies) >= tolerance)
+                .then(|| format!("{}, {tensor:?}, {tolerance:e}: {errors:?}", system.name))
+        };
+        choose(case).into_iter().filter_map(miss).collect::<Vec<_>>()
+    };
+    let misses: Vec<_> = cases.into_par_iter().enumerate().flat_map_iter(misses).collect();
+    assert!(misses.is_empty(), "{misses:#?}");
+}
+
+#[test]
+fn products_and_velocities_of_bodies_keep_their_tolerance() {
+    // Each system takes one of the two walls that repeat along one axis. Each case takes the default and another tolerance.
+    assert_tolerances_hold(|case| match case % 10 {
+        4 | 8 => Vec::new(),
+        _ => vec![1e-4, [1e-2, 1e-3, 1e-5, 1e-6, 1e-7][(case + case / 5) % 5]],
+    });
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn every_tolerance_holds_on_every_system() {
+    assert_tolerances_hold(|_| [&TOLERANCES[..], &[1e-8, 1e-9, 1e-10]].concat());
+}
+
+#[test]
+fn a_looser_tolerance_would_fail_the_comparison() {
+    let mut comparison = Comparison::new(LAYER.configuration(), Tensor::AboveWall);
+    let errors = comparison.errors(1e-3, VectorPath::best(), Precision::Double);
+    assert!(errors.product > 1e-5 && errors.bodies > 1e-5, "{errors:?}");
+}
+
+#[test]
+fn vector_paths_and_precisions_agree_to_their_rounding() {
+    for system in [LAYER, COLUMN] {
+        let x = system.configuration();
+        for (tensor, tolerance) in system.tensors().into_iter().zip([1e-2, 1e-6, 1e-4, 1e-3, 1e-5])
+        {
+            let with = |path, accuracy| {
+                product(&mut split(tensor, tolerance, path, accuracy), x.positions())
+            };
+            let reference = with(VectorPath::best(), DOUBLE);
+            for path in VectorPath::available() {
+                // From 1e-4 up, the multipliers are rounded to f32, and may differ by that between paths.
+                let bound = if tolerance < 1e-4 { 1e-12 } else { 1e-7 };
+                for (accuracy, bound) in [(DOUBLE, bound), (MIXED, 5e-6)] {
+                    let error = error(&with(path, accuracy), &reference);
+                    assert!(error < bound, "{error:e} on {path:?}, {}, {tensor:?}", system.name);
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn the_product_is_symmetric_far_beyond_its_tolerance() {
+    for system in [LAYER, COLUMN, WITH_FAR_BODY] {
+        let x = system.configuration();
+        let [f, g] = [0.0, 1.0].map(|phase| forces(x.positions().len(), phase));
+        for tensor in system.tensors() {
+            let mut split = split(tensor, 1e-3, VectorPath::best(), DOUBLE);
+            let (mut u, mut v) = (f.clone(), g.clone());
+            let here = split.at(x.positions());
+            here.apply(&f, &mut u);
+            here.apply(&g, &mut v);
+            let asymmetry = (dot(&g, &u) - dot(&f, &v)) / dot(&f, &u);
+            assert!(asymmetry.abs() < 1e-12, "{asymmetry:e} for {}, {tensor:?}", system.name);
+        }
+    }
+}
+
+#[test]
+fn the_bits_depend_neither_on_the_threads_nor_on_earlier_positions() {
+    for (system, earlier) in [(LAYER, COLUMN), (COLUMN, LAYER), (WITH_FAR_BODY, LAYER)] {
+        let [x, earlier] = [system, earlier].map(|system| system.configuration());
+        for tensor in &system.tensors()[..3] {
+            for accuracy in [DOUBLE, MIXED] {
+                let on = |threads: usize, history: &[&[Vec3]]| {
+                    let pool =
+                        rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+                    let mut split = split(*tensor, 1e-3, VectorPath::best(), accuracy);
+                    pool.install(|| history.iter().map(|x| product(&mut split, x)).last())
+                };
+                let after_others = on(3, &[x.positions(), earlier.positions(), x.positions()]);
+                assert_eq!(on(1, &[x.positions()]), after_others);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_finite_difference_has_the_derivative_of_the_direct_sum() {
+    const STEP: f64 = 1e-6;
+    for system in [LAYER, WITH_FAR_BODY] {
+        let x = system.configuration();
+        let blobs = x.positions().len();
+        let (forces, motion) = (forces(blobs, 0.0), forces(blobs, 2.0));
+        let change = |mobility: &mut dyn Mobility| {
+            mobility.at(x.positions());
+            let [ahead, behind] = [STEP, -STEP].map(|step| {
+                let moved: Vec<_> =
+                    x.positions().iter().zip(&motion).map(|(&x, &v)| x + step * v).collect();
+                let mut velocities = moved.clone();
+                mobility.near(&moved).apply(&forces, &mut velocities);
+                velocities
+            });
+            difference(&ahead, &behind)
+        };
+        for tensor in &system.tensors()[..3] {
+            let found = change(&mut split(*tensor, 1e-4, VectorPath::best(), DOUBLE));
+            let error = error(&found, &change(&mut direct(*tensor)));
+            assert!(error < 1e-3, "{error:e} for {}, {tensor:?}", system.name);
+        }
+    }
+}
+
+#[test]
+fn one_far_body_does_not_coarsen_the_grid() {
+    let x = LAYER.configuration();
+    for tensor in LAYER.tensors() {
+        let mut split = split(tensor, 1e-4, VectorPath::best(), DOUBLE);
+        split.at(x.positions());
+        let without = split.cutoff().unwrap();
+        for shift in [Vec3::new(0.0, 0.0, 1e6), Vec3::new(-3e5, 4e5, 0.0)] {
+            let far_body = x.positions_of(0).iter().map(|&position| position + shift);
+            split.at(&far_body.chain(x.positions().iter().copied()).collect::<Vec<_>>());
+            assert!(split.cutoff().unwrap() < 1.5 * without, "{tensor:?}, {shift:?}");
+            assert!(split.outliers() < x.positions().len() / 4, "{tensor:?}, {shift:?}");
+        }
+    }
+}
+
+#[test]
+fn a_column_of_any_height_keeps_the_tolerance_in_mixed_precision() {
+    let x = COLUMN.configuration();
+    let stretched: Vec<_> = x.positions().iter().map(|&at| Vec3 { z: 40.0 * at.z, ..at }).collect();
+    let weights = vec![Vec3::Z; stretched.len()];
+    for tensor in &COLUMN.tensors()[..3] {
+        let [mut found, mut exact] = [weights.clone(), weights.clone()];
+        let mut split = split(*tensor, 1e-4, VectorPath::best(), MIXED);
+        split.at(&stretched).apply_rounded(&weights, &mut found);
+        direct(*tensor).at(&stretched).apply(&weights, &mut exact);
+        let error = error(&found, &exact);
+        assert!(error < 1e-4, "{error:e} for {tensor:?}");
+    }
+}
+
+#[test]
+fn large_clumps_far_apart_are_no_worse_off_than_with_the_direct_sum() {
+    let clump = SYSTEMS[4].configuration();
+    let moved = |shift: Vec3| clump.positions().iter().map(move |&position| position + shift);
+    let shifts = [Vec3::ZERO, 1e7 * Vec3::X, 1e7 * Vec3::Y];
+    let positions: Vec<_> = shifts.into_iter().flat_map(moved).collect();
+    for tensor in [Tensor::Unbounded, Tensor::AboveWall] {
+        let found = product(&mut split(tensor, 1e-4, VectorPath::best(), MIXED), &positions);
+        let error = error(&found, &product(&mut direct(tensor), &positions));
+        assert!(error < 1e-4, "{error:e} for {tensor:?}");
+    }
+}
+
+#[test]
+fn the_smallest_systems_and_cells_keep_the_tolerance() {
+    let blob = Vec3::new(0.3, -2.0, 0.7);
+    let line: Vec<_> = (0..17).map(|index| blob + 1.5 * f64::from(index) * Vec3::Z).collect();
+    let far_apart = [blob, Vec3::new(4e8, 0.0, 3.0)];
+    let tiny = |periods| Tensor::PeriodicWall { periods };
+    let tensors = [
+        Tensor::Unbounded,
+        Tensor::AboveWall,
+        tiny([Some(4.0), Some(9.0)]),
+        tiny([None, Some(5.0)]),
+    ];
+    for tensor in tensors {
+        assert!(product(&mut split(tensor, 1e-4, VectorPath::best(), MIXED), &[]).is_empty());
+        for positions in [&[blob][..], &[blob, blob], &line, &far_apart] {
+            for accuracy in [DOUBLE, MIXED] {
+                let found =
+                    product(&mut split(tensor, 1e-4, VectorPath::best(), accuracy), positions);
+                let error = error(&found, &product(&mut direct(tensor), positions));
+                assert!(error < 1e-4, "{error:e} for {positions:?}, {tensor:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_product_that_is_stopped_is_not_a_number() {
+    let watch = Watch::active();
+    let plan = SplitPlan {
+        tensor: Tensor::AboveWall,
+        tolerance: 1e-3,
+        path: VectorPath::best(),
+        ranks: <_>::default(),
+        watch: watch.clone(),
+    };
+    watch.request_stop();
+    let velocities = product(&mut SplitRpy::new(plan, DOUBLE), LAYER.configuration().positions());
+    assert!(velocities.iter().all(|velocity| velocity.x.is_nan()));
+}
