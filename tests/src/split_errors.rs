@@ -84,7 +84,7 @@ pub const SYSTEMS: [System; 7] = [
         shape: "rod",
         cell: [900.0, 700.0],
         clearance: 2.0,
-        boxes: &[(100, [1e6, -1e6, 2e3], [900.0, 700.0, 500.0])],
+        boxes: &[(70, [1e6, -1e6, 2e3], [900.0, 700.0, 500.0])],
     },
 ];
 
