@@ -9,28 +9,33 @@ use multiblob_mobility::{Draw, Key};
 use multiblob_simd::VectorPath;
 use multiblob_tests::reference::BOXES;
 use multiblob_tests::rig::{Method, Rig};
+use rayon::ThreadPool;
+
+/// The peak bytes of a step of `count` boomerangs on a square of this `side`. They must be within the estimate.
+fn checked_peak(pool: &ThreadPool, summation: &str, count: u32, side: u32) -> u64 {
+    let overrides = [
+        format!("bodies.0.count={count}"),
+        format!("bodies.0.region=[[0, 0, 1], [{side}, {side}, 4]]"),
+        format!("solver.summation={summation}"),
+    ];
+    let overrides = overrides.each_ref().map(String::as_str);
+    let scenario = Scenario::example("boomerang-suspension", &overrides).unwrap();
+    let peak = pool
+        .install(|| measure(|| Simulation::new(&scenario, 0).unwrap().step().unwrap()).bytes_max);
+    let estimate = multiblob::check(&scenario).unwrap().memory_bytes;
+    assert!(peak < estimate, "{summation}: {peak} bytes for {count} bodies");
+    peak
+}
 
 #[test]
 fn memory_grows_linearly_with_blobs_and_within_the_estimate() {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
-    // The first run also pays for the buffer that faer keeps for each thread.
-    let [_, small, large] = [(32, 16), (32, 16), (128, 32)].map(|(count, side)| {
-        let overrides = [
-            format!("bodies.0.count={count}"),
-            format!("bodies.0.region=[[0, 0, 1], [{side}, {side}, 4]]"),
-        ];
-        let scenario =
-            Scenario::example("boomerang-suspension", &[&overrides[0], &overrides[1]]).unwrap();
-        let peak = pool.install(|| {
-            measure(|| Simulation::new(&scenario, 0).unwrap().step().unwrap()).bytes_max
-        });
-        assert!(
-            peak < multiblob::check(&scenario).unwrap().memory_bytes,
-            "{peak} bytes for {count} bodies"
-        );
-        peak
-    });
-    assert!(large < 5 * small, "{small} bytes, and {large} for four times the blobs");
+    for summation in ["direct", "split"] {
+        // The first run also pays for the buffer that faer keeps for each thread.
+        let [_, small, large] = [(32, 16), (32, 16), (128, 32)]
+            .map(|(count, side)| checked_peak(&pool, summation, count, side));
+        assert!(large < 5 * small, "{summation}: {small} bytes, and {large} for 4 times the blobs");
+    }
 }
 
 #[test]

@@ -7,6 +7,7 @@ use multiblob_mcmc::{Nesting, check_torques, clusters, possible_nesting};
 use multiblob_rigid::BLOB_DIAMETER;
 
 use crate::domain::MobilityKind;
+use crate::method::{Method, Task};
 use crate::regions::Region;
 use crate::{RunSettings, Schedule, Suspension, figure};
 
@@ -16,6 +17,11 @@ const MAX_THERMAL_TURN: f64 = 0.5;
 const MAX_PAIRWISE_BLOBS: usize = 100_000;
 /// The core-seconds of a step in an open domain, over the square of the number of blobs.
 const STEP_SECONDS_PER_PAIR: f64 = 1.2e-8;
+/// The number of blobs past which the direct sum at a periodic wall takes seconds for a step that the split takes in a
+/// small fraction of one.
+const MAX_PERIODIC_PAIRWISE_BLOBS: usize = 1500;
+/// The time of a pair of blobs with all its images at a periodic wall, over that of a pair in an open domain.
+const PERIODIC_PAIR_COST: f64 = 100.0;
 /// With more bodies, the six noises for each body dominate a step of gdc-fd in an open domain.
 const MAX_GDC_FD_BODIES: usize = 4;
 /// The number of decay lengths after which an exponential has fallen to 5%.
@@ -71,7 +77,7 @@ pub fn before_run(
             );
         }
     }
-    warnings.extend(too_many_pairs(suspension));
+    warnings.extend(too_many_pairs(file, suspension));
     if suspension.is_thermal() {
         warnings.extend(costly_or_wrong_scheme(suspension, run.scheme));
         warnings.extend(large_turns(suspension, run.dt));
@@ -168,18 +174,26 @@ fn thin_in_shear(suspension: &Suspension) -> Option<String> {
     ))
 }
 
-/// A system so large that the sum over all pairs of blobs is not practical.
-fn too_many_pairs(suspension: &Suspension) -> Option<String> {
+/// A system so large that the direct sum over all pairs of blobs, if a run takes it, is not practical.
+fn too_many_pairs(file: &scenario::Scenario, suspension: &Suspension) -> Option<String> {
     let blobs = suspension.bodies.blob_count();
-    match suspension.domain.mobility {
-        MobilityKind::Rpy(_) if blobs > MAX_PAIRWISE_BLOBS => Some(format!(
-            "in an open domain the time grows with the square of the blobs, and a step of {blobs} takes about \
-             {:.0} core-seconds; past {MAX_PAIRWISE_BLOBS}, prefer a periodic box or a slip channel, whose time \
-             grows with the volume",
-            STEP_SECONDS_PER_PAIR * (blobs as f64).powi(2)
-        )),
-        MobilityKind::Rpy(_) | MobilityKind::Fcm(_) => None,
+    let has_images = suspension.boundaries().has_images();
+    let limit = if has_images { MAX_PERIODIC_PAIRWISE_BLOBS } else { MAX_PAIRWISE_BLOBS };
+    if blobs <= limit {
+        return None;
     }
+    let remedy = match Method::choose(file, suspension, Task::Dynamics).ok()? {
+        Method::Dense(_) => "solver.method = \"iterative\" and solver.summation = \"split\"",
+        Method::Pairwise(_) => "solver.summation = \"split\"",
+        Method::Split { .. } | Method::Grid(_) => return None,
+    };
+    let cost = if has_images { PERIODIC_PAIR_COST } else { 1.0 };
+    Some(format!(
+        "the time of the direct sum grows with the square of the blobs, and a step of {blobs} \
+         takes about {:.0} core-seconds; for a time in proportion to the blobs, start a run \
+         with {remedy}",
+        cost * STEP_SECONDS_PER_PAIR * (blobs as f64).powi(2)
+    ))
 }
 
 /// Steps or sweeps after the last frame, whose work is lost. `length_key` is their key in `table`.

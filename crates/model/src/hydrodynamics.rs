@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use multiblob_fcm::{FcmPlan, Grid, Usage};
 use multiblob_forces::ForceField;
-use multiblob_formats::scenario;
+use multiblob_formats::scenario::{self, Summation};
 use multiblob_formats::{InputError, Located, Place, memory, unknown_name};
 use multiblob_integrators::SchemeKind;
 use multiblob_mobility::{Accuracy, Mobility, Precision};
@@ -12,6 +12,7 @@ use multiblob_ranks::Ranks;
 use multiblob_rpy::{DenseRpy, Kernel, PairwiseRpy, UNTHREADED_BLOBS};
 use multiblob_simd::VectorPath;
 use multiblob_solver::Solver;
+use multiblob_split::{SplitPlan, SplitRpy};
 use multiblob_watch::Watch;
 
 use crate::Suspension;
@@ -35,6 +36,8 @@ pub struct Hydrodynamics {
     ranks: Ranks,
     watch: Watch,
     method: Method,
+    /// The number of blobs that M acts on.
+    blobs: usize,
     accuracy: Accuracy,
     path: VectorPath,
     usage: Usage,
@@ -77,6 +80,7 @@ impl Hydrodynamics {
             ranks: ranks.clone(),
             watch: Watch::default(),
             method,
+            blobs: task.blobs(suspension),
             accuracy,
             path: choose_path(settings.simd.as_ref())?,
             usage,
@@ -96,6 +100,11 @@ impl Hydrodynamics {
         };
         file.solver.method =
             if self.is_dense() { scenario::Method::Dense } else { scenario::Method::Iterative };
+        file.solver.summation =
+            self.method.summation().map(|value| Located { value, place: file.place.clone() });
+        if let Some(tolerance) = self.method.split_tolerance() {
+            file.domain.set_split_tolerance(Some(tolerance));
+        }
         if let Some((grid, settings)) = self.grid().zip(gridded_box_mut(&mut file.domain)) {
             let nodes = grid.nodes().map(|nodes| nodes as u64);
             settings.grid = Some(Located { value: nodes, place: file.place.clone() });
@@ -108,13 +117,19 @@ impl Hydrodynamics {
     pub fn is_dense(&self) -> bool {
         match self.method {
             Method::Dense(_) => true,
-            Method::Pairwise(_) | Method::Grid(_) => false,
+            Method::Pairwise(_) | Method::Split { .. } | Method::Grid(_) => false,
         }
     }
 
     /// `dense` or `iterative`.
     pub fn method_name(&self) -> &'static str {
         if self.is_dense() { "dense" } else { "iterative" }
+    }
+
+    /// `direct` or `split`, unless the domain is a box.
+    pub fn summation_name(&self) -> Option<&'static str> {
+        let name = |summation| if summation == Summation::Split { "split" } else { "direct" };
+        self.method.summation().map(name)
     }
 
     /// `double` or `mixed`.
@@ -143,9 +158,8 @@ impl Hydrodynamics {
     /// Whether one replica's products keep several threads busy.
     pub fn is_threaded(&self) -> bool {
         match self.method {
-            Method::Dense(_) | Method::Pairwise(_) => {
-                self.suspension.bodies.blob_count() > UNTHREADED_BLOBS
-            }
+            Method::Dense(_) | Method::Pairwise(_) => self.blobs > UNTHREADED_BLOBS,
+            Method::Split { .. } => self.blobs > multiblob_split::UNTHREADED_BLOBS,
             Method::Grid(grid) => grid.is_threaded(),
         }
     }
@@ -153,10 +167,11 @@ impl Hydrodynamics {
     /// An estimate of one replica's memory on this rank, in bytes.
     pub fn bytes(&self) -> f64 {
         let bodies = &self.suspension.bodies;
-        let blobs = bodies.blob_count();
+        let blobs = self.blobs;
         let mobility = match self.method {
             Method::Dense(_) => matrix_bytes(3 * blobs + bodies.mode_count()),
             Method::Pairwise(_) => BASIS_BYTES_PER_BLOB * blobs as f64,
+            Method::Split { tolerance, .. } => split_bytes(blobs, tolerance),
             Method::Grid(grid) => self.plan(grid).bytes(blobs, self.usage),
         };
         let basis = BASIS_BYTES_PER_BLOB * blobs as f64 / self.ranks.count() as f64;
@@ -173,14 +188,10 @@ impl Hydrodynamics {
         self.blame(replicas as f64).side_by_side(replicas).check(bytes)
     }
 
-    /// This choice for products alone: in double precision, and with no factor of M.
-    #[must_use]
-    pub fn for_products(mut self) -> Self {
-        self.accuracy.precision = Precision::Double;
-        if let Method::Dense(tensor) = self.method {
-            self.method = Method::Pairwise(tensor);
-        }
-        self
+    /// Refuses a split product of loose blobs that would not fit in memory. `place` is where they were given.
+    pub fn check_memory_of_split(&self, place: &Place) -> Result<(), InputError> {
+        let Some(tolerance) = self.method.split_tolerance() else { return Ok(()) };
+        memory::check(place, split_bytes(self.blobs, tolerance), "give fewer blobs")
     }
 
     /// This choice, with mobilities and solvers whose work `watch` counts and can stop.
@@ -198,6 +209,16 @@ impl Hydrodynamics {
                 kernel(tensor).shared_among(self.ranks.clone()),
                 self.accuracy,
             )),
+            Method::Split { tensor, tolerance } => {
+                let plan = SplitPlan {
+                    tensor,
+                    tolerance,
+                    path: self.path,
+                    ranks: self.ranks.clone(),
+                    watch: self.watch.clone(),
+                };
+                Box::new(SplitRpy::new(plan, self.accuracy))
+            }
             Method::Grid(grid) => Box::new(self.plan(grid).build()),
         }
     }
@@ -217,7 +238,7 @@ impl Hydrodynamics {
 
     fn grid(&self) -> Option<Grid> {
         match self.method {
-            Method::Dense(_) | Method::Pairwise(_) => None,
+            Method::Dense(_) | Method::Pairwise(_) | Method::Split { .. } => None,
             Method::Grid(grid) => Some(grid),
         }
     }
@@ -242,7 +263,7 @@ impl Hydrodynamics {
             Method::Dense(_) => {
                 return Blame::new(&self.place, "set solver.method = \"iterative\"");
             }
-            Method::Pairwise(_) => 0.0,
+            Method::Pairwise(_) | Method::Split { .. } => 0.0,
             Method::Grid(grid) => self.plan(grid).bytes(0, self.usage),
         };
         let shape_bytes = self.shape_bytes();
@@ -262,6 +283,11 @@ impl Hydrodynamics {
 /// The bytes of a square matrix with this many `rows`.
 fn matrix_bytes(rows: usize) -> f64 {
     size_of::<f64>() as f64 * (rows as f64).powi(2)
+}
+
+/// The bytes of a split mobility of this many `blobs`, with the basis of its Lanczos noise.
+fn split_bytes(blobs: usize, tolerance: f64) -> f64 {
+    multiblob_split::bytes(blobs, tolerance) as f64 + BASIS_BYTES_PER_BLOB * blobs as f64
 }
 
 /// The vector path of this name, or without one the best that the processor has.

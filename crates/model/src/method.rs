@@ -4,9 +4,11 @@
 //! so a run can repeat it.
 
 use multiblob_fcm::Grid;
-use multiblob_formats::{InputError, scenario};
+use multiblob_formats::scenario::{self, Summation};
+use multiblob_formats::{InputError, Place};
 use multiblob_mobility::Precision;
 use multiblob_rpy::Tensor;
+use multiblob_split::TOLERANCES;
 
 use crate::Suspension;
 use crate::domain::MobilityKind;
@@ -15,6 +17,8 @@ use crate::domain::MobilityKind;
 const MIXED_FROM_SOLVER_TOLERANCE: f64 = 1e-4;
 /// The smallest `domain.tolerance` at which `auto` chooses mixed precision. Rounding is then under a tenth of it.
 const MIXED_FROM_DOMAIN_TOLERANCE: f64 = 1e-5;
+/// The tolerance of the split, if the domain gives none and the solver's is loose.
+const LOOSEST_DEFAULT_SPLIT_TOLERANCE: f64 = 1e-4;
 /// The most unknowns for which a factor of M takes less time than an iteration's direct sums over periodic images.
 const DENSE_BEFORE_IMAGE_SUMS: usize = 3000;
 
@@ -25,8 +29,15 @@ pub enum Task {
     Dynamics,
     /// One accurate solve.
     Velocities,
+    /// One accurate solve, for forces on the blobs whose flow is then summed directly.
+    Field,
     /// Six accurate solves for each body, all at one configuration.
     Mobility,
+    /// Products and noise in double precision, with no factor of M.
+    Products {
+        /// The number of blobs, which need not be the scenario's.
+        blobs: usize,
+    },
 }
 
 impl Task {
@@ -34,20 +45,49 @@ impl Task {
     pub(crate) fn tolerance(self, settings: &scenario::Solver) -> f64 {
         settings.tolerance.unwrap_or(match self {
             Self::Dynamics => 1e-3,
-            Self::Velocities | Self::Mobility => 1e-8,
+            Self::Velocities | Self::Field | Self::Mobility | Self::Products { .. } => 1e-8,
         })
     }
 
-    /// The most unknowns for which the dense method is the default. It is exact, so it keeps systems up to a little
-    /// past the measured break-even.
-    fn dense_limit(self, tensor: Tensor) -> usize {
-        if has_images(tensor) {
-            return DENSE_BEFORE_IMAGE_SUMS;
-        }
+    /// The number of blobs that M acts on.
+    pub(crate) fn blobs(self, suspension: &Suspension) -> usize {
         match self {
-            Self::Dynamics => 110,
-            Self::Velocities => 300,
-            Self::Mobility => 3000,
+            Self::Dynamics | Self::Velocities | Self::Field | Self::Mobility => {
+                suspension.bodies.blob_count()
+            }
+            Self::Products { blobs } => blobs,
+        }
+    }
+
+    /// Whether the summation `auto` may split this `tensor`.
+    fn may_split(self, tensor: Tensor) -> bool {
+        match self {
+            Self::Dynamics | Self::Velocities | Self::Mobility => true,
+            Self::Field => false,
+            Self::Products { .. } => has_images(tensor),
+        }
+    }
+
+    /// The most unknowns for which the dense method is the default, if an iteration would take the split product or
+    /// would not. The dense method is exact, so it keeps systems up to a little past the measured break-even.
+    fn dense_limit(self, tensor: Tensor, is_split: bool) -> usize {
+        let [in_open_domain, before_periodic_split] = match self {
+            Self::Dynamics => [110, 400],
+            Self::Velocities | Self::Field => [300, 1200],
+            Self::Mobility => [3000, 3000],
+            Self::Products { .. } => return 0,
+        };
+        match (has_images(tensor), is_split) {
+            (false, _) => in_open_domain,
+            (true, true) => before_periodic_split,
+            (true, false) => DENSE_BEFORE_IMAGE_SUMS,
+        }
+    }
+
+    fn wants_products_alone(self) -> bool {
+        match self {
+            Self::Dynamics | Self::Velocities | Self::Field | Self::Mobility => false,
+            Self::Products { .. } => true,
         }
     }
 }
@@ -59,6 +99,12 @@ pub enum Method {
     Dense(Tensor),
     /// A product sums over all pairs of blobs.
     Pairwise(Tensor),
+    /// A product sums over near pairs, and takes the smooth rest of the tensor from a grid.
+    Split {
+        tensor: Tensor,
+        /// The relative error of M.
+        tolerance: f64,
+    },
     /// A product solves the Stokes equations on a grid.
     Grid(Grid),
 }
@@ -71,7 +117,7 @@ impl Method {
         task: Task,
     ) -> Result<Self, InputError> {
         match &suspension.domain.mobility {
-            MobilityKind::Rpy(tensor) => Ok(Self::of_tensor(file, suspension, task, *tensor)),
+            MobilityKind::Rpy(tensor) => Self::of_tensor(file, suspension, task, *tensor),
             MobilityKind::Fcm(settings) => {
                 let grid = suspension.domain.grid(settings)?;
                 refuse_keys_of_rpy(file)?;
@@ -85,23 +131,86 @@ impl Method {
         suspension: &Suspension,
         task: Task,
         tensor: Tensor,
-    ) -> Self {
-        let unknowns = 3 * suspension.bodies.blob_count() + suspension.bodies.mode_count();
-        let is_dense = match file.solver.method {
-            scenario::Method::Auto => unknowns <= task.dense_limit(tensor),
-            scenario::Method::Dense => true,
+    ) -> Result<Self, InputError> {
+        let settings = &file.solver;
+        if let Some(given) = &settings.summation
+            && given.value == Summation::Split
+        {
+            return Self::required_split(file, task, tensor, &given.place);
+        }
+
+        let blobs = task.blobs(suspension);
+        let tolerance =
+            file.domain.split_tolerance().unwrap_or_else(|| default_split_tolerance(file, task));
+        let is_split = settings.summation() == Summation::Auto
+            && settings.method != scenario::Method::Dense
+            && task.may_split(tensor)
+            && TOLERANCES.contains(&tolerance)
+            && multiblob_split::is_faster(tensor, blobs, tolerance);
+        let unknowns = 3 * blobs + suspension.bodies.mode_count();
+        let is_dense = match settings.method {
+            scenario::Method::Auto => unknowns <= task.dense_limit(tensor, is_split),
+            scenario::Method::Dense => !task.wants_products_alone(),
             scenario::Method::Iterative => false,
         };
-        if is_dense { Self::Dense(tensor) } else { Self::Pairwise(tensor) }
+        let iterative =
+            if is_split { Self::Split { tensor, tolerance } } else { Self::Pairwise(tensor) };
+        Ok(if is_dense { Self::Dense(tensor) } else { iterative })
+    }
+
+    /// The split that `solver.summation` asks for at `place`, unless another key rules it out.
+    fn required_split(
+        file: &scenario::Scenario,
+        task: Task,
+        tensor: Tensor,
+        place: &Place,
+    ) -> Result<Self, InputError> {
+        if file.solver.method == scenario::Method::Dense {
+            return Err(place.error(
+                "the split never forms the matrix that solver.method = \"dense\" factorises; set \
+                 solver.method = \"iterative\", or solver.summation = \"direct\"",
+            ));
+        }
+        let tightest = *TOLERANCES.start();
+        let default_tolerance = || default_split_tolerance(file, task).max(tightest);
+        let tolerance = file.domain.split_tolerance().unwrap_or_else(default_tolerance);
+        if tolerance < tightest {
+            return Err(place.error(format!(
+                "the split cannot reach the domain.tolerance of {tolerance:e}; raise that to at \
+                 least {tightest:e}, or set solver.summation = \"direct\""
+            )));
+        }
+        Ok(Self::Split { tensor, tolerance })
+    }
+
+    /// `Direct` or `Split`, for an RPY mobility.
+    pub fn summation(self) -> Option<Summation> {
+        match self {
+            Self::Dense(_) | Self::Pairwise(_) => Some(Summation::Direct),
+            Self::Split { .. } => Some(Summation::Split),
+            Self::Grid(_) => None,
+        }
+    }
+
+    /// The relative error of M, if it is split.
+    pub fn split_tolerance(self) -> Option<f64> {
+        match self {
+            Self::Dense(_) | Self::Pairwise(_) | Self::Grid(_) => None,
+            Self::Split { tolerance, .. } => Some(tolerance),
+        }
     }
 
     /// The precision of this method's products within iterations.
     pub fn precision(self, file: &scenario::Scenario, task: Task) -> Precision {
+        if task.wants_products_alone() {
+            return Precision::Double;
+        }
         let domain_tolerance = match self {
             Self::Dense(_) => return Precision::Double,
             // The direct sum over images has no form in single precision.
             Self::Pairwise(tensor) if has_images(tensor) => return Precision::Double,
             Self::Pairwise(_) => None,
+            Self::Split { tolerance, .. } => Some(tolerance),
             Self::Grid(_) => file.domain.gridded_box().map(|settings| settings.tolerance),
         };
         let is_loose = task.tolerance(&file.solver) >= MIXED_FROM_SOLVER_TOLERANCE
@@ -112,6 +221,14 @@ impl Method {
             scenario::Precision::Auto | scenario::Precision::Double => Precision::Double,
         }
     }
+}
+
+/// The tolerance of the split in a domain that gives none: a tenth of the solver's, unless that is loose.
+fn default_split_tolerance(file: &scenario::Scenario, task: Task) -> f64 {
+    // A run stores this number, and a plain division would give a tenth of 1e-5 as 1.0000000000000002e-6.
+    let tenth = task.tolerance(&file.solver) / 10.0;
+    let tidy = format!("{tenth:.12e}").parse().unwrap_or(tenth);
+    tidy.min(LOOSEST_DEFAULT_SPLIT_TOLERANCE)
 }
 
 fn has_images(tensor: Tensor) -> bool {
@@ -126,5 +243,12 @@ fn refuse_keys_of_rpy(file: &scenario::Scenario) -> Result<(), InputError> {
              remove the key",
         ));
     }
-    Ok(())
+    match file.solver.summation.as_ref().filter(|given| given.value != Summation::Auto) {
+        None => Ok(()),
+        Some(given) => Err(given.place.error(format!(
+            "a \"{}\" domain is solved on its grid, and has no sum over pairs; remove the key, or \
+             set it to \"auto\"",
+            file.domain.name()
+        ))),
+    }
 }

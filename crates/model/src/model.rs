@@ -4,7 +4,7 @@ use std::hash::{BuildHasher, RandomState};
 use std::path::Path;
 use std::sync::Arc;
 
-use multiblob_formats::{InputError, Origin, Place, scenario};
+use multiblob_formats::{InputError, Located, Origin, Place, scenario};
 use multiblob_ranks::Ranks;
 use multiblob_rigid::{BodyVector, Configuration};
 
@@ -161,7 +161,7 @@ impl Model {
     pub fn hydrodynamics(&self, task: Task, ranks: &Ranks) -> Result<Hydrodynamics, InputError> {
         let scheme = match task {
             Task::Dynamics => self.run.map(|run| run.scheme),
-            Task::Velocities | Task::Mobility => None,
+            Task::Velocities | Task::Field | Task::Mobility | Task::Products { .. } => None,
         };
         Hydrodynamics::choose(&self.file, &self.suspension, task, scheme, ranks)
     }
@@ -195,6 +195,9 @@ impl Model {
         if let Some(sample) = &mut file.sample {
             sample.burn_in = Some(sample.burn_in());
         }
+        // A stored scenario that names a method and no summation would be read as that of an earlier release.
+        let auto = Located { value: scenario::Summation::Auto, place: file.place.clone() };
+        file.solver.summation.get_or_insert(auto);
         Resolved(file)
     }
 

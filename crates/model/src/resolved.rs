@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use multiblob_formats::checkpoint::Kind;
-use multiblob_formats::scenario::{self, Method, Precision};
+use multiblob_formats::scenario::{self, Method, Precision, Summation};
 use multiblob_formats::{Difference, InputError, Place};
 
 use crate::domain::gridded_box_mut;
@@ -14,7 +14,8 @@ pub struct Resolved(pub(crate) scenario::Scenario);
 impl Resolved {
     /// Reads the text that the run in `folder` stored. Errors point to that folder.
     pub fn parse(text: &str, folder: &Path) -> Result<Self, InputError> {
-        scenario::Scenario::parse(text, &Place::new(folder.display()), folder, &[]).map(Self)
+        let file = scenario::Scenario::parse(text, &Place::new(folder.display()), folder, &[])?;
+        Ok(Self(file.into_stored()))
     }
 
     /// Reads the file that a run wrote.
@@ -35,7 +36,14 @@ impl Resolved {
 
     /// Refuses to go on with this work of `kind` under `later`, if any difference between them could change a frame.
     pub fn check_continuation(&self, later: &Self, kind: Kind) -> Result<(), InputError> {
-        match self.without_changeable_keys(kind).first_difference(&later.without_changeable_keys(kind)) {
+        let mut files = [self, later].map(|resolved| resolved.without_changeable_keys(kind));
+        // The split's tolerance changes no frame of a direct sum, and is not to blame for a change of the summation.
+        if files.iter().any(|file| file.solver.summation() != Summation::Split) {
+            for file in &mut files {
+                file.domain.set_split_tolerance(None);
+            }
+        }
+        match files[0].first_difference(&files[1]) {
             None => Ok(()),
             Some(Difference { key, values: [before, now] }) => Err(self.0.place.error(format!(
                 "cannot resume with another `{key}`: it was {before}, and is now {now}; set it back, or start a new \
@@ -64,8 +72,8 @@ impl Resolved {
             ours.grid = theirs.grid.clone();
             ours.stencil = theirs.stencil.clone();
         }
-        if file.solver.method == Method::Auto && file.domain.name() == stored.domain.name() {
-            file.solver.method = stored.solver.method;
+        if file.domain.name() == stored.domain.name() {
+            self.fill_method(file);
         }
         if file.solver.precision == Precision::Auto {
             file.solver.precision = stored.solver.precision;
@@ -73,6 +81,21 @@ impl Resolved {
         if let Some((ours, theirs)) = file.sample.as_mut().zip(stored.sample.as_ref()) {
             ours.burn_in = ours.burn_in.or(theirs.burn_in);
         }
+    }
+
+    /// Fills in the method, the summation and its tolerance. A choice that contradicts a given key is left open, so that
+    /// the refusal is about that key.
+    fn fill_method(&self, file: &mut scenario::Scenario) {
+        let stored = &self.0;
+        let ours = &mut file.solver;
+        if ours.method == Method::Auto && ours.summation() != Summation::Split {
+            ours.method = stored.solver.method;
+        }
+        if ours.summation() == Summation::Auto && ours.method != Method::Dense {
+            ours.summation = stored.solver.summation.clone();
+        }
+        let tolerance = file.domain.split_tolerance().or(stored.domain.split_tolerance());
+        file.domain.set_split_tolerance(tolerance);
     }
 
     /// The scenario without the keys that resumed work of `kind` may change.

@@ -20,7 +20,12 @@ use crate::{Error, Scenario};
 /// # Ok::<(), multiblob::Error>(())
 /// ```
 pub struct BlobMobility {
+    scenario: Scenario,
     mobility: Box<dyn Mobility>,
+    /// The summation of `mobility`, unless it is on a grid.
+    summation: Option<&'static str>,
+    /// The number of blobs that `mobility` was chosen for.
+    blobs: usize,
     boundaries: Boundaries,
     units: Units,
 }
@@ -36,14 +41,20 @@ pub struct BoundBlobs<'a> {
 impl BlobMobility {
     /// The mobility in a scenario's fluid and domain, with its solver's settings. The scenario's bodies play no part.
     ///
+    /// Unless `solver.summation` says otherwise, an open domain gets the direct sum. A periodic wall gets whichever
+    /// summation is faster for the number of blobs that are bound.
+    ///
     /// # Errors
     ///
     /// If `[solver]` or the grid's settings are invalid for the domain, or if the grid would not fit in memory.
     pub fn new(scenario: &Scenario) -> Result<Self, Error> {
-        let hydrodynamics = scenario.fitting_hydrodynamics(Task::Velocities)?;
+        let hydrodynamics = scenario.fitting_hydrodynamics(Task::Products { blobs: 1 })?;
         let suspension = scenario.suspension();
         Ok(Self {
-            mobility: hydrodynamics.for_products().mobility(),
+            scenario: scenario.clone(),
+            mobility: hydrodynamics.mobility(),
+            summation: hydrodynamics.summation_name(),
+            blobs: 1,
             boundaries: *suspension.boundaries(),
             units: suspension.units,
         })
@@ -54,6 +65,7 @@ impl BlobMobility {
     /// # Errors
     ///
     /// If there is no blob, or if a centre is not finite, is on or beyond a wall, or is over 10⁸ radii from the origin.
+    /// Also if the split product of so many blobs would not fit in memory.
     pub fn at(&mut self, positions: &[[f64; 3]]) -> Result<BoundBlobs<'_>, Error> {
         if positions.is_empty() {
             return Err(Place::new("positions")
@@ -76,11 +88,29 @@ impl BlobMobility {
                 ))
                 .into());
         }
+        self.adapt_to(centres.len())?;
         Ok(BoundBlobs {
             mobility: self.mobility.at(&centres),
             blobs: centres.len(),
             scale: (self.units.viscosity * self.units.length).recip(),
         })
+    }
+
+    /// Chooses the summation anew, if the number of `blobs` has changed.
+    fn adapt_to(&mut self, blobs: usize) -> Result<(), InputError> {
+        if blobs == self.blobs || self.summation.is_none() {
+            return Ok(());
+        }
+        let hydrodynamics = self.scenario.hydrodynamics(Task::Products { blobs })?;
+        if blobs > self.blobs {
+            hydrodynamics.check_memory_of_split(&Place::new("positions"))?;
+        }
+        if hydrodynamics.summation_name() != self.summation {
+            self.mobility = hydrodynamics.mobility();
+            self.summation = hydrodynamics.summation_name();
+        }
+        self.blobs = blobs;
+        Ok(())
     }
 }
 

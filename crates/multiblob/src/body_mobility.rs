@@ -23,6 +23,9 @@ pub struct BodyMobility {
     pub mobility: Vec<Vec<f64>>,
     /// Each body's `[x, y, z, q0, q1, q2, q3]`.
     pub poses: Vec<[f64; 7]>,
+    /// The summation of an RPY mobility: `direct` or `split`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub summation: Option<&'static str>,
     /// The properties of the body, if there is only one and it is free.
     #[serde(flatten)]
     pub single_body: Option<SingleBody>,
@@ -91,7 +94,12 @@ pub(crate) fn mobility_at(
     let spin_axes = x.bodies().shape(0).rank().checked_sub(3).filter(|_| size == 6);
     let single_body =
         spin_axes.map(|spin_axes| single_body(&rows, x.tracked_pose(0), spin_axes, units));
-    Ok(BodyMobility { mobility: rows, poses: scenario.suspension().poses_out(x), single_body })
+    Ok(BodyMobility {
+        mobility: rows,
+        poses: scenario.suspension().poses_out(x),
+        summation: hydrodynamics.summation_name(),
+        single_body,
+    })
 }
 
 /// N is symmetric, but the solves make it so only to within their tolerance.

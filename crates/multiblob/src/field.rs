@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use multiblob_formats::{vtk, write_atomically};
+use multiblob_model::Task;
 
 use crate::{Error, Scenario, resistance, velocities};
 
@@ -52,10 +53,10 @@ pub fn field(scenario: &Scenario) -> Result<FlowField, Error> {
     let probes = scenario.model().probes()?;
     let x = scenario.start_of(0)?;
     let blob_forces = if scenario.model().has_prescribed_motions() {
-        let (_, blob_forces) = resistance::solve(scenario, &x)?;
+        let (_, blob_forces) = resistance::solve(scenario, &x, Task::Field)?;
         blob_forces
     } else {
-        let (_, blob_forces) = velocities::solve(scenario, &x, 0.0)?;
+        let (_, blob_forces) = velocities::solve(scenario, &x, 0.0, Task::Field)?;
         blob_forces
     };
     Ok(FlowField {

@@ -29,6 +29,9 @@ pub struct Overview {
     pub dt_over_diffusion_time: Option<f64>,
     /// The method that a run would use: `dense` or `iterative`.
     pub method: &'static str,
+    /// The summation of an RPY mobility: `direct` or `split`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub summation: Option<&'static str>,
     /// The precision that a run would use: `double` or `mixed`.
     pub precision: &'static str,
     /// The nodes along each axis, if the domain has a grid.
@@ -76,6 +79,7 @@ pub fn check(scenario: &Scenario) -> Result<Overview, Error> {
         diffusion_time,
         dt_over_diffusion_time: run.zip(diffusion_time).map(|(run, tau)| run.dt / tau),
         method: hydrodynamics.method_name(),
+        summation: hydrodynamics.summation_name(),
         precision: hydrodynamics.precision_name(),
         grid: hydrodynamics.grid_nodes(),
         stencil: hydrodynamics.stencil(),

@@ -18,6 +18,9 @@ pub struct Resistance {
     pub forces: Vec<[f64; 6]>,
     /// The GMRES iterations, which are 0 for the dense method.
     pub iterations: u64,
+    /// The summation of an RPY mobility: `direct` or `split`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub summation: Option<&'static str>,
     /// Each body's `[x, y, z, q0, q1, q2, q3]`.
     pub poses: Vec<[f64; 7]>,
 }
@@ -29,13 +32,14 @@ pub struct Resistance {
 /// If `[resistance]` is missing or does not suit the bodies, if the bodies cannot be placed, if the solver would not
 /// fit in memory or does not converge, or if a drive fails.
 pub fn resistance(scenario: &Scenario) -> Result<Resistance, Error> {
-    Ok(solve(scenario, &scenario.start_of(0)?)?.0)
+    Ok(solve(scenario, &scenario.start_of(0)?, Task::Velocities)?.0)
 }
 
 /// Solves for the loads at `x`. It also returns the forces λ on the blobs, in internal units.
 pub(crate) fn solve(
     scenario: &Scenario,
     x: &Configuration,
+    task: Task,
 ) -> Result<(Resistance, Vec<Vec3>), Error> {
     let suspension = scenario.suspension();
     let count = x.bodies().count();
@@ -48,7 +52,8 @@ pub(crate) fn solve(
 
     let tracked: Vec<_> = (0..count).map(|body| x.tracked_pose(body)).collect();
     let held = Configuration::new(Arc::new(x.bodies().with_fixed(true)), &tracked);
-    let mut solver = scenario.agreed_hydrodynamics(Task::Velocities)?.solver();
+    let hydrodynamics = scenario.agreed_hydrodynamics(task)?;
+    let mut solver = hydrodynamics.solver();
     solver.at(&held).solve(&mut blobs, &mut vec![BodyVector::ZERO; count])?;
 
     // F = Kᵀ λ
@@ -58,6 +63,7 @@ pub(crate) fn solve(
     let found = Resistance {
         forces: (0..count).map(load_on).collect(),
         iterations: solver.cost().iterations,
+        summation: hydrodynamics.summation_name(),
         poses: suspension.poses_out(x),
     };
     Ok((found, blobs))

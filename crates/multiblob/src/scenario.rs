@@ -211,7 +211,8 @@ impl Scenario {
         self.hydrodynamics(Task::Dynamics)
     }
 
-    fn hydrodynamics(&self, task: Task) -> Result<Hydrodynamics, InputError> {
+    /// Chooses the hydrodynamics of a task, whatever memory it needs.
+    pub(crate) fn hydrodynamics(&self, task: Task) -> Result<Hydrodynamics, InputError> {
         Ok(self.model.hydrodynamics(task, &self.ranks)?.watched_by(self.watch.clone()))
     }
 

@@ -1,7 +1,7 @@
 //! One replica's dynamics, for a program that takes the steps itself.
 
 use multiblob_integrators::{Health, SchemeKind, Stepper};
-use multiblob_model::configuration_at;
+use multiblob_model::{Task, configuration_at};
 use multiblob_postprocess::long_step_warnings;
 use multiblob_rigid::Configuration;
 
@@ -121,7 +121,8 @@ impl Simulation {
     ///
     /// If the solver would not fit in memory or does not converge, or if a drive fails.
     pub fn velocities(&self) -> Result<Velocities, Error> {
-        Ok(velocities::solve(&self.scenario, self.stepper.configuration(), self.time())?.0)
+        let x = self.stepper.configuration();
+        Ok(velocities::solve(&self.scenario, x, self.time(), Task::Velocities)?.0)
     }
 
     /// Each body's force and torque at the current poses and time, as [`velocities`](Self::velocities) gives them, but

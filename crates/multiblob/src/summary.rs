@@ -43,6 +43,9 @@ pub struct Summary {
     /// The method of the dynamics: `dense` or `iterative`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub method: Option<&'static str>,
+    /// The summation of an RPY mobility in the dynamics: `direct` or `split`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub summation: Option<&'static str>,
     /// The precision of the dynamics: `double` or `mixed`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub precision: Option<&'static str>,

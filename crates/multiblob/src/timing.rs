@@ -35,6 +35,9 @@ pub struct Timing {
     pub simd: &'static str,
     /// The method: `dense` or `iterative`.
     pub method: &'static str,
+    /// The summation of an RPY mobility: `direct` or `split`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub summation: Option<&'static str>,
     /// The precision: `double` or `mixed`.
     pub precision: &'static str,
     /// The nodes along each axis, if the domain has a grid.
@@ -111,6 +114,7 @@ pub fn bench(scenario: &Scenario) -> Result<Timing, Error> {
         threads,
         simd: hydrodynamics.path_name(),
         method: hydrodynamics.method_name(),
+        summation: hydrodynamics.summation_name(),
         precision: hydrodynamics.precision_name(),
         grid: hydrodynamics.grid_nodes(),
         product_seconds,

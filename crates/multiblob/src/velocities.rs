@@ -22,6 +22,9 @@ pub struct Velocities {
     pub flow_amplitude: Option<f64>,
     /// The GMRES iterations, which are 0 for the dense method, and if every body is one free blob.
     pub iterations: u64,
+    /// The summation of an RPY mobility: `direct` or `split`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub summation: Option<&'static str>,
     /// Each body's `[x, y, z, q0, q1, q2, q3]`.
     pub poses: Vec<[f64; 7]>,
 }
@@ -32,7 +35,7 @@ pub struct Velocities {
 ///
 /// If the bodies cannot be placed, if the solver would not fit in memory or does not converge, or if a drive fails.
 pub fn velocities(scenario: &Scenario) -> Result<Velocities, Error> {
-    Ok(solve(scenario, &scenario.start_of(0)?, 0.0)?.0)
+    Ok(solve(scenario, &scenario.start_of(0)?, 0.0, Task::Velocities)?.0)
 }
 
 /// Solves for the velocities at `x` and `time`. It also returns the forces λ on the blobs, in internal units.
@@ -40,10 +43,11 @@ pub(crate) fn solve(
     scenario: &Scenario,
     x: &Configuration,
     time: f64,
+    task: Task,
 ) -> Result<(Velocities, Vec<Vec3>), Error> {
     let suspension = scenario.suspension();
     let units = suspension.units;
-    let hydrodynamics = scenario.agreed_hydrodynamics(Task::Velocities)?;
+    let hydrodynamics = scenario.agreed_hydrodynamics(task)?;
 
     let mut loads = vec![BodyVector::ZERO; x.bodies().count()];
     let energy = hydrodynamics.forces().evaluate(x, &mut loads);
@@ -64,6 +68,7 @@ pub(crate) fn solve(
         energy: units.energy * energy,
         flow_amplitude: suspension.flow.wave().map(|_| amplitude()),
         iterations: solver.cost().iterations,
+        summation: hydrodynamics.summation_name(),
         poses: suspension.poses_out(x),
     };
     Ok((found, blobs))

@@ -126,9 +126,9 @@ struct Probe {
 impl Probe {
     /// A probe for a run of which this many `frames` count, unless no body is free or a solve costs too much.
     fn new(source: &Source, loads: &Interactions, frames: u64) -> Option<Self> {
-        let chosen = source.model.hydrodynamics(Task::Velocities, &Ranks::default()).ok()?;
-        let hydrodynamics = chosen.for_products();
         let suspension = source.model.suspension();
+        let task = Task::Products { blobs: suspension.bodies.blob_count() };
+        let hydrodynamics = source.model.hydrodynamics(task, &Ranks::default()).ok()?;
         let work = work_of_product(&hydrodynamics, suspension);
         if work > MAX_WORK {
             return None;

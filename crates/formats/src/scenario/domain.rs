@@ -88,6 +88,26 @@ impl Domain {
         }
     }
 
+    /// The `tolerance` for the split product, if the domain has an RPY mobility and gives one.
+    pub fn split_tolerance(&self) -> Option<f64> {
+        match self {
+            Self::Unbounded { tolerance }
+            | Self::Wall { tolerance }
+            | Self::PeriodicWall { tolerance, .. } => *tolerance,
+            Self::Periodic(_) | Self::SlipChannel(_) => None,
+        }
+    }
+
+    /// Gives or removes the `tolerance` for the split product. A domain with a grid stays as it is.
+    pub fn set_split_tolerance(&mut self, value: Option<f64>) {
+        match self {
+            Self::Unbounded { tolerance }
+            | Self::Wall { tolerance }
+            | Self::PeriodicWall { tolerance, .. } => *tolerance = value,
+            Self::Periodic(_) | Self::SlipChannel(_) => {}
+        }
+    }
+
     /// Where `size` was given, if the domain has one.
     pub fn size_place(&self) -> Option<&Place> {
         match self {

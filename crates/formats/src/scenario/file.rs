@@ -12,11 +12,16 @@ use crate::text::{
 pub fn read(path: &Path) -> io::Result<String> {
     let text = read_decoded(path, LARGE_FILE_MIB)?;
     // Version 0.1.0 stored a name without escapes, whatever its characters.
-    if text.trim_start_matches(BYTE_ORDER_MARK).starts_with(SCENARIO_MARK) {
+    if is_stored(&text) {
         return Ok(tidy_outside_strings(text));
     }
     // In a user's string, a byte-order mark came along with text that was pasted there.
     Ok(tidy_outside_strings(without_byte_order_marks(text)))
+}
+
+/// Whether a run wrote this text into its folder.
+pub fn is_stored(text: &str) -> bool {
+    text.trim_start_matches(BYTE_ORDER_MARK).starts_with(SCENARIO_MARK)
 }
 
 /// TOML text with the line ends and spaces of ASCII for those of Unicode, which come with text from

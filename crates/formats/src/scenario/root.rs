@@ -9,7 +9,7 @@ use super::domain::{Domain, Flow};
 use super::file;
 use super::forces::Force;
 use super::problems::{Field, Resistance};
-use super::settings::{Fluid, Run, Sample, Solver};
+use super::settings::{Fluid, Method, Run, Sample, Solver, Summation};
 use super::start::{self, StartFrame};
 use crate::document::{self, Node};
 use crate::{Ancestry, Difference, InputError, Located, Place};
@@ -61,6 +61,18 @@ impl Scenario {
         Self::parse(&text, &place, path.parent().unwrap_or(Path::new("")), overrides)
     }
 
+    /// This scenario, taken as one that a run has stored. A run that recorded its method in an open
+    /// domain and no summation is of a release that had only the direct sum, and it keeps to that.
+    #[must_use]
+    pub fn into_stored(mut self) -> Self {
+        let is_open = self.domain.size_place().is_none();
+        if is_open && self.solver.method != Method::Auto {
+            let direct = Located { value: Summation::Direct, place: self.place.clone() };
+            self.solver.summation.get_or_insert(direct);
+        }
+        self
+    }
+
     /// Reads TOML text that came from `place`, and applies `overrides`. Paths in the text are
     /// relative to `folder`.
     pub fn parse(
@@ -69,7 +81,8 @@ impl Scenario {
         folder: &Path,
         overrides: &[&str],
     ) -> Result<Self, InputError> {
-        Self::read(document::parse(text, place)?, folder, overrides)
+        let scenario = Self::read(document::parse(text, place)?, folder, overrides)?;
+        Ok(if file::is_stored(text) { scenario.into_stored() } else { scenario })
     }
 
     /// Reads data that have the form of the file. Paths in them are relative to the working

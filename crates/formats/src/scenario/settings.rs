@@ -158,6 +158,8 @@ pub struct Solver {
     pub max_iterations: Option<u64>,
     /// The floating-point precision of the mobility products.
     pub precision: Precision,
+    /// How an RPY mobility is summed over the blobs, if that is given. By default it is `Auto`.
+    pub summation: Option<Located<Summation>>,
     /// Whether the blob mobility is factorised or only applied.
     pub method: Method,
     /// The name of the vector instructions for the kernels, such as `avx2`. By default they are the
@@ -191,10 +193,33 @@ pub enum Method {
     Iterative,
 }
 
+/// The way in which a product with an RPY mobility is summed over the blobs.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Summation {
+    /// Whichever of the other two a model of their costs finds faster.
+    Auto,
+    /// Over all pairs of blobs, which is exact and takes quadratic time.
+    Direct,
+    /// Over near pairs and on a grid, which takes linear time and meets the domain's tolerance.
+    Split,
+}
+
 impl Solver {
+    /// The summation that is given, or else the default.
+    pub fn summation(&self) -> Summation {
+        self.summation.as_ref().map_or(Summation::Auto, |given| given.value)
+    }
+
     pub(super) fn read(node: &Node) -> Result<Self, InputError> {
-        let table =
-            node.table()?.allow(&["tolerance", "max_iterations", "precision", "method", "simd"])?;
+        let table = node.table()?.allow(&[
+            "tolerance",
+            "max_iterations",
+            "precision",
+            "summation",
+            "method",
+            "simd",
+        ])?;
         let tolerance = |node: &Node| {
             let what = "a number below 1 and at least 1e-15, past which no solver can converge \
                         in double precision";
@@ -204,6 +229,8 @@ impl Solver {
             [("auto", Method::Auto), ("dense", Method::Dense), ("iterative", Method::Iterative)];
         let precisions =
             [("auto", Precision::Auto), ("double", Precision::Double), ("mixed", Precision::Mixed)];
+        let summations =
+            [("auto", Summation::Auto), ("direct", Summation::Direct), ("split", Summation::Split)];
         Ok(Self {
             tolerance: table.optional("tolerance", tolerance)?,
             max_iterations: table
@@ -211,6 +238,9 @@ impl Solver {
             precision: table
                 .optional("precision", |name| name.choice("precision", &precisions))?
                 .unwrap_or_default(),
+            summation: table.optional("summation", |name| {
+                Ok(name.locate(name.choice("summation", &summations)?))
+            })?,
             method: table
                 .optional("method", |name| name.choice("method", &methods))?
                 .unwrap_or_default(),

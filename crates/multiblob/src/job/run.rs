@@ -208,6 +208,7 @@ impl Replica for Dynamics {
         summary.nu_sd = settings.scheme.has_nu().then(|| health.nu_sd());
         summary.viscosity = pooled_viscosity(&tallies, scenario.suspension());
         summary.method = Some(hydrodynamics.method_name());
+        summary.summation = hydrodynamics.summation_name();
         summary.precision = Some(hydrodynamics.precision_name());
         summary.grid = hydrodynamics.grid_nodes();
         summary.simd = Some(hydrodynamics.path_name());

@@ -33,6 +33,7 @@ pub fn overview(overview: &Overview) -> String {
     text += &optional_entry("tau_D", overview.diffusion_time.map(number));
     text += &optional_entry("dt / tau_D", overview.dt_over_diffusion_time.map(number));
     text += &entry("method", overview.method);
+    text += &optional_entry("summation", overview.summation);
     text += &entry("precision", overview.precision);
     if let (Some(nodes), Some(stencil)) = (overview.grid, overview.stencil) {
         text += &entry("grid", format!("{}, with a stencil of {stencil}", grid(nodes)));
@@ -80,6 +81,7 @@ pub fn summary(summary: &Summary, folder: &Path) -> String {
     if let Some(name) = summary.method {
         text += &entry("method", method(name, summary.products_per_step));
     }
+    text += &optional_entry("summation", summary.summation);
     let trajectory = if has_several_replicas { "trajectory-*.gsd" } else { "trajectory.gsd" };
     text += &entry("trajectory", folder.join(trajectory).display());
     text
@@ -127,6 +129,7 @@ pub fn resistance(result: &Resistance) -> String {
     "The loads that keep up the given motions. The fluid's drag is their opposite.\n".to_owned()
         + &body_table(LOAD_COLUMNS, &result.forces)
         + &entry("iterations", result.iterations)
+        + &optional_entry("summation", result.summation)
 }
 
 /// The result of `velocities`.
@@ -136,6 +139,7 @@ pub fn velocities(result: &Velocities) -> String {
         + &entry("energy", number(result.energy))
         + &optional_entry("flow amplitude", result.flow_amplitude.map(number))
         + &entry("iterations", result.iterations)
+        + &optional_entry("summation", result.summation)
 }
 
 /// The result of `analyze`, which wrote `files`: first the page, and then the CSV tables.
@@ -165,6 +169,7 @@ pub fn timing(timing: &Timing) -> String {
     text += &entry("vector path", timing.simd);
     text += &entry("precision", timing.precision);
     text += &entry("method", method(timing.method, timing.products_per_step));
+    text += &optional_entry("summation", timing.summation);
     text += &optional_entry("grid", timing.grid.map(grid));
     text += &entry("one product", duration(timing.product_seconds));
     text += &entry("one step", duration(timing.step_seconds));
@@ -232,7 +237,7 @@ fn entry(name: &str, value: impl Display) -> String {
 }
 
 /// An [`entry`] if there is a value, and otherwise no text.
-fn optional_entry(name: &str, value: Option<String>) -> String {
+fn optional_entry(name: &str, value: Option<impl Display>) -> String {
     value.map(|value| entry(name, value)).unwrap_or_default()
 }
 
