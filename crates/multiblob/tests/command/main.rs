@@ -25,6 +25,7 @@ mod springs;
 mod starting;
 mod stopping;
 mod stored;
+mod summation;
 mod wall_frames;
 
 use std::collections::BTreeMap;

@@ -123,6 +123,36 @@ fn any_number_of_ranks_gives_one_trajectory_in_every_domain() {
     }
 }
 
+/// A layer of 600 blobs, which is wider than the split's near part. Its forces act across any periodic faces.
+const LAYER: &str = "seed = 3
+fluid = { viscosity = 2.3, kT = 0.7, blob_radius = 0.37 }
+bodies = [{ shape = 'sphere-12', count = 50, region = [[0, 0, 1.5], [40, 15, 2]] }]
+forces = [{ kind = 'soft-sphere', strength = 2, range = 0.1 }]
+run = { dt = 0.01, steps = 1 }
+solver = { tolerance = 1e-4, method = 'iterative' }
+";
+
+#[test]
+fn ranks_agree_at_a_periodic_wall_and_with_the_split() {
+    for (domain, summation) in [
+        ("kind = 'periodic-wall', size = [40, inf]", "direct"),
+        ("kind = 'periodic-wall', size = [40, 15]", "split"),
+        ("kind = 'wall'", "split"),
+        ("kind = 'unbounded'", "split"),
+    ] {
+        let desk = Desk::new(&format!("{LAYER}domain = {{ {domain} }}"));
+        let run = format!("run s.toml --set solver.summation={summation}");
+        desk.succeed(&format!("{run} --out alone"));
+        let alone = desk.frames("alone/trajectory.gsd");
+        for ranks in [2, 3] {
+            let summary = desk.on_ranks(ranks, &format!("{run} --out {ranks}"));
+            assert_eq!(summary["summation"], summation);
+            let error = discrepancy(&alone, &desk.frames(&format!("{ranks}/trajectory.gsd")));
+            assert!(error < 1e-4, "{domain} {summation} on {ranks}: {error:e}");
+        }
+    }
+}
+
 #[test]
 fn ranks_may_hold_no_plane_and_no_line() {
     let desk = Desk::new(&SCENARIO.replace(

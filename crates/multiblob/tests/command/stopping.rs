@@ -36,7 +36,11 @@ fn stopped_after<T>(watch: &Watch, kind: Work, count: u64, work: impl FnOnce() -
 
 #[test]
 fn a_step_that_is_stopped_at_any_product_changes_nothing() {
-    let domains = ["domain={kind='wall'}", "domain={kind='periodic',size=[9,9,9],tolerance=0.01}"];
+    let domains = [
+        "domain={kind='wall'}",
+        "domain={kind='periodic-wall',size=[9,9]}",
+        "domain={kind='periodic',size=[9,9,9],tolerance=0.01}",
+    ];
     let schemes = ["projected-midpoint", "gdc-rfd", "trapezoidal-slip", "em-traction"];
     let mut stopped_midway = 0;
     for (domain, scheme) in domains.into_iter().flat_map(|domain| schemes.map(|one| (domain, one)))
