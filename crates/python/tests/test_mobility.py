@@ -67,6 +67,29 @@ def test_a_wall_with_one_period_is_a_long_row_of_copies():
     assert not np.allclose(velocities(np.array([np.inf, 7])), expected, atol=1e-3)
 
 
+@pytest.mark.parametrize("domain", ["unbounded", "wall", "periodic-wall"])
+def test_the_split_meets_its_tolerance_and_is_the_default_only_at_a_periodic_wall(domain):
+    is_periodic = domain == "periodic-wall"
+    random = np.random.default_rng(1)
+    positions = random.uniform([0, 0, A], [40, 50, 3], (600 if is_periodic else 6000, 3))
+    forces = random.normal(size=positions.shape)
+
+    def mobility(**options):
+        size = [40, 50] if is_periodic else None
+        return multiblob.Mobility(domain, ETA, A, size=size, **options)
+
+    direct = mobility(summation="direct").at(positions).apply(forces)
+    for tolerance in [1e-6, 1e-4]:
+        split = mobility(summation="split", tolerance=tolerance).at(positions).apply(forces)
+        assert 0 < abs(split - direct).max() < tolerance * abs(direct).max()
+
+    default = mobility()
+    many, few = default.at(positions), default.at(positions[:2])
+    exact = mobility(summation="direct").at(positions[:2]).apply(forces[:2])
+    assert_array_equal(few.apply(forces[:2]), exact)
+    assert_array_equal(many.apply(forces), split if is_periodic else direct)
+
+
 @pytest.mark.parametrize("domain", DOMAINS)
 def test_the_operator_is_the_mobility_of_loose_bodies_and_can_be_inverted(domain, scenario):
     scenario["domain"] = {"kind": domain, "size": DOMAINS[domain]}
@@ -149,6 +172,8 @@ def test_a_forked_process_has_threads_of_its_own():
         (lambda: multiblob.Mobility("wall", ETA, A, size=[9, 9, 9]), ValueError, "size"),
         (lambda: multiblob.Mobility("periodic-wall", ETA, A, size=[9, 9, 9]), ValueError, "two"),
         (lambda: multiblob.Mobility("periodic-wall", ETA, A, size=[9, 1]), ValueError, "4 blob"),
+        (lambda: bound("wall", summation="splt"), ValueError, "did you mean `split`"),
+        (lambda: bound("periodic", summation="split"), ValueError, "no sum over pairs"),
         (lambda: multiblob.Mobility("wall", -ETA, A), ValueError, "viscosity"),
     ],
 )

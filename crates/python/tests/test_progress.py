@@ -44,6 +44,7 @@ def test_a_long_step_stops_midway_and_changes_nothing(monkeypatch):
             "domain": {"kind": "unbounded"},
             "bodies": [{"shape": "sphere-42", "count": 1500}],
             "run": {"dt": 0.01, "steps": 1},
+            "solver": {"summation": "direct"},
         }
     )
     before = simulation.poses

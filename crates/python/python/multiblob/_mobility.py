@@ -20,15 +20,21 @@ class Mobility(Guarded):
     `domain` is "unbounded", "wall" (no slip at z = 0), "periodic-wall", "periodic" or
     "slip-channel" (walls at y = 0 and y = Ly). The last two need the `size` of the box, which
     starts at the origin. A periodic wall needs `size=[Lx, Ly]`, of which one may be `math.inf`.
-    `tolerance` is the relative accuracy of M in a box, and of the noise in the other domains.
+
+    In the first three domains, `summation` is "direct", which is exact and takes quadratic time,
+    or "split", which takes linear time. "auto" is direct in "unbounded" and "wall". At a periodic
+    wall it is the faster of the two for the number of blobs.
+
+    `tolerance` is the relative accuracy of M in a box or with the split, and that of the noise
+    outside a box.
 
     Use any consistent units. M is a velocity per force: a lone blob in an unbounded fluid has
     M = I / (6 pi viscosity blob_radius).
 
     Raises:
         TypeError: An argument has the wrong type.
-        ValueError: The domain is unknown, a number is out of range, or `size` does not suit the
-            domain.
+        ValueError: The domain or the summation is unknown, a number is out of range, or `size` or
+            `summation` does not suit the domain.
     """
 
     _how_to_move = "give the positions to `Mobility.at`"
@@ -41,17 +47,20 @@ class Mobility(Guarded):
         *,
         size: ArrayLike | None = None,
         tolerance: float = 1e-4,
+        summation: str = "auto",
     ) -> None:
         is_box = domain in ("periodic", "slip-channel")
+        # The direct sum has no tolerance of its own, and its noise takes a wider range of them.
+        is_direct = summation == "direct" or (summation == "auto" and size is None)
         tables = {
             "fluid": {"viscosity": viscosity, "kT": 0, "blob_radius": blob_radius},
             "domain": {
                 "kind": domain,
                 "size": size,
-                "tolerance": tolerance if is_box else None,
+                "tolerance": None if is_direct else tolerance,
             },
             "bodies": [{"shape": "blob", "count": 1}],
-            "solver": {"tolerance": None if is_box else tolerance},
+            "solver": {"tolerance": None if is_box else tolerance, "summation": summation},
         }
         self._core = _core.BlobMobility(_core.Scenario.from_dict(tables, []))
 
@@ -63,7 +72,8 @@ class Mobility(Guarded):
         Raises:
             TypeError: The positions are not real numbers.
             ValueError: The positions have the wrong shape or are empty, or a centre is not finite,
-                lies beyond a wall, or is too far from the origin.
+                lies beyond a wall, or is too far from the origin. Or the split product of so many
+                blobs would not fit in memory.
         """
         return BoundMobility(self, positions)
 
