@@ -47,7 +47,7 @@ fn products(criterion: &mut Criterion) {
     }
 }
 
-/// A step of one boomerang, and of their suspension, under each scheme.
+/// A step of one boomerang, and of their suspension, by the direct sum under each scheme.
 fn steps(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("step");
     group.sample_size(10);
@@ -57,7 +57,8 @@ fn steps(criterion: &mut Criterion) {
             if example == "boomerang-suspension" && scheme == SchemeKind::GdcFd {
                 continue;
             }
-            let scenario = Scenario::example(example, &[&format!("run.scheme={}", scheme.name())]);
+            let overrides = [&format!("run.scheme={}", scheme.name()), "solver.summation=direct"];
+            let scenario = Scenario::example(example, &overrides);
             let mut simulation = scenario
                 .and_then(|scenario| Simulation::new(&scenario, 0))
                 .expect("examples are valid");

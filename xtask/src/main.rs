@@ -2,6 +2,7 @@
 #![allow(clippy::print_stdout, clippy::print_stderr, reason = "this is a command")]
 
 mod bench;
+mod boomerangs;
 mod checklist;
 mod ci;
 mod commit;

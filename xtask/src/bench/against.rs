@@ -10,10 +10,10 @@ use serde::Deserialize;
 
 use super::machine;
 use super::rounds::{ROUNDS, median};
-use super::scenarios::{PAPER_HEDGEHOGS, hedgehogs};
-use super::table::print_header;
-use super::timing::{Timing, build_command};
-use crate::commit::{Commit, LAST_RELEASE};
+use super::scenarios::{DIRECT, PAPER_HEDGEHOGS, hedgehogs};
+use super::table::{milliseconds, print_header};
+use super::timing::{Timing, build_command, build_commit};
+use crate::commit::LAST_RELEASE;
 use crate::shell;
 
 /// The two commands to compare, and the cases to time.
@@ -60,9 +60,11 @@ enum StandardCase {
     BoomerangGdcRfd,
     /// One boomerang under gdc-fd
     BoomerangGdcFd,
-    /// 256 boomerangs above a wall, in mixed precision
+    /// 256 boomerangs above a wall, with each code's defaults
+    Suspension,
+    /// 256 boomerangs above a wall, by the direct sum in mixed precision
     SuspensionMixed,
-    /// 256 boomerangs above a wall, in double precision
+    /// 256 boomerangs above a wall, by the direct sum in double precision
     SuspensionDouble,
     /// 1,177 hedgehogs on a grid of 128³, in mixed precision
     HedgehogsMixed,
@@ -84,6 +86,7 @@ impl StandardCase {
             Self::Boomerang => (Work::Steps, boomerang("projected-midpoint")),
             Self::BoomerangGdcRfd => (Work::Steps, boomerang("gdc-rfd")),
             Self::BoomerangGdcFd => (Work::Steps, boomerang("gdc-fd")),
+            Self::Suspension => (Work::Steps, suspension.to_owned()),
             Self::SuspensionMixed => (Work::Steps, in_precision(suspension, "mixed")),
             Self::SuspensionDouble => (Work::Steps, in_precision(suspension, "double")),
             Self::HedgehogsMixed => {
@@ -102,6 +105,7 @@ impl StandardCase {
             name: self.to_possible_value().context("a case has no name")?.get_name().to_owned(),
             work,
             arguments: arguments.split_whitespace().map(OsString::from).collect(),
+            is_direct: matches!(self, Self::SuspensionMixed | Self::SuspensionDouble),
         })
     }
 }
@@ -127,6 +131,14 @@ struct Case {
     work: Work,
     /// The arguments of the command that select the scenario.
     arguments: Vec<OsString>,
+    /// Whether the case is about the direct sum, which a command that also has the split must be told to use.
+    is_direct: bool,
+}
+
+/// Whether a command has the key `solver.summation`. One that lacks it always sums directly.
+fn has_summation(multiblob: &Path) -> bool {
+    let mut check = shell::command(multiblob, &format!("check --example boomerang {DIRECT}"));
+    check.output().is_ok_and(|output| output.status.success())
 }
 
 /// What one command measured for one case in one round.
@@ -148,6 +160,9 @@ impl Case {
     fn command(&self, multiblob: &Path, subcommand: &str, options: &Options) -> Command {
         let mut command = shell::command(multiblob, subcommand);
         command.args(&self.arguments).arg("--threads").arg(options.threads.to_string());
+        if self.is_direct && has_summation(multiblob) {
+            command.args(DIRECT.split_whitespace());
+        }
         for assignment in &options.overrides {
             command.args(["--set", assignment]);
         }
@@ -221,19 +236,6 @@ pub fn run(options: &Options) -> Result<()> {
     Ok(())
 }
 
-/// Builds the command of a commit for release, and returns its path. Cargo keeps the build.
-fn build_commit(name: &str) -> Result<PathBuf> {
-    let commit = Commit::find(name).with_context(|| {
-        format!("this checkout has no commit {name}; fetch it, or give its command with --binary")
-    })?;
-    let source = commit.source()?;
-    // Cargo would take one commit's crates for another's, if they shared a folder for their builds.
-    let builds = source.join("target");
-    let mut build = shell::cargo("build --locked --release -p multiblob --bin multiblob");
-    shell::run(build.current_dir(&source).env("CARGO_TARGET_DIR", &builds))?;
-    Ok(builds.join("release/multiblob"))
-}
-
 fn chosen_cases(options: &Options) -> Result<Vec<Case>> {
     let none_chosen =
         options.cases.is_empty() && options.scenarios.is_empty() && options.examples.is_empty();
@@ -243,11 +245,11 @@ fn chosen_cases(options: &Options) -> Result<Vec<Case>> {
     let work = if options.sample { Work::Sweeps } else { Work::Steps };
     for file in &options.scenarios {
         let arguments = vec![absolute(file)?.into()];
-        cases.push(Case { name: file.display().to_string(), work, arguments });
+        cases.push(Case { name: file.display().to_string(), work, arguments, is_direct: false });
     }
     for name in &options.examples {
         let arguments = vec!["--example".into(), name.into()];
-        cases.push(Case { name: name.clone(), work, arguments });
+        cases.push(Case { name: name.clone(), work, arguments, is_direct: false });
     }
     Ok(cases)
 }
@@ -280,13 +282,6 @@ fn product_cells(earlier: &[Round], present: &[Round]) -> Option<String> {
 fn times_and_ratio(earlier_seconds: f64, present_seconds: f64) -> String {
     let ratio = present_seconds / earlier_seconds;
     format!("{}, {} | {ratio:.2}", milliseconds(earlier_seconds), milliseconds(present_seconds))
-}
-
-/// A time in milliseconds, to at least three significant digits.
-fn milliseconds(seconds: f64) -> String {
-    let value = 1e3 * seconds;
-    let decimals = (2.0 - value.log10().floor()).clamp(0.0, 9.0) as usize;
-    format!("{value:.decimals$}")
 }
 
 #[test]

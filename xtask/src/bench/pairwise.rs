@@ -195,7 +195,7 @@ pub fn through_python(python: &Path) -> Result<()> {
     Ok(())
 }
 
-/// Times a step of one boomerang, and of their suspension, under each scheme.
+/// Times a step of one boomerang, and of their suspension, by the direct sum under each scheme.
 fn steps_of_examples() -> Result<()> {
     println!("\n| Example | Scheme | Step (ms) | Products per step |\n|---|---|---|---|");
     for example in ["boomerang", "boomerang-suspension"] {
@@ -204,7 +204,8 @@ fn steps_of_examples() -> Result<()> {
             if example == "boomerang-suspension" && scheme == SchemeKind::GdcFd {
                 continue;
             }
-            let scenario = Scenario::example(example, &[&format!("run.scheme={}", scheme.name())])?;
+            let overrides = [&format!("run.scheme={}", scheme.name()), "solver.summation=direct"];
+            let scenario = Scenario::example(example, &overrides)?;
             let timing = multiblob::bench(&scenario)?;
             println!(
                 "| {example} | {} | {:.4} | {:.1} |",

@@ -4,15 +4,18 @@ use std::process::Command;
 
 use anyhow::Result;
 
-use super::scenarios::{PAPER_HEDGEHOGS, boomerangs, hedgehogs};
+use super::scenarios::{PAPER_HEDGEHOGS, direct_boomerangs, hedgehogs, periodic_boomerangs};
 use super::table::print_header;
 use super::timing::{Timing, bench, build_command, in_turns};
 use crate::shell;
 
 pub fn threads() -> Result<()> {
     let multiblob = build_command("")?;
-    let systems =
-        [("256 boomerangs", boomerangs(256)), ("1,177 hedgehogs", hedgehogs(PAPER_HEDGEHOGS)?)];
+    let systems = [
+        ("256 boomerangs, direct", direct_boomerangs(256)),
+        ("256 boomerangs, periodic", periodic_boomerangs(256)),
+        ("1,177 hedgehogs", hedgehogs(PAPER_HEDGEHOGS)?),
+    ];
     compare_two_with_one("Threads", &systems, |scenario, threads| {
         bench(&multiblob, &format!("{scenario} --threads {threads}"))
     })
@@ -20,8 +23,11 @@ pub fn threads() -> Result<()> {
 
 pub fn ranks() -> Result<()> {
     let multiblob = build_command("--features multiblob/mpi")?;
-    let systems =
-        [("1,024 boomerangs", boomerangs(1024)), ("1,177 hedgehogs", hedgehogs(PAPER_HEDGEHOGS)?)];
+    let systems = [
+        ("1,024 boomerangs, direct", direct_boomerangs(1024)),
+        ("1,024 boomerangs, periodic", periodic_boomerangs(1024)),
+        ("1,177 hedgehogs", hedgehogs(PAPER_HEDGEHOGS)?),
+    ];
     compare_two_with_one("Ranks", &systems, |scenario, ranks| {
         let each_rank = bench(&multiblob, &format!("{scenario} --threads 1"));
         let mut launcher = shell::command("mpirun", &format!("-n {ranks}"));

@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use multiblob_report::{Axis, Curve, Plot, Style};
 
-use super::scenarios::{boomerangs, hedgehogs};
+use super::scenarios::{direct_boomerangs, hedgehogs, periodic_boomerangs};
 use super::table::print_header;
 use super::timing::{Timing, bench, build_command, in_turns};
 use crate::shell;
@@ -17,8 +17,13 @@ pub fn run() -> Result<()> {
         // Among so many bodies, gDC's factor ν would spoil most steps.
         in_a_box.push(hedgehogs(count)? + " --set run.scheme=projected-midpoint");
     }
-    let at_a_wall = [16, 64, 256, 1024, 4096].map(boomerangs).to_vec();
-    let series = [("hedgehogs in a box", in_a_box), ("boomerangs at a wall", at_a_wall)];
+    let periodic = [16, 64, 256, 1024, 4096, 16_384, 66_667].map(periodic_boomerangs).to_vec();
+    let direct = [16, 64, 256, 1024].map(direct_boomerangs).to_vec();
+    let series = [
+        ("hedgehogs in a box", in_a_box),
+        ("boomerangs at a periodic wall", periodic),
+        ("boomerangs at an open wall, direct sum", direct),
+    ];
 
     let mut curves = Vec::new();
     for (colour, (name, scenarios)) in series.into_iter().enumerate() {

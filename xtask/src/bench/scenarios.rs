@@ -3,6 +3,7 @@
 use anyhow::Result;
 use multiblob::{Scenario, Simulation};
 
+use crate::boomerangs::Boomerangs;
 use crate::shell;
 
 /// The hedgehogs in the paper's box, where they fill 20% of the volume.
@@ -10,10 +11,8 @@ pub const PAPER_HEDGEHOGS: u32 = 1177;
 /// The side of the paper's box, in blob radii.
 const PAPER_SIDE: f64 = 77.65;
 
-/// The bodies of the example `boomerang-suspension`.
-const EXAMPLE_BOOMERANGS: f64 = 256.0;
-/// Half the side of the square in which the example's boomerangs start, in micrometres.
-const EXAMPLE_HALF_SIDE: f64 = 23.0;
+/// The arguments that ask for the sum over all pairs of blobs.
+pub const DIRECT: &str = "--set solver.summation=direct";
 
 /// The arguments for `count` hedgehogs at 20%, already relaxed. Their scenario is kept in a file, since
 /// relaxing a million blobs takes minutes.
@@ -38,11 +37,12 @@ pub fn hedgehogs(count: u32) -> Result<String> {
     Ok(arguments)
 }
 
-/// The arguments for `count` boomerangs above a wall, at the concentration of their example.
-pub fn boomerangs(count: u32) -> String {
-    let half = EXAMPLE_HALF_SIDE * (f64::from(count) / EXAMPLE_BOOMERANGS).sqrt();
-    format!(
-        "--example boomerang-suspension --set bodies.0.count={count} \
-         --set bodies.0.region=[[-{half},-{half},1],[{half},{half},4]]"
-    )
+/// The arguments for `count` boomerangs above an open wall, summed directly.
+pub fn direct_boomerangs(count: u32) -> String {
+    format!("{} {DIRECT}", Boomerangs::at_open_wall(count).arguments())
+}
+
+/// The arguments for `count` boomerangs at a periodic wall, with the default summation.
+pub fn periodic_boomerangs(count: u32) -> String {
+    Boomerangs::at_periodic_wall(count).arguments()
 }

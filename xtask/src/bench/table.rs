@@ -5,3 +5,10 @@ pub fn print_header(title: &str, columns: &str) {
     let rule = "|---".repeat(columns.split('|').count());
     println!("\n{title}\n\n| {columns} |\n{rule}|");
 }
+
+/// A time in milliseconds, to at least three significant digits.
+pub fn milliseconds(seconds: f64) -> String {
+    let value = 1e3 * seconds;
+    let decimals = (2.0 - value.log10().floor()).clamp(0.0, 9.0) as usize;
+    format!("{value:.decimals$}")
+}

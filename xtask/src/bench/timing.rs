@@ -3,10 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use serde::Deserialize;
 
 use super::rounds::{ROUNDS, median};
+use crate::commit::Commit;
 use crate::shell;
 
 /// The output of `multiblob bench --json`. `multiblob::Timing` describes its fields.
@@ -81,6 +82,19 @@ pub fn build_command(options: &str) -> Result<PathBuf> {
     Ok(shell::target("release/multiblob"))
 }
 
+/// Builds the command of a commit for release, and returns its path. Cargo keeps the build.
+pub fn build_commit(name: &str) -> Result<PathBuf> {
+    let commit = Commit::find(name).with_context(|| {
+        format!("this checkout has no commit {name}; fetch it, or give its command with --binary")
+    })?;
+    let source = commit.source()?;
+    // Cargo would take one commit's crates for another's, if they shared a folder for their builds.
+    let builds = source.join("target");
+    let mut build = shell::cargo("build --locked --release -p multiblob --bin multiblob");
+    shell::run(build.current_dir(&source).env("CARGO_TARGET_DIR", &builds))?;
+    Ok(builds.join("release/multiblob"))
+}
+
 /// The command `multiblob bench ARGUMENTS`.
 pub fn bench(multiblob: &Path, arguments: &str) -> Command {
     shell::command(multiblob, &format!("bench {arguments}"))
@@ -89,12 +103,21 @@ pub fn bench(multiblob: &Path, arguments: &str) -> Command {
 /// The median timing of each case, when the cases take turns to be measured.
 pub fn in_turns<Case>(
     cases: &[Case],
+    measure: impl FnMut(&Case) -> Result<Timing>,
+) -> Result<Vec<Timing>> {
+    in_rounds(ROUNDS, cases, measure)
+}
+
+/// The median timing of each case, when the cases take turns for this many rounds.
+pub fn in_rounds<Case>(
+    rounds: usize,
+    cases: &[Case],
     mut measure: impl FnMut(&Case) -> Result<Timing>,
 ) -> Result<Vec<Timing>> {
     let mut timings = vec![Vec::new(); cases.len()];
-    for _ in 0..ROUNDS {
-        for (case, rounds) in cases.iter().zip(&mut timings) {
-            rounds.push(measure(case)?);
+    for _ in 0..rounds {
+        for (case, so_far) in cases.iter().zip(&mut timings) {
+            so_far.push(measure(case)?);
         }
     }
     Ok(timings.into_iter().map(Timing::median).collect())
