@@ -6,9 +6,11 @@ mod machine;
 mod pairwise;
 mod parallel;
 mod parts;
+mod peers;
 mod rounds;
 mod scaling;
 mod scenarios;
+mod split;
 mod table;
 mod timing;
 

@@ -1,11 +1,9 @@
 //! The subcommands of `cargo xtask bench`.
 
-use std::path::PathBuf;
-
 use anyhow::Result;
 
-use super::{against, grid, pairwise, parallel, scaling};
-use crate::shell;
+use super::peers::python;
+use super::{against, grid, pairwise, parallel, scaling, split};
 
 /// One benchmark.
 #[derive(clap::Subcommand)]
@@ -18,6 +16,8 @@ pub enum Part {
     Threads,
     /// Steps of up to a million blobs, with a plot. Needs 6 GB
     Scaling,
+    /// The split product: periodic walls, a million blobs, and beside the direct sum and fmm3dpy
+    Split(split::Options),
     /// A product from Python beside one from Rust. Needs Python
     Python,
     /// Two ranks beside one. Needs MPI
@@ -39,13 +39,9 @@ pub fn run(part: Option<Part>) -> Result<()> {
         Some(Part::Grid) => grid::run(&python()?),
         Some(Part::Threads) => parallel::threads(),
         Some(Part::Scaling) => scaling::run(),
+        Some(Part::Split(options)) => split::run(&options),
         Some(Part::Python) => pairwise::through_python(&python()?),
         Some(Part::Ranks) => parallel::ranks(),
         Some(Part::Against(options)) => against::run(&options),
     }
-}
-
-/// The Python that has PyStokes and FFTW.
-fn python() -> Result<PathBuf> {
-    shell::python_with("benches/requirements.txt")
 }
