@@ -12,6 +12,7 @@ mod dist;
 #[cfg(test)]
 mod layout;
 mod liquid_crystal;
+mod periodic_wall;
 mod report;
 mod rheology;
 mod runs;
@@ -38,6 +39,8 @@ enum Task {
     LiquidCrystal(runs::Options),
     /// Measure the viscosity and structure of sheared hedgehogs, with tables and plots
     Rheology(runs::Options),
+    /// Compare a periodic layer of boomerangs with Monte Carlo, and the sum over all images with the first ones
+    PeriodicWall(periodic_wall::Options),
     /// Build an archive of the command, and the wheel, in target/dist. Needs Python
     Dist,
     /// Try the archive, the wheel, the packages and an installation from git, outside the checkout
@@ -59,6 +62,7 @@ fn main() -> std::process::ExitCode {
         Task::Convergence(options) => convergence::run(options),
         Task::LiquidCrystal(options) => liquid_crystal::run(options),
         Task::Rheology(options) => rheology::run(options),
+        Task::PeriodicWall(options) => periodic_wall::run(options),
         Task::Bench { part } => bench::run(part),
     };
     match outcome {
