@@ -30,6 +30,7 @@ static EXAMPLES: LazyLock<Vec<(String, String)>> = LazyLock::new(|| {
         ("boomerang", include_str!("../scenarios/boomerang.toml")),
         ("boomerang-suspension", include_str!("../scenarios/boomerang-suspension.toml")),
         ("periodic-suspension", include_str!("../scenarios/periodic-suspension.toml")),
+        ("falling-cloud", include_str!("../scenarios/falling-cloud.toml")),
         ("obstacles", include_str!("../scenarios/obstacles.toml")),
         ("jeffery", include_str!("../scenarios/jeffery.toml")),
         ("drag", include_str!("../scenarios/drag.toml")),
