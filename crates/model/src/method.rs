@@ -18,9 +18,7 @@ const MIXED_FROM_SOLVER_TOLERANCE: f64 = 1e-4;
 /// The smallest `domain.tolerance` at which `auto` chooses mixed precision. Rounding is then under a tenth of it.
 const MIXED_FROM_DOMAIN_TOLERANCE: f64 = 1e-5;
 /// The tolerance of the split, if the domain gives none and the solver's is loose.
-const LOOSEST_DEFAULT_SPLIT_TOLERANCE: f64 = 1e-4;
-/// The most unknowns for which a factor of M takes less time than an iteration's direct sums over periodic images.
-const DENSE_BEFORE_IMAGE_SUMS: usize = 3000;
+pub const LOOSEST_DEFAULT_SPLIT_TOLERANCE: f64 = 1e-4;
 
 /// What a solver is for, which decides its defaults.
 #[derive(Clone, Copy, Debug)]
@@ -71,16 +69,17 @@ impl Task {
     /// The most unknowns for which the dense method is the default, if an iteration would take the split product or
     /// would not. The dense method is exact, so it keeps systems up to a little past the measured break-even.
     fn dense_limit(self, tensor: Tensor, is_split: bool) -> usize {
-        let [in_open_domain, before_periodic_split] = match self {
-            Self::Dynamics => [110, 400],
-            Self::Velocities | Self::Field => [300, 1200],
-            Self::Mobility => [3000, 3000],
+        // A direct sum over periodic images is so costly that only the memory limits the dense method of one configuration.
+        let [before_plain_sums, before_periodic_split, before_image_sums] = match self {
+            Self::Dynamics => [110, 110, 3000],
+            Self::Velocities | Self::Field => [300, 1200, 10_000],
+            Self::Mobility => [3000, 10_000, 10_000],
             Self::Products { .. } => return 0,
         };
         match (has_images(tensor), is_split) {
-            (false, _) => in_open_domain,
+            (false, _) => before_plain_sums,
             (true, true) => before_periodic_split,
-            (true, false) => DENSE_BEFORE_IMAGE_SUMS,
+            (true, false) => before_image_sums,
         }
     }
 

@@ -68,6 +68,7 @@ fn check_tells_what_auto_chooses() {
         (vec![few, SPLIT], ["iterative", "split", "mixed"]),
         (vec![SPLIT, "--set domain.tolerance=1e-7"], ["iterative", "split", "double"]),
         (vec![PERIODIC], ["iterative", "split", "mixed"]),
+        (vec![PERIODIC, "--set bodies.0.count=6"], ["iterative", "split", "mixed"]),
         (vec![PERIODIC, few], ["dense", "direct", "double"]),
         (vec![PERIODIC, direct], ["dense", "direct", "double"]),
         (
