@@ -18,7 +18,7 @@ use multiblob_watch::Watch;
 use crate::Suspension;
 use crate::bodies::state_bytes;
 use crate::domain::{MobilityKind, gridded_box_mut};
-use crate::method::{Method, Task};
+use crate::method::{LOOSEST_DEFAULT_SPLIT_TOLERANCE, Method, Task};
 use crate::oversize::Blame;
 
 /// The bytes for each blob in a Krylov basis of about 30 vectors. Ranks share the basis of GMRES, and each holds that
@@ -275,8 +275,21 @@ impl Hydrodynamics {
         } else if shape_bytes > blob_bytes {
             self.largest_shape.clone()
         } else {
-            self.largest_crowd.clone()
+            let mut blame = self.largest_crowd.clone();
+            if self.would_fit_with_looser_split(replicas) {
+                blame.remedy += ", or raise domain.tolerance";
+            }
+            blame
         }
+    }
+
+    /// Whether this many `replicas` would fit in memory if their split had the loosest default tolerance.
+    fn would_fit_with_looser_split(&self, replicas: f64) -> bool {
+        self.method.split_tolerance().is_some_and(|tolerance| {
+            let looser = split_bytes(self.blobs, LOOSEST_DEFAULT_SPLIT_TOLERANCE);
+            let saving = split_bytes(self.blobs, tolerance) - looser;
+            replicas * (self.bytes() - saving) <= memory::available()
+        })
     }
 }
 

@@ -43,10 +43,17 @@ fn a_lack_of_memory_is_blamed_on_the_largest_need() {
         (0..5832).map(|blob| format!("{} {} {}\n", blob % 18, blob / 18 % 18, blob / 324));
     desk.write("cube.txt", corners.collect::<String>());
     let wide = "--set domain.size=[40,40,40]";
+    let split = "--set domain.kind=periodic-wall --set domain.size=[900,900] --set bodies.0.count";
     for (arguments, key, advice) in [
         (format!("check {wide} --set bodies.1.shape=cube.txt"), "bodies[1].shape", "coarser shape"),
         (format!("check {wide} --set bodies.1.count=1e5"), "bodies[1].count", "fewer bodies"),
         (format!("check {wide} --set bodies.1.count=1e6"), "bodies[1].count", "fewer bodies"),
+        (format!("check {split}=3e6"), "bodies[0].count", "fewer blobs, or raise that limit"),
+        (
+            format!("check {split}=2.2e5 --set domain.tolerance=1e-9"),
+            "bodies[0].count",
+            "fewer blobs, or raise domain.tolerance",
+        ),
         (
             "check --set domain.size=[70,70,70] --set domain.tolerance=1e-12".to_owned(),
             "domain.tolerance",
