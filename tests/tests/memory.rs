@@ -30,9 +30,10 @@ fn checked_peak(pool: &ThreadPool, summation: &str, count: u32, side: u32) -> u6
 #[test]
 fn memory_grows_linearly_with_blobs_and_within_the_estimate() {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
-    for summation in ["direct", "split"] {
+    // The split starts past its break-even with the direct sum, since a smaller system has hardly any grid.
+    for (summation, count, side) in [("direct", 32, 16), ("split", 128, 32)] {
         // The first run also pays for the buffer that faer keeps for each thread.
-        let [_, small, large] = [(32, 16), (32, 16), (128, 32)]
+        let [_, small, large] = [(count, side), (count, side), (4 * count, 2 * side)]
             .map(|(count, side)| checked_peak(&pool, summation, count, side));
         assert!(large < 5 * small, "{summation}: {small} bytes, and {large} for 4 times the blobs");
     }
