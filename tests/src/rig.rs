@@ -182,8 +182,13 @@ impl Rig {
 
     /// The system that a scheme steps. It has no forces, and no move is too long for it.
     pub fn system(&self, method: Method) -> System {
+        self.system_with(self.solver(method, VectorPath::best()))
+    }
+
+    /// The rig's [`system`](Self::system), with any `solver` for its domain.
+    pub fn system_with(&self, solver: Solver) -> System {
         let forces = ForceField::new(Interactions::new(self.domain));
-        System::new(self.solver(method, VectorPath::best()), forces, KT, f64::INFINITY)
+        System::new(solver, forces, KT, f64::INFINITY)
     }
 
     /// The entries of the blob mobility M, column after column. Each column is the product with a unit force.

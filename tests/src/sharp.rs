@@ -6,6 +6,8 @@ use multiblob_analysis::Mean;
 use multiblob_integrators::SchemeKind;
 use multiblob_mobility::Key;
 use multiblob_rigid::BodyVector;
+use multiblob_simd::VectorPath;
+use multiblob_solver::Solver;
 
 use crate::comparison::BOUND;
 use crate::reference;
@@ -100,9 +102,14 @@ impl SharpTest {
 
     /// Takes `pairs` pairs of steps, all from the same configuration, and judges their moments.
     pub fn run(&self, kind: SchemeKind, method: Method, pairs: u64) -> Verdict {
+        self.run_with(kind, self.rig.solver(method, VectorPath::best()), pairs)
+    }
+
+    /// Takes and judges the steps of [`run`](Self::run), with any `solver` for the rig's domain.
+    pub fn run_with(&self, kind: SchemeKind, solver: Solver, pairs: u64) -> Verdict {
         let x = &self.rig.x;
         let size = self.drift.len();
-        let mut system = self.rig.system(method);
+        let mut system = self.rig.system_with(solver);
         let mut scheme = kind.build(&system, x);
         let mut velocity = vec![BodyVector::ZERO; x.bodies().count()];
         let mut drift = vec![Mean::default(); size];

@@ -28,5 +28,7 @@ mod reproducibility;
 mod sampling;
 mod schemes;
 mod split_products;
+mod split_steps;
+mod split_velocities;
 mod springs;
 mod summed_noise;
