@@ -184,7 +184,7 @@ impl<T: Real, const N: usize> Polynomials<T, N> {
         let points: Vec<f64> =
             (0..=degree).map(|j| (PI * j as f64 / (degree as f64 + 0.4)).cos()).collect();
         let mut rows: Vec<[f64; N]> = points.iter().map(|&u| functions(u)).collect();
-        // Divided differences give Newton's form, which is then multiplied out (Björck and Pereyra's algorithm).
+        // Divided differences give Newton's form, which is then multiplied out.
         for level in 1..=degree {
             for j in (level..=degree).rev() {
                 let width = points[j] - points[j - level];
