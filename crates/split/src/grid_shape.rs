@@ -11,6 +11,10 @@ use crate::resolution::Resolution;
 /// The most nodes along an axis. The time to compute an axis's multipliers grows as their square.
 const MAX_NODES: usize = 4096;
 
+/// At a wall, the spacing along z over that along the wall. The blobs of a layer all lie alike between two nodes along z,
+/// so their errors add up, while the wall makes their velocities small.
+const WALL_REFINEMENT: f64 = 0.8;
+
 /// The most nodes along z of a *thin* grid, which sums over pairs of heights in place of transforms along z.
 const THIN_NODES: usize = 40;
 
@@ -76,19 +80,21 @@ impl GridShape {
         cutoff: f64,
         resolution: Resolution,
     ) -> Option<Self> {
-        let spacing = cutoff / resolution.cutoff_in_spacings;
+        let lateral = cutoff / resolution.cutoff_in_spacings;
+        let vertical = if tensor.has_wall() { WALL_REFINEMENT * lateral } else { lateral };
         let floor = tensor.has_wall().then(|| {
-            let whole_spacings = ((bounds.lowest[2] - BLOB_RADIUS) / spacing).floor();
-            BLOB_RADIUS + spacing * whole_spacings
+            let whole_spacings = ((bounds.lowest[2] - BLOB_RADIUS) / vertical).floor();
+            BLOB_RADIUS + vertical * whole_spacings
         });
         bounds.lowest[2] = floor.unwrap_or(bounds.lowest[2]);
         let axis = |axis: usize| {
+            let spacing = if axis < 2 { lateral } else { vertical };
             Axis::new(tensor.periods()[axis], bounds.sides()[axis], spacing, resolution.order)
         };
         let mut axes = [axis(0)?, axis(1)?, axis(2)?];
         // Without a transform along z, any even number of nodes is as good as another.
         let fewest =
-            ((bounds.sides()[2] / spacing) as usize + resolution.order).next_multiple_of(2);
+            ((bounds.sides()[2] / vertical) as usize + resolution.order).next_multiple_of(2);
         if fewest <= THIN_NODES {
             axes[2].nodes = fewest;
         }

@@ -6,7 +6,7 @@ use multiblob_lie::Vec3;
 const RUNGS: usize = 120;
 
 /// The shortest cut-off, in blob radii. It lies well beyond contact, where the tensors change their form.
-const SHORTEST_CUTOFF: f64 = 12.0;
+const SHORTEST_CUTOFF: f64 = 14.0;
 
 /// The number of blobs whose neighbours are counted.
 const CENTRES: usize = 32;
