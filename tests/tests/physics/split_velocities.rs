@@ -134,6 +134,11 @@ fn a_tall_column_meets_every_tolerance() {
 }
 
 #[test]
+fn overlapping_blobs_meet_every_tolerance() {
+    Arrangement::overlaps().assert_meets_every_tolerance();
+}
+
+#[test]
 fn a_layer_with_one_far_body_meets_every_tolerance() {
     Arrangement::stray().assert_meets_every_tolerance();
 }
