@@ -131,7 +131,7 @@ fn enclose(nodes: &mut [Bounds], node: usize, leaves: &[Bounds]) -> Bounds {
 }
 
 impl Lines<f64> {
-    /// These points moved along x and y, and rounded to `T`, with their rounding errors. The errors let distances
+    /// The points moved along x and y, and rounded to `T`, with their rounding errors. The errors let distances
     /// keep their digits in `f32`, however far they are from the origin.
     #[inline(always)]
     pub fn rounded<T: Real>(&self, [along_x, along_y]: [f64; 2]) -> [Lines<T>; 2] {
