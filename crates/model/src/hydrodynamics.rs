@@ -126,6 +126,11 @@ impl Hydrodynamics {
         if self.is_dense() { "dense" } else { "iterative" }
     }
 
+    /// Whether a product takes the split sum.
+    pub fn is_split(&self) -> bool {
+        self.method.summation() == Some(Summation::Split)
+    }
+
     /// `direct` or `split`, unless the domain is a box.
     pub fn summation_name(&self) -> Option<&'static str> {
         let name = |summation| if summation == Summation::Split { "split" } else { "direct" };

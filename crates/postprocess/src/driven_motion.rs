@@ -33,6 +33,8 @@ const WORK_OF_NODE: f64 = 50.0;
 const WORK_OF_SPREADING: f64 = 2000.0;
 /// The work of summing a pair of blobs over all images along a periodic wall, in interactions of two blobs.
 const WORK_OF_IMAGE_SUM: f64 = 100.0;
+/// The work of the split for each blob, at the tolerance of these solves, in interactions of two blobs.
+const WORK_OF_SPLIT: f64 = 1e4;
 
 /// The mean squares of one group's driven velocities, in blob radii, radians and the scenario's unit of time.
 #[derive(Clone, Copy, Default)]
@@ -166,6 +168,7 @@ fn work_of_product(hydrodynamics: &Hydrodynamics, suspension: &Suspension) -> f6
         Some(nodes) => {
             WORK_OF_NODE * nodes.iter().product::<usize>() as f64 + WORK_OF_SPREADING * blobs
         }
+        None if hydrodynamics.is_split() => WORK_OF_SPLIT * blobs,
         None if suspension.boundaries().has_images() => WORK_OF_IMAGE_SUM * blobs * blobs,
         None => blobs * blobs,
     }
