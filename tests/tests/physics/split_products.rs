@@ -189,15 +189,19 @@ fn one_far_body_does_not_coarsen_the_grid() {
 }
 
 #[test]
-fn a_column_of_any_height_keeps_the_tolerance_in_mixed_precision() {
-    let x = COLUMN.configuration();
-    let stretched: Vec<_> = x.positions().iter().map(|&at| Vec3 { z: 40.0 * at.z, ..at }).collect();
-    let weights = vec![Vec3::Z; stretched.len()];
+fn a_very_tall_column_keeps_the_tolerance_in_mixed_precision() {
+    // A twisted string of blobs, which is dense enough for a fine grid.
+    let blob = |index: u32| {
+        let angle = 2.4 * f64::from(index);
+        Vec3::new(3.0 * angle.cos(), 3.0 * angle.sin(), 1.0 + 0.9 * f64::from(index))
+    };
+    let column: Vec<_> = (0..1500).map(blob).collect();
+    let weights = vec![Vec3::Z; column.len()];
     for tensor in &COLUMN.tensors()[..3] {
         let [mut found, mut exact] = [weights.clone(), weights.clone()];
         let mut split = split(*tensor, 1e-4, VectorPath::best(), MIXED);
-        split.at(&stretched).apply_rounded(&weights, &mut found);
-        direct(*tensor).at(&stretched).apply(&weights, &mut exact);
+        split.at(&column).apply_rounded(&weights, &mut found);
+        direct(*tensor).at(&column).apply(&weights, &mut exact);
         let error = error(&found, &exact);
         assert!(error < 1e-4, "{error:e} for {tensor:?}");
     }
