@@ -45,10 +45,10 @@ const SMOKE: Size = Size {
     effort: Effort { runs: 2, burn_in: 20, steps: 10, sweeps: 10, is_conclusive: false },
     cells: &[11, 16],
 };
-/// With so many steps, Euler-Maruyama should miss by about eight standard errors. The last cell is the example's.
+/// With so many steps, Euler-Maruyama misses by seven or eight standard errors. The last cell is the example's.
 const DEFAULT: Size = Size {
     name: "default",
-    effort: Effort { runs: 32, burn_in: 300, steps: 2000, sweeps: 2500, is_conclusive: true },
+    effort: Effort { runs: 32, burn_in: 300, steps: 3000, sweeps: 2500, is_conclusive: true },
     cells: &[11, 16, 22, 31, 44, 62],
 };
 
