@@ -11,7 +11,7 @@ use crate::method::BoundMobility;
 use crate::noise::{ApproximateRoot, Draw, LanczosNoise};
 
 /// One symmetric term of a mobility, at the positions that it was last bound to. It need not be positive by itself.
-pub trait Part {
+pub trait Part: Send {
     /// Adds this rank's share of the term times `forces` to `velocities`. The shares of all ranks add up to the whole.
     fn add_product(&mut self, precision: Precision, forces: &[Vec3], velocities: &mut [Vec3]);
 }
@@ -22,6 +22,8 @@ pub struct Sum<Far, Near> {
     pub far: Far,
     /// The part that ends at a cut-off.
     pub near: Near,
+    /// The velocities from the near part alone.
+    of_near: Vec<Vec3>,
     noise: LanczosNoise,
     accuracy: Accuracy,
     ranks: Ranks,
@@ -32,7 +34,7 @@ impl<Far: Part, Near: Part> Sum<Far, Near> {
     /// The sum of two parts that these `ranks` share, and that end early once `watch` asks them to stop.
     pub fn new(far: Far, near: Near, accuracy: Accuracy, ranks: Ranks, watch: Watch) -> Self {
         let noise = LanczosNoise::new(NoiseSource::WholeMobility, accuracy);
-        Self { far, near, noise, accuracy, ranks, watch }
+        Self { far, near, of_near: Vec::new(), noise, accuracy, ranks, watch }
     }
 
     /// The product with M in this precision, and the noise, which are borrowed apart so that one can use the other.
@@ -40,11 +42,22 @@ impl<Far: Part, Near: Part> Sum<Far, Near> {
         &mut self,
         precision: Precision,
     ) -> (impl FnMut(&[Vec3], &mut [Vec3]), &mut LanczosNoise) {
-        let Self { far, near, noise, ranks, watch, .. } = self;
+        let Self { far, near, of_near, noise, ranks, watch, .. } = self;
         let product = move |forces: &[Vec3], velocities: &mut [Vec3]| {
-            velocities.fill(Vec3::ZERO);
-            far.add_product(precision, forces, velocities);
-            near.add_product(precision, forces, velocities);
+            of_near.resize(forces.len(), Vec3::ZERO);
+            let mut apply_far = || overwrite(far, precision, forces, velocities);
+            let mut apply_near = || overwrite(near, precision, forces, of_near);
+            // Side by side, each part fills the other's pauses. A part may exchange data with other ranks, though, which
+            // it must do on this thread.
+            if ranks.count() == 1 {
+                rayon::join(apply_far, apply_near);
+            } else {
+                apply_far();
+                apply_near();
+            }
+            for (velocity, &of_near) in velocities.iter_mut().zip(&*of_near) {
+                *velocity += of_near;
+            }
             // A product that ended early must not pass for a whole one. The sum takes the NaN to every rank.
             if watch.is_stopped() {
                 velocities.fill(Vec3::new(f64::NAN, f64::NAN, f64::NAN));
@@ -53,6 +66,11 @@ impl<Far: Part, Near: Part> Sum<Far, Near> {
         };
         (product, noise)
     }
+}
+
+fn overwrite(part: &mut impl Part, precision: Precision, forces: &[Vec3], velocities: &mut [Vec3]) {
+    velocities.fill(Vec3::ZERO);
+    part.add_product(precision, forces, velocities);
 }
 
 impl<Far: Part, Near: Part> BoundMobility for Sum<Far, Near> {

@@ -74,7 +74,7 @@ pub fn is_faster(tensor: Tensor, blobs: usize, tolerance: f64) -> bool {
 pub fn bytes(blobs: usize, tolerance: f64) -> u64 {
     let resolution = Resolution::for_tolerance(tolerance);
     // Each blob has its spline weights in both precisions, and its places in the clusters and on the grid.
-    let per_blob = 3 * resolution.order * 12 + 300;
+    let per_blob = 3 * resolution.order * 12 + 330;
     let grid = grid_bytes(blobs, resolution) as u64;
     grid.saturating_add((blobs as u64).saturating_mul(per_blob as u64) + CACHE_BYTES as u64)
 }
