@@ -61,13 +61,13 @@ pub fn is_faster(tensor: Tensor, blobs: usize, tolerance: f64) -> bool {
         return false;
     }
     let resolution = Resolution::for_tolerance(tolerance);
-    // The counts are for a tolerance of 1e-4, whose degree is 11. The degree follows the digits.
+    // The counts are for a tolerance of 1e-4, whose degree is 13. The degree follows the digits.
     let break_even = match tensor {
         Tensor::Unbounded => 4000.0,
         Tensor::AboveWall => 2200.0,
         Tensor::PeriodicWall { .. } => 24.0,
     };
-    blobs as f64 >= break_even * (resolution.degree as f64 / 11.0).powf(1.5).max(0.75)
+    blobs as f64 >= break_even * (resolution.degree as f64 / 13.0).powf(1.5).max(0.75)
 }
 
 /// The most memory that the split takes for this many `blobs`, in bytes.

@@ -8,8 +8,8 @@ use multiblob_rpy::{BLOB_RADIUS, GaussianSeries, Tensor};
 use crate::bounds::Bounds;
 use crate::resolution::Resolution;
 
-/// The most nodes along an axis. The time to compute an axis's multipliers grows as their square.
-const MAX_NODES: usize = 4096;
+/// The most nodes along an axis. At a wall, rounding errors grow as the square of their number along z.
+const MAX_NODES: usize = 16_384;
 
 /// At a wall, the spacing along z over that along the wall. The blobs of a layer all lie alike between two nodes along z,
 /// so their errors add up, while the wall makes their velocities small.

@@ -9,6 +9,9 @@ use crate::neighbours::ladder;
 use crate::outliers::Ranking;
 use crate::resolution::Resolution;
 
+/// The cut-off, in periods, beyond which the near part has so many images that even a small system may go without it.
+const MANY_CELLS: f64 = 8.0;
+
 /// How the pairs of one configuration are divided among the direct sum, the near part and the grid.
 #[derive(Clone, Debug, Default)]
 pub struct Layout {
@@ -39,7 +42,8 @@ impl Layout {
     /// The layout that the cost model finds fastest for these positions.
     ///
     /// A system that is large enough to gain from a grid still goes without one, if its blobs lie so that no grid
-    /// helps. A smaller system is split only when a user insists, and so it keeps its grid.
+    /// helps. A smaller system is split only when a user insists, and so it keeps its grid, unless the
+    /// cut-off would span many periodic cells.
     pub fn choose(positions: &[Vec3], tensor: Tensor, resolution: Resolution) -> Self {
         let blobs = positions.len();
         let direct = || Self { order: (0..blobs as u32).collect(), outliers: blobs, grid: None };
@@ -47,10 +51,12 @@ impl Layout {
             return direct();
         }
         let ranking = Ranking::of(positions, tensor);
-        let may_be_direct = cost::is_faster(tensor, blobs, resolution.tolerance);
         let Some(best) = fastest(positions, tensor, resolution, &ranking) else {
             return direct();
         };
+        let spans_many_cells = |period: &f64| best.grid.shape.cutoff > MANY_CELLS * period;
+        let may_be_direct = cost::is_faster(tensor, blobs, resolution.tolerance)
+            || tensor.periods().iter().flatten().any(spans_many_cells);
         if may_be_direct && best.time > cost::pair_time(tensor) * 0.5 * (blobs as f64).powi(2) {
             return direct();
         }
@@ -81,8 +87,8 @@ fn fastest(
     let blobs = positions.len();
     let mut best: Option<Candidate> = None;
     for rung in ladder(positions, tensor.periods()) {
-        let per_blob =
-            cost::near_time(tensor, resolution, rung.neighbours) + cost::stencil_time(resolution);
+        let per_blob = rung.images * cost::near_time(tensor, resolution, rung.neighbours)
+            + cost::stencil_time(resolution);
         let without_grid = blobs as f64 * per_blob;
         if best.as_ref().is_some_and(|best| best.time < without_grid) {
             break;

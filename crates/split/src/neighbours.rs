@@ -6,7 +6,7 @@ use multiblob_lie::Vec3;
 const RUNGS: usize = 120;
 
 /// The shortest cut-off, in blob radii. It lies well beyond contact, where the tensors change their form.
-const SHORTEST_CUTOFF: f64 = 14.0;
+const SHORTEST_CUTOFF: f64 = 16.0;
 
 /// The number of blobs whose neighbours are counted.
 const CENTRES: usize = 32;
@@ -16,7 +16,10 @@ const CENTRES: usize = 32;
 pub struct Rung {
     /// In blob radii.
     pub cutoff: f64,
+    /// The blobs whose nearest image is within the cut-off.
     pub neighbours: f64,
+    /// The images of each neighbour within the cut-off. It exceeds 1 only for a cut-off beyond half a period.
+    pub images: f64,
 }
 
 /// The rungs for these positions, from the shortest cut-off up. Each is 2^¼ times the one before.
@@ -44,10 +47,9 @@ pub fn ladder(positions: &[Vec3], periods: [Option<f64>; 3]) -> impl Iterator<It
     (0..RUNGS).scan(0, move |within, rung| {
         *within += counts[rung];
         let cutoff = SHORTEST_CUTOFF * (rung as f64 / 4.0).exp2();
-        // A cut-off beyond half a period holds several images of a blob.
         let images: f64 =
             periods.iter().flatten().map(|period| (1.8 * cutoff / period).max(1.0)).product();
-        Some(Rung { cutoff, neighbours: *within as f64 * per_count * images })
+        Some(Rung { cutoff, neighbours: *within as f64 * per_count, images })
     })
 }
 
@@ -93,7 +95,7 @@ mod tests {
             .map(|site| spacing * Vec3::new((site / side) as f64, (site % side) as f64, 2.0))
             .collect();
         let period = Some(side as f64 * spacing);
-        for Rung { cutoff, neighbours } in
+        for Rung { cutoff, neighbours, .. } in
             ladder(&positions, [period, period, None]).take(18).skip(6)
         {
             let expected = std::f64::consts::PI * (cutoff / spacing).powi(2);

@@ -33,19 +33,18 @@ const fn row(
     Resolution { tolerance, step, decay, cutoff_in_spacings, order, degree }
 }
 
-/// Each row keeps the errors of products and of bodies' velocities below its tolerance, on the systems of
-/// `tests/src/split_errors.rs` and with cut-offs from 14 to 40 blob radii. The worst cases are dense layers on a periodic
-/// wall under their own weight, which hardly move. Most systems have a third of that error, or less.
+/// Each row keeps the errors of products and of bodies' velocities to about half of its tolerance or less, on the systems
+/// of `tests/src/split_errors.rs`.
 const TABLE: [Resolution; 9] = [
-    row(1e-2, 0.85, 4.3, 4.8, 4, 7),
-    row(1e-3, 0.71, 6.2, 5.4, 8, 9),
-    row(1e-4, 0.62, 8.0, 6.8, 8, 11),
+    row(1e-2, 0.80, 4.8, 5.2, 4, 9),
+    row(1e-3, 0.69, 6.5, 5.6, 8, 11),
+    row(1e-4, 0.62, 8.0, 6.8, 8, 13),
     row(1e-5, 0.53, 10.5, 8.3, 12, 15),
     row(1e-6, 0.46, 13.0, 10.3, 12, 19),
-    row(1e-7, 0.41, 15.6, 12.7, 12, 21),
-    row(1e-8, 0.39, 17.3, 13.6, 16, 23),
-    row(1e-9, 0.35, 19.8, 15.5, 16, 25),
-    row(1e-10, 0.32, 22.2, 17.8, 16, 29),
+    row(1e-7, 0.41, 15.6, 12.7, 12, 23),
+    row(1e-8, 0.38, 17.6, 13.8, 16, 25),
+    row(1e-9, 0.345, 20.0, 15.7, 16, 27),
+    row(1e-10, 0.315, 22.5, 18.0, 16, 31),
 ];
 
 impl Resolution {

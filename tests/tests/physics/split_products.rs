@@ -196,15 +196,69 @@ fn a_very_tall_column_keeps_the_tolerance_in_mixed_precision() {
         Vec3::new(3.0 * angle.cos(), 3.0 * angle.sin(), 1.0 + 0.9 * f64::from(index))
     };
     let column: Vec<_> = (0..1500).map(blob).collect();
-    let weights = vec![Vec3::Z; column.len()];
     for tensor in &COLUMN.tensors()[..3] {
-        let [mut found, mut exact] = [weights.clone(), weights.clone()];
-        let mut split = split(*tensor, 1e-4, VectorPath::best(), MIXED);
-        split.at(&column).apply_rounded(&weights, &mut found);
-        direct(*tensor).at(&column).apply(&weights, &mut exact);
+        let [found, exact] = falling(*tensor, &column, 1e-4, MIXED);
         let error = error(&found, &exact);
         assert!(error < 1e-4, "{error:e} for {tensor:?}");
     }
+}
+
+/// A square lattice of 10 × 10 blobs that fills a periodic cell. The flow back between them nearly stops their fall.
+fn lattice(spacing: f64, height: f64) -> (Tensor, Vec<Vec3>) {
+    let site = |site: u32| {
+        Vec3::new(spacing * f64::from(site / 10), spacing * f64::from(site % 10), height)
+    };
+    (Tensor::PeriodicWall { periods: [Some(10.0 * spacing); 2] }, (0..100).map(site).collect())
+}
+
+/// The velocities under equal weights, by the split and by the direct sum.
+fn falling(
+    tensor: Tensor,
+    positions: &[Vec3],
+    tolerance: f64,
+    accuracy: Accuracy,
+) -> [Vec<Vec3>; 2] {
+    let weights = vec![Vec3::Z; positions.len()];
+    let [mut found, mut exact] = [weights.clone(), weights.clone()];
+    let mut split = split(tensor, tolerance, VectorPath::best(), accuracy);
+    split.at(positions).apply_rounded(&weights, &mut found);
+    direct(tensor).at(positions).apply(&weights, &mut exact);
+    [found, exact]
+}
+
+#[test]
+fn errors_do_not_add_up_over_a_dense_falling_layer() {
+    let (tensor, positions) = lattice(1.0, 20.0);
+    let [found, exact] = falling(tensor, &positions, 1e-4, DOUBLE);
+    let error = error(&found, &exact);
+    assert!(error < 1e-4, "{error:e}");
+}
+
+#[test]
+fn a_lattice_that_hardly_falls_keeps_the_tolerance_of_a_free_blob() {
+    let free = 1.0 / (6.0 * std::f64::consts::PI);
+    for (spacing, height) in [(2.0, 2.0), (2.0, 5.0), (2.5, 20.0), (1.0, 20.0)] {
+        let (tensor, positions) = lattice(spacing, height);
+        for tolerance in TOLERANCES {
+            let [found, exact] = falling(tensor, &positions, tolerance, DOUBLE);
+            let worst =
+                difference(&found, &exact).iter().map(|error| error.norm()).fold(0.0, f64::max);
+            assert!(
+                worst < tolerance * free,
+                "{worst:e} at {tolerance:e}, {spacing} apart at {height}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_few_blobs_in_a_very_tall_and_narrow_cell_go_without_a_grid() {
+    let positions: Vec<_> =
+        (0..20).map(|blob| Vec3::new(1.0, 2.0, 3.0 + 1e6 * f64::from(blob))).collect();
+    let tensor = Tensor::PeriodicWall { periods: [Some(20.0); 2] };
+    let mut split = split(tensor, 1e-7, VectorPath::best(), DOUBLE);
+    split.at(&positions);
+    assert_eq!(split.cutoff(), None);
 }
 
 #[test]

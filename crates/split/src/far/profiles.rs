@@ -209,17 +209,22 @@ impl Offsets {
     }
 }
 
-/// The midpoint rule for c(x), as pairs of a wave number k > 0 and its weight.
-struct Quadrature(Vec<(f64, f64)>);
+/// The midpoint rule for c(x).
+struct Quadrature {
+    /// Each wave number k > 0, and its weight.
+    points: Vec<(f64, f64)>,
+    /// The distance beyond which c(x) is 0.
+    reach: f64,
+}
 
 impl Quadrature {
     /// A rule that holds up to the offset `farthest`. Its step adds periodic images, which must lie beyond that.
     fn new(integrand: Integrand, farthest: f64) -> Self {
-        let highest = integrand.highest_wave_number();
-        let points = (highest * (farthest + integrand.reach()) / TAU).ceil();
+        let (highest, reach) = (integrand.highest_wave_number(), integrand.reach());
+        let points = (highest * (farthest.min(reach) + reach) / TAU).ceil();
         let step = highest / points;
         let wave_numbers = (0..points as usize).map(|point| (point as f64 + 0.5) * step);
-        Self(wave_numbers.map(|k| (k, integrand.at(k) * step / PI)).collect())
+        Self { points: wave_numbers.map(|k| (k, integrand.at(k) * step / PI)).collect(), reach }
     }
 
     /// c(x) with the `factor` m(k) at these offsets, less its value at `zero_at` if that is given.
@@ -231,14 +236,18 @@ impl Quadrature {
     ) -> Vec<f64> {
         let half_turn = |k: f64, x: f64| Complex64::new((0.5 * k * x).cos(), (0.5 * k * x).sin());
         let mut values = vec![0.0; offsets.count()];
-        for &(k, weight) in &self.0 {
+        let zero_at = zero_at.filter(|&x| x <= self.reach);
+        // Leaving out the offsets beyond a narrow Gaussian's reach keeps the time linear in the nodes.
+        let before = offsets.each().take_while(|&x| x < -self.reach).count();
+        let within = before..offsets.each().take_while(|&x| x <= self.reach).count();
+        for &(k, weight) in &self.points {
             let amplitude = factor(k) * weight;
             // The real part of amplitude × (exp(ikx) − 1), in a form that keeps its digits for a small kx.
             let change = |half: Complex64| -2.0 * half.im * (amplitude * half).im;
             let constant = zero_at.map_or(amplitude.re, |x| -change(half_turn(k, x)));
             let step = half_turn(k, offsets.axis.spacing);
-            let mut half = half_turn(k, offsets.first);
-            for value in &mut values {
+            let mut half = half_turn(k, offsets.first + before as f64 * offsets.axis.spacing);
+            for value in &mut values[within.clone()] {
                 *value += change(half) + constant;
                 half *= step;
             }

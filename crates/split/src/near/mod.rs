@@ -1,6 +1,7 @@
 //! The near part: M less its far part, summed over the pairs within the cut-off.
 
 mod clusters;
+mod fit;
 mod short_range;
 mod tiles;
 

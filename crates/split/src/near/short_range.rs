@@ -14,11 +14,10 @@
 //! Qₙ = 2 zᵢzⱼ φₙ + (2/3) Z² φₙ₊₁ + (2/9) (φₙ₊₁ + Z² φₙ₊₂),          Z = zᵢ + zⱼ
 //! ```
 
-use std::f64::consts::PI;
-
 use multiblob_rpy::{Block, Vectors, free_space};
 use multiblob_simd::{Isa, Lanes, Real};
 
+use super::fit::far_potentials;
 use crate::grid_shape::GridShape;
 
 /// The centre of a blob in each lane, in blob radii, as `[rounded position, rounding error]`.
@@ -29,7 +28,7 @@ pub struct ShortRange<T> {
     squared_cutoff: f64,
     /// The far part's c₁ and c₂.
     direct: Polynomials<T, 2>,
-    /// Minus the far part's c₁, and φ₁ to φ₄. Near the wall, the errors of these polynomials and of the direct ones cancel.
+    /// Minus the far part's c₁, and φ₁ to φ₄.
     image: Polynomials<T, 5>,
 }
 
@@ -41,41 +40,22 @@ impl<T: Real> ShortRange<T> {
     /// The tensor that completes the far part of this grid.
     pub fn new(shape: &GridShape) -> Self {
         let squared_cutoff = shape.cutoff * shape.cutoff;
-        let gaussians = shape.gaussians().terms();
-        // At the cut-off itself the polynomials take the true values, so that no pair jumps as it crosses.
-        let potentials = |u: f64| {
-            let r2 = 0.5 * (u + 1.0) * squared_cutoff;
-            if u == 1.0 {
-                let s = shape.cutoff.recip();
-                return (
-                    r2,
-                    [s, -s.powi(3), 3.0 * s.powi(5), -15.0 * s.powi(7), 105.0 * s.powi(9)],
-                );
-            }
-            let mut phi = [0.0; 5];
-            for gaussian in gaussians.clone() {
-                let mut term = gaussian.in_inverse_distance * (-gaussian.exponent * r2).exp();
-                for phi in &mut phi {
-                    *phi += term;
-                    term *= -2.0 * gaussian.exponent;
-                }
-            }
-            (r2, phi)
+        let phi = far_potentials(shape);
+        let coefficient = |n: usize, power: usize| phi[n].get(power).copied().unwrap_or_default();
+        let c2 = |power: usize| -coefficient(1, power) - 2.0 / 3.0 * coefficient(2, power);
+        let c1 = |power: usize| {
+            // r² is (1 + u) r_c²/2.
+            let r2_c2 = 0.5 * squared_cutoff * (c2(power) + power.checked_sub(1).map_or(0.0, c2));
+            2.0 * coefficient(0, power) + 4.0 / 3.0 * coefficient(1, power) - r2_c2
         };
-        let free_space = |u: f64| {
-            let (r2, phi) = potentials(u);
-            let c2 = -phi[1] - 2.0 / 3.0 * phi[2];
-            [2.0 * phi[0] + 4.0 / 3.0 * phi[1] - r2 * c2, c2]
-        };
-        let image = |u: f64| {
-            let (_, [_, phi_1, phi_2, phi_3, phi_4]) = potentials(u);
-            [free_space(u)[0], phi_1, phi_2, phi_3, phi_4].map(|far| -far)
+        let image = |power: usize| {
+            std::array::from_fn(|n| -if n == 0 { c1(power) } else { coefficient(n, power) })
         };
         let degree = shape.resolution.degree;
         Self {
             squared_cutoff,
-            direct: Polynomials::through(degree, free_space),
-            image: Polynomials::through(degree, image),
+            direct: Polynomials::new(degree, |power| [c1(power), c2(power)]),
+            image: Polynomials::new(degree, image),
         }
     }
 
@@ -177,27 +157,11 @@ impl<T: Real> ShortRange<T> {
 }
 
 impl<T: Real, const N: usize> Polynomials<T, N> {
-    /// The polynomials that equal `functions` at Chebyshev's points from u = 1 down. The points stop short of u = −1,
-    /// since the tensor has powers of r as factors, which hide the errors there.
-    fn through(degree: usize, functions: impl Fn(f64) -> [f64; N]) -> Self {
+    /// The polynomials of an odd `degree`, with these `coefficients` for each power.
+    fn new(degree: usize, coefficients: impl Fn(usize) -> [f64; N]) -> Self {
         assert!(!degree.is_multiple_of(2), "the coefficients come in pairs");
-        let points: Vec<f64> =
-            (0..=degree).map(|j| (PI * j as f64 / (degree as f64 + 0.4)).cos()).collect();
-        let mut rows: Vec<[f64; N]> = points.iter().map(|&u| functions(u)).collect();
-        // Divided differences give Newton's form, which is then multiplied out.
-        for level in 1..=degree {
-            for j in (level..=degree).rev() {
-                let width = points[j] - points[j - level];
-                rows[j] = std::array::from_fn(|n| (rows[j][n] - rows[j - 1][n]) / width);
-            }
-        }
-        for level in (0..degree).rev() {
-            for j in level..degree {
-                rows[j] = std::array::from_fn(|n| rows[j][n] - points[level] * rows[j + 1][n]);
-            }
-        }
-        let pairs = rows.as_chunks::<2>().0.iter().rev();
-        Self(pairs.map(|pair| pair.map(|row| row.map(T::of))).collect())
+        let pair = |even: usize| [even, even + 1].map(|power| coefficients(power).map(T::of));
+        Self((0..degree).step_by(2).rev().map(pair).collect())
     }
 
     /// The values at `u`. Horner's rule sums the even and the odd powers apart, which halves the chain of dependent
