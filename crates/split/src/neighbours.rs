@@ -95,8 +95,9 @@ mod tests {
             .map(|site| spacing * Vec3::new((site / side) as f64, (site % side) as f64, 2.0))
             .collect();
         let period = Some(side as f64 * spacing);
-        for Rung { cutoff, neighbours, .. } in
-            ladder(&positions, [period, period, None]).take(18).skip(6)
+        for Rung { cutoff, neighbours, .. } in ladder(&positions, [period, period, None])
+            .take_while(|rung| rung.cutoff < 160.0)
+            .skip(2)
         {
             let expected = std::f64::consts::PI * (cutoff / spacing).powi(2);
             assert!((neighbours / expected - 1.0).abs() < 0.15, "{neighbours} within {cutoff}");
