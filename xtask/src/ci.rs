@@ -114,6 +114,7 @@ fn test_with_all_features() -> Result<()> {
         "periodic_box",
         "slip_channel",
         "beside_an_obstacle",
+        "split_products::",
         "flow::",
         "placement::",
         "sampling::",
