@@ -50,11 +50,6 @@ fn a_lack_of_memory_is_blamed_on_the_largest_need() {
         (format!("check {wide} --set bodies.1.count=1e6"), "bodies[1].count", "fewer bodies"),
         (format!("check {split}=3e6"), "bodies[0].count", "fewer blobs, or raise that limit"),
         (
-            format!("check {split}=2.2e5 --set domain.tolerance=1e-9"),
-            "bodies[0].count",
-            "fewer blobs, or raise domain.tolerance",
-        ),
-        (
             "check --set domain.size=[70,70,70] --set domain.tolerance=1e-12".to_owned(),
             "domain.tolerance",
             "raise domain.tolerance",
@@ -65,11 +60,25 @@ fn a_lack_of_memory_is_blamed_on_the_largest_need() {
             "fewer points",
         ),
     ] {
-        let multiblob = env!("CARGO_BIN_EXE_multiblob");
-        let line =
-            format!("set -f; ulimit -d 1500000; '{multiblob}' {arguments} s.toml --threads 1");
-        let mut shell = std::process::Command::new("sh");
-        let outcome = crate::Outcome::of(shell.args(["-c", &line]).current_dir(desk.path("")));
-        assert_blames(&outcome.stderr, key, advice);
+        assert_blames(&refusal_under_a_limit(&desk, &arguments), key, advice);
     }
+
+    // The room depends on what the libraries of this build take. This many blobs fit it only at a looser tolerance.
+    let stderr = refusal_under_a_limit(&desk, &format!("check {split}=3e6"));
+    let room = stderr.split_once("leaves room for ").unwrap().1;
+    let (number, unit) = room.split_once(' ').unwrap();
+    let bytes = number.parse::<f64>().unwrap() * if unit.starts_with("GB") { 1e9 } else { 1e6 };
+    let count = ((bytes - 2e8) / 5400.0) as u64;
+    let arguments = format!("check {split}={count} --set domain.tolerance=1e-9");
+    let advice = "fewer blobs, or raise domain.tolerance";
+    assert_blames(&refusal_under_a_limit(&desk, &arguments), "bodies[0].count", advice);
+}
+
+/// What the command prints as its error, with at most 1.5 GB of data.
+#[cfg(target_os = "linux")]
+fn refusal_under_a_limit(desk: &Desk, arguments: &str) -> String {
+    let multiblob = env!("CARGO_BIN_EXE_multiblob");
+    let line = format!("set -f; ulimit -d 1500000; '{multiblob}' {arguments} s.toml --threads 1");
+    let mut shell = std::process::Command::new("sh");
+    crate::Outcome::of(shell.args(["-c", &line]).current_dir(desk.path(""))).stderr
 }
