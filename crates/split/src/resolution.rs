@@ -33,7 +33,7 @@ const fn row(
     Resolution { tolerance, step, decay, cutoff_in_spacings, order, degree }
 }
 
-/// Each row keeps the errors of products and of bodies' velocities to about half of its tolerance or less, on the systems
+/// Each row keeps the errors of products and of bodies' velocities within its tolerance, on the systems
 /// of `tests/src/split_errors.rs`.
 const TABLE: [Resolution; 9] = [
     row(1e-2, 0.80, 4.8, 5.2, 4, 9),
