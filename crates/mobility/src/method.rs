@@ -54,6 +54,17 @@ pub trait BoundMobility {
         self.apply(forces, velocities);
     }
 
+    /// The relative error of [`apply_coarse`](Self::apply_coarse), if the method has such a product.
+    fn coarse_error(&self) -> Option<f64> {
+        None
+    }
+
+    /// Overwrites `velocities` with `M̃ forces`, where M̃ is a symmetric approximation of M that is several times
+    /// cheaper to apply. An iteration may use it once its residual is small enough to forgive the difference.
+    fn apply_coarse(&mut self, forces: &[Vec3], velocities: &mut [Vec3]) {
+        self.apply_rounded(forces, velocities);
+    }
+
     /// Overwrites `velocities` with `G W`, where `G Gᵀ = M` and W is standard normal. Returns the
     /// number of products with M that it took.
     ///
