@@ -9,8 +9,8 @@ use multiblob_mobility::Precision;
 use multiblob_simd::VectorPath;
 
 use super::machine;
-use super::rounds::median;
-use super::scenarios::{PAPER_HEDGEHOGS, hedgehogs};
+use super::rounds::{median, median_and_range};
+use super::scenarios::{PAPER_FRACTION, PAPER_HEDGEHOGS, hedgehogs};
 use super::table::print_header;
 use super::timing::{Timing, bench, build_command, in_turns};
 use crate::shell;
@@ -19,12 +19,14 @@ use crate::shell;
 const PAPER_SOLVES: f64 = 6.0;
 /// The nodes along each axis of the paper's grid.
 const PAPER_NODES: usize = 256;
-/// The nodes along each axis of our grid for the paper's box.
-const OUR_NODES: usize = 128;
+/// The nodes along each axis that the plain method needs for the paper's box at our default tolerance. Fast FCM takes
+/// fewer, and sums near pairs as well.
+const PLAIN_NODES: usize = 128;
 
 /// One way to run the hedgehogs.
 #[derive(Clone, Copy)]
 struct Case {
+    scheme: &'static str,
     path: VectorPath,
     precision: Precision,
 }
@@ -53,63 +55,82 @@ impl Case {
         };
         12.0 * bytes_per_value as f64 * nodes
     }
+
+    /// The transforms' use of the peak arithmetic and of the `bandwidth`, in percent. The time of the transforms cannot
+    /// be divided between two grids, so a step with coarse products has no such figures.
+    fn use_of_machine(self, timing: &Timing, bandwidth: f64) -> Option<String> {
+        if timing.coarse_products_per_step > 0.0 {
+            return None;
+        }
+        let nodes = f64::from(timing.grid.iter().product::<u32>());
+        // The thermal flow needs only the inverse transforms, so it counts as half a solve.
+        let solve_seconds = timing.step_split.transforms / (timing.products_per_step + 0.5);
+        let arithmetic = 100.0 * self.arithmetic_seconds(nodes) / solve_seconds;
+        let memory = 100.0 * self.bytes_moved(nodes) / bandwidth / solve_seconds;
+        Some(format!("{arithmetic:.0}%, {memory:.0}%"))
+    }
 }
 
 pub fn run(python: &Path) -> Result<()> {
     let multiblob = build_command("")?;
-    let scenario = hedgehogs(PAPER_HEDGEHOGS)?;
+    let scenario = hedgehogs(PAPER_HEDGEHOGS, PAPER_FRACTION).arguments()?;
     let threads = rayon::current_num_threads();
-    let mut fftw_on_our_grid = Fftw::plan(python, OUR_NODES, threads)?;
+    let mut fftw_on_plain_grid = Fftw::plan(python, PLAIN_NODES, threads)?;
     let mut fftw_on_paper_grid = Fftw::plan(python, PAPER_NODES, threads)?;
 
     let mut cases = Vec::new();
     for path in VectorPath::available().filter(|path| path.name() != "scalar") {
-        cases.extend(
-            [Precision::Mixed, Precision::Double].map(|precision| Case { path, precision }),
-        );
+        for scheme in ["projected-midpoint", "gdc-fd"] {
+            let precisions = [Precision::Mixed, Precision::Double];
+            cases.extend(precisions.map(|precision| Case { scheme, path, precision }));
+        }
     }
-    let mut our_grid_seconds = Vec::new();
+    ensure!(!cases.is_empty(), "this processor has none of the vector instructions to be timed");
+    let mut plain_grid_seconds = Vec::new();
     let mut paper_grid_seconds = Vec::new();
-    let timings = in_turns(&cases, |case| {
+    // For each case, FFTW's time for the paper's step over that of our step just before it.
+    let mut ratios = vec![Vec::new(); cases.len()];
+    let numbered: Vec<_> = cases.iter().enumerate().collect();
+    let timings = in_turns(&numbered, |&(index, case)| {
         let arguments = format!(
-            "{scenario} --set solver.simd={} --set solver.precision={}",
+            "{scenario} --set run.scheme={} --set solver.simd={} --set solver.precision={}",
+            case.scheme,
             case.path.name(),
             case.precision_name()
         );
         let timing = Timing::measure(bench(&multiblob, &arguments))?;
-        our_grid_seconds.push(fftw_on_our_grid.solve_seconds()?);
-        paper_grid_seconds.push(fftw_on_paper_grid.solve_seconds()?);
+        let paper_solve = fftw_on_paper_grid.solve_seconds()?;
+        paper_grid_seconds.push(paper_solve);
+        plain_grid_seconds.push(fftw_on_plain_grid.solve_seconds()?);
+        ratios[index].push(PAPER_SOLVES * paper_solve / timing.step_seconds);
         Ok(timing)
     })?;
-    ensure!(!cases.is_empty(), "this processor has none of the vector instructions to be timed");
 
-    let fftw_solve = median(our_grid_seconds);
+    let fftw_solve = median(plain_grid_seconds);
     let fftw_paper_step = PAPER_SOLVES * median(paper_grid_seconds);
     let bandwidth = machine::bytes_per_second();
     let title = format!(
-        "1,177 hedgehogs under gdc-fd on {threads} threads. FFTW takes {:.1} ms for six transforms at \
+        "1,177 hedgehogs on {threads} threads of {}. FFTW takes {:.1} ms for six transforms at \
          128³, and {fftw_paper_step:.2} s for 36 at 256³. Memory moves {:.0} GB/s",
+        machine::processor(),
         1e3 * fftw_solve,
         bandwidth / 1e9
     );
     let columns = format!(
-        "Case | Product over FFTW's six | FFTW's 36 over the step | \
+        "Case | Product over FFTW's six at 128³ | FFTW's 36 over the step, with the range | \
          Transforms' share of peak arithmetic, and of bandwidth | {}",
         Timing::COLUMNS
     );
     print_header(&title, &columns);
-    for (case, timing) in cases.into_iter().zip(timings) {
-        let nodes = f64::from(timing.grid.iter().product::<u32>());
-        // The thermal flow needs only the inverse transforms, so it counts as half a solve.
-        let solve_seconds = timing.step_split.transforms / (timing.products_per_step + 0.5);
-        let arithmetic_percent = 100.0 * case.arithmetic_seconds(nodes) / solve_seconds;
-        let bandwidth_percent = 100.0 * case.bytes_moved(nodes) / bandwidth / solve_seconds;
+    for ((case, timing), ratios) in cases.into_iter().zip(timings).zip(ratios) {
         println!(
-            "| {}, {} | {:.2} | {:.1} | {arithmetic_percent:.0}%, {bandwidth_percent:.0}% | {} |",
+            "| {}, {}, {} | {:.2} | {} | {} | {} |",
+            case.scheme,
             case.path.name(),
             case.precision_name(),
             timing.product_seconds / fftw_solve,
-            fftw_paper_step / timing.step_seconds,
+            median_and_range(ratios),
+            case.use_of_machine(&timing, bandwidth).unwrap_or_default(),
             timing.cells()
         );
     }

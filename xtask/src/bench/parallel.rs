@@ -4,7 +4,9 @@ use std::process::Command;
 
 use anyhow::Result;
 
-use super::scenarios::{PAPER_HEDGEHOGS, direct_boomerangs, hedgehogs, periodic_boomerangs};
+use super::scenarios::{
+    PAPER_FRACTION, PAPER_HEDGEHOGS, direct_boomerangs, hedgehogs, periodic_boomerangs,
+};
 use super::table::print_header;
 use super::timing::{Timing, bench, build_command, in_turns};
 use crate::shell;
@@ -14,7 +16,7 @@ pub fn threads() -> Result<()> {
     let systems = [
         ("256 boomerangs, direct", direct_boomerangs(256)),
         ("256 boomerangs, periodic", periodic_boomerangs(256)),
-        ("1,177 hedgehogs", hedgehogs(PAPER_HEDGEHOGS)?),
+        ("1,177 hedgehogs", hedgehogs(PAPER_HEDGEHOGS, PAPER_FRACTION).arguments()?),
     ];
     compare_two_with_one("Threads", &systems, |scenario, threads| {
         bench(&multiblob, &format!("{scenario} --threads {threads}"))
@@ -26,7 +28,7 @@ pub fn ranks() -> Result<()> {
     let systems = [
         ("1,024 boomerangs, direct", direct_boomerangs(1024)),
         ("1,024 boomerangs, periodic", periodic_boomerangs(1024)),
-        ("1,177 hedgehogs", hedgehogs(PAPER_HEDGEHOGS)?),
+        ("1,177 hedgehogs", hedgehogs(PAPER_HEDGEHOGS, PAPER_FRACTION).arguments()?),
     ];
     compare_two_with_one("Ranks", &systems, |scenario, ranks| {
         let each_rank = bench(&multiblob, &format!("{scenario} --threads 1"));

@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::peers::python;
-use super::{against, grid, pairwise, parallel, scaling, split};
+use super::{accuracy, against, grid, pairwise, parallel, scaling, split};
 
 /// One benchmark.
 #[derive(clap::Subcommand)]
@@ -14,8 +14,8 @@ pub enum Part {
     Grid,
     /// Two threads beside one
     Threads,
-    /// Steps of up to a million blobs, with a plot. Needs 6 GB
-    Scaling,
+    /// Steps and start-up of up to a million blobs or more, with a plot
+    Scaling(scaling::Options),
     /// The split product: periodic walls, a million blobs, and beside the direct sum and fmm3dpy
     Split(split::Options),
     /// A product from Python beside one from Rust. Needs Python
@@ -24,6 +24,8 @@ pub enum Part {
     Ranks,
     /// The present code beside an earlier commit, taking turns
     Against(against::Options),
+    /// The error of a step in a small and in a large sheared box, beside an earlier commit
+    Accuracy(accuracy::Options),
 }
 
 /// Runs one part, or with `None` the first three.
@@ -38,10 +40,11 @@ pub fn run(part: Option<Part>) -> Result<()> {
         Some(Part::Pairwise) => pairwise::run(&python()?),
         Some(Part::Grid) => grid::run(&python()?),
         Some(Part::Threads) => parallel::threads(),
-        Some(Part::Scaling) => scaling::run(),
+        Some(Part::Scaling(options)) => scaling::run(&options),
         Some(Part::Split(options)) => split::run(&options),
         Some(Part::Python) => pairwise::through_python(&python()?),
         Some(Part::Ranks) => parallel::ranks(),
         Some(Part::Against(options)) => against::run(&options),
+        Some(Part::Accuracy(options)) => accuracy::run(&options),
     }
 }

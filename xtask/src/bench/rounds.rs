@@ -11,6 +11,14 @@ pub fn median(values: impl IntoIterator<Item = f64>) -> f64 {
     0.5 * (values[(values.len() - 1) / 2] + values[values.len() / 2])
 }
 
+/// The median of the rounds' ratios, and their range, which shows the noise. There must be at least one round.
+pub fn median_and_range(ratios: impl IntoIterator<Item = f64>) -> String {
+    let ratios: Vec<f64> = ratios.into_iter().collect();
+    let least = ratios.iter().copied().fold(f64::INFINITY, f64::min);
+    let greatest = ratios.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+    format!("{:.2} ({least:.2} to {greatest:.2})", median(ratios))
+}
+
 #[test]
 fn the_median_ignores_an_outlier() {
     assert_eq!(median([3.0, 100.0, 1.0, 2.0, 4.0]), 3.0);

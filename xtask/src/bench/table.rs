@@ -12,3 +12,9 @@ pub fn milliseconds(seconds: f64) -> String {
     let decimals = (2.0 - value.log10().floor()).clamp(0.0, 9.0) as usize;
     format!("{value:.decimals$}")
 }
+
+/// Relative errors to two digits, parted by commas.
+pub fn relative_errors(errors: impl IntoIterator<Item = f64>) -> String {
+    let text = |error: f64| if error == 0.0 { "0".to_owned() } else { format!("{error:.1e}") };
+    errors.into_iter().map(text).collect::<Vec<_>>().join(", ")
+}

@@ -20,6 +20,9 @@ pub struct Timing {
     pub product_seconds: f64,
     pub step_seconds: f64,
     pub products_per_step: f64,
+    /// Zero for a code without coarse products.
+    #[serde(default)]
+    pub coarse_products_per_step: f64,
     #[serde(default)]
     pub step_split: StepSplit,
     #[serde(default)]
@@ -32,14 +35,17 @@ pub struct StepSplit {
     spreading: f64,
     pub transforms: f64,
     averaging: f64,
+    /// Fast FCM's near pairs, which an earlier code may lack.
+    #[serde(default)]
+    pairs: f64,
     forces: f64,
     solver: f64,
 }
 
 impl Timing {
     /// The headings of [`Self::cells`].
-    pub const COLUMNS: &str = "Product (ms) | Step (ms) | Products | Memory (MB) | Grid | \
-                               Spreading, transforms, averaging, forces, solver (%)";
+    pub const COLUMNS: &str = "Product (ms) | Step (ms) | Products + coarse ones | Memory (MB) | Grid | \
+                               Spreading, transforms, averaging, pairs, forces, solver (%)";
 
     /// Runs a command that calls `multiblob bench`.
     pub fn measure(mut command: Command) -> Result<Self> {
@@ -47,16 +53,25 @@ impl Timing {
     }
 
     /// The round with the median step, but with the median product of all rounds.
-    fn median(mut rounds: Vec<Self>) -> Self {
+    pub fn median(mut rounds: Vec<Self>) -> Self {
         let product_seconds = median(rounds.iter().map(|round| round.product_seconds));
         rounds.sort_by(|a, b| a.step_seconds.total_cmp(&b.step_seconds));
         Self { product_seconds, ..rounds.swap_remove(rounds.len() / 2) }
     }
 
+    /// The products in a step, and after a plus sign any coarse ones.
+    pub fn products(&self) -> String {
+        if self.coarse_products_per_step > 0.0 {
+            format!("{:.1} + {:.1}", self.products_per_step, self.coarse_products_per_step)
+        } else {
+            format!("{:.1}", self.products_per_step)
+        }
+    }
+
     /// The end of a table's row.
     pub fn cells(&self) -> String {
-        let StepSplit { spreading, transforms, averaging, forces, solver } = self.step_split;
-        let shares = [spreading, transforms, averaging, forces, solver]
+        let StepSplit { spreading, transforms, averaging, pairs, forces, solver } = self.step_split;
+        let shares = [spreading, transforms, averaging, pairs, forces, solver]
             .map(|seconds| format!("{:.0}", 100.0 * seconds / self.step_seconds));
         let grid_cells = if self.grid[0] > 0 {
             format!("{}³ | {}", self.grid[0], shares.join(", "))
@@ -64,10 +79,10 @@ impl Timing {
             "|".to_owned()
         };
         format!(
-            "{:.1} | {:.0} | {:.1} | {:.0} | {grid_cells}",
+            "{:.1} | {:.0} | {} | {:.0} | {grid_cells}",
             1e3 * self.product_seconds,
             1e3 * self.step_seconds,
-            self.products_per_step,
+            self.products(),
             self.peak_memory_bytes / 1e6
         )
     }
