@@ -38,7 +38,7 @@ enum Task {
     /// Compare rods in slip channels with Monte Carlo, with tables and plots
     LiquidCrystal(runs::Options),
     /// Measure the viscosity and structure of sheared hedgehogs, with tables and plots
-    Rheology(runs::Options),
+    Rheology(rheology::Options),
     /// Compare a periodic layer of boomerangs with Monte Carlo, and the sum over all images with the first ones
     PeriodicWall(periodic_wall::Options),
     /// Build an archive of the command, and the wheel, in target/dist. Needs Python

@@ -1,27 +1,31 @@
 //! Whole runs of the examples in folders of their own, kept so that an interrupted study can continue.
 
 use std::fs;
+use std::panic::resume_unwind;
 use std::path::PathBuf;
+use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Context, Result};
 use multiblob::{Analysis, Existing, Job, Sampler, Scenario, Simulation, Trajectory};
 use multiblob_analysis::Estimate;
+use multiblob_formats::TrajectoryReader;
 use multiblob_lie::Vec3;
 
 use crate::report::Report;
 use crate::{shell, store};
 
-/// The file that marks a run as finished. It is written last, and holds a hash of all that the run depends on.
+/// The file in a run's folder that holds a hash of all that the run depends on.
 const STAMP: &str = "stamp";
 
-/// The bound on the mobility's error in the studies. It is far below their statistical errors, and they take half
-/// the time that they would at the default.
+/// The bound on the mobility's error, unless a run sets its own. It is far below the statistical errors of small boxes,
+/// and they take half the time that they would at the default.
 const GRID_TOLERANCE: &str = "domain.tolerance=1e-2";
 
 /// One point of a curve: an abscissa, and the value measured there.
 pub type Point = (f64, Estimate);
 
 #[derive(clap::Args)]
+#[group(id = "runs")]
 pub struct Options {
     /// Run the study at the paper's size
     #[arg(long)]
@@ -70,6 +74,8 @@ pub struct Finished {
     folder: PathBuf,
     /// The wall time that it took.
     pub minutes: f64,
+    /// The nodes along each axis, for dynamics on a grid.
+    pub grid: Option<[u32; 3]>,
 }
 
 impl Runs {
@@ -79,13 +85,23 @@ impl Runs {
             Size::Paper => "paper",
             Size::Quick => "quick",
         };
+        Self::open_at(study, size, title, options)
+    }
+
+    /// The runs and the empty report of a study, at a `size` that has a name of its own.
+    pub fn open_at(
+        study: &str,
+        size: &str,
+        title: &str,
+        options: Options,
+    ) -> Result<(Self, Report)> {
         let folder = options.out.unwrap_or_else(|| shell::path("target").join(study).join(size));
         let runs =
             Self { folder: folder.join("runs"), fingerprint: fingerprint()?, fresh: options.fresh };
         Ok((runs, Report::new(&folder, &format!("{title} ({size} size)"))))
     }
 
-    /// Runs an example with overrides, unless that run was kept.
+    /// Runs an example with overrides, unless that run was kept. An interrupted run goes on from its checkpoint.
     pub fn finish(
         &self,
         name: &str,
@@ -101,9 +117,16 @@ impl Runs {
             store::hash((self.fingerprint, method, settings.collect::<Vec<_>>(), &overrides))
                 .to_string();
         if self.fresh || fs::read_to_string(folder.join(STAMP)).ok().as_ref() != Some(&stamp) {
+            if folder.exists() {
+                fs::remove_dir_all(&folder)
+                    .with_context(|| format!("cannot remove {}", folder.display()))?;
+            }
             fs::create_dir_all(&folder)
                 .with_context(|| format!("cannot create {}", folder.display()))?;
-            fs::write(folder.join(STAMP), "")?;
+            fs::write(folder.join(STAMP), stamp)?;
+        }
+        // Only a run that has reached its end has a summary.
+        if !folder.join("summary.json").exists() {
             // A line at each quarter of the run.
             let progress = &|done: u64, total: u64| {
                 if 4 * done / total > 4 * (done - 1) / total {
@@ -111,18 +134,18 @@ impl Runs {
                 }
             };
             let scenario = Scenario::example(example, &overrides)?;
-            let job = Job::new(&folder).existing(Existing::Overwrite).progress(progress);
+            let job = Job::new(&folder).existing(Existing::Resume).progress(progress);
             match method {
                 Method::Dynamics => job.run(&scenario),
                 Method::MonteCarlo => job.sample(&scenario),
             }
             .with_context(|| format!("in the run {name}"))?;
-            fs::write(folder.join(STAMP), stamp)?;
         }
         let summary: serde_json::Value =
             serde_json::from_slice(&fs::read(folder.join("summary.json"))?)?;
         Ok(Finished {
             folder,
+            grid: serde_json::from_value(summary["grid"].clone())?,
             minutes: summary["wall_seconds"].as_f64().context("no time in a summary")? / 60.0,
         })
     }
@@ -145,6 +168,49 @@ impl Finished {
         }
         Ok(frames)
     }
+
+    /// The mean amplitude of the flow between each frame and the next, from the time `transient` on, for a run with
+    /// one replica.
+    pub fn flow_amplitudes(&self, transient: f64) -> Result<Vec<f64>> {
+        let mut amplitudes = Vec::new();
+        for frame in TrajectoryReader::open(&self.folder.join("trajectory.gsd"))? {
+            let frame = frame?;
+            if frame.time > transient {
+                let amplitude = frame.log.and_then(|log| log.flow_amplitude);
+                amplitudes.push(amplitude.context("a frame has no amplitude of the flow")?);
+            }
+        }
+        Ok(amplitudes)
+    }
+}
+
+/// The result of each job, in order. The jobs start in that order, so put the longest first.
+///
+/// Each job has threads of its own, and only one if there are more jobs than cores. Runs side by side wait less for
+/// each other than the threads of one run do.
+pub fn side_by_side<J: Sync, T: Send>(
+    jobs: &[J],
+    work: impl Fn(&J) -> Result<T> + Sync,
+) -> Result<Vec<T>> {
+    let cores = rayon::current_num_threads();
+    let workers = cores.min(jobs.len());
+    let queue = Mutex::new(jobs.iter().enumerate());
+    let next_job = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
+    let worker = || {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(cores / workers).build()?;
+        let finish = |(index, job)| Ok((index, pool.install(|| work(job))?));
+        std::iter::from_fn(next_job).map(finish).collect::<Result<Vec<_>>>()
+    };
+    let mut results = Vec::new();
+    std::thread::scope(|scope| {
+        let threads: Vec<_> = (0..workers).map(|_| scope.spawn(worker)).collect();
+        for thread in threads {
+            results.extend(thread.join().unwrap_or_else(|panic| resume_unwind(panic))?);
+        }
+        anyhow::Ok(())
+    })?;
+    results.sort_by_key(|&(index, _)| index);
+    Ok(results.into_iter().map(|(_, result)| result).collect())
 }
 
 /// The single number with this name in an analysis.

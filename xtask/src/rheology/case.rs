@@ -1,8 +1,10 @@
 //! One run of sheared hedgehogs: its settings, and what it measures.
 
+use std::f64::consts::{PI, TAU};
+
 use anyhow::Result;
 use multiblob::Analysis;
-use multiblob_analysis::Estimate;
+use multiblob_analysis::{Estimate, Series};
 use multiblob_lie::Vec3;
 
 use crate::runs::{Finished, Method, Runs, Size, estimate};
@@ -15,7 +17,7 @@ const TRANSIENT: f64 = 0.3;
 const PAPER_SIDE: f64 = 77.65;
 
 /// The potential between two blobs of different hedgehogs.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Potential {
     /// A soft core, and a Gaussian well of 5 kT at 3 a.
     RepelAttract,
@@ -68,6 +70,36 @@ pub struct Forcing {
     pub steps: u32,
 }
 
+/// How the blob mobility is computed.
+#[derive(Clone, Copy)]
+pub enum Grid {
+    /// To 1e-2, as in the other studies.
+    Coarse,
+    /// To the default tolerance, with the default width of the envelopes.
+    Default,
+    /// To the default tolerance, by the plain method, whose envelopes are the blobs' own.
+    Plain,
+}
+
+impl Grid {
+    fn overrides(self) -> &'static [&'static str] {
+        match self {
+            Self::Coarse => &[],
+            Self::Default => &["domain.tolerance=1e-4"],
+            Self::Plain => &["domain.tolerance=1e-4", "domain.width=1"],
+        }
+    }
+
+    /// The end of a run's name.
+    fn suffix(self) -> &'static str {
+        match self {
+            Self::Coarse => "",
+            Self::Default => "-fine",
+            Self::Plain => "-fine-plain",
+        }
+    }
+}
+
 /// The settings of one run.
 #[derive(Clone, Copy)]
 pub struct Case {
@@ -75,6 +107,7 @@ pub struct Case {
     pub scheme: &'static str,
     pub side: BoxSide,
     pub forcing: Forcing,
+    pub grid: Grid,
 }
 
 /// A finished run, and its results after the transient.
@@ -101,8 +134,9 @@ impl Case {
 
     /// A name that no other case has, which is also that of the run's folder.
     pub fn name(self) -> String {
-        let Self { potential, scheme, side, forcing } = self;
-        format!("{}-{scheme}-{}-{}", potential.name(), side.bodies(), forcing.force_density)
+        let Self { potential, scheme, side, forcing, grid } = self;
+        let force_density = forcing.force_density;
+        format!("{}-{scheme}-{}-{force_density}{}", potential.name(), side.bodies(), grid.suffix())
     }
 
     /// Does the run, unless it was kept, and analyses it.
@@ -121,6 +155,7 @@ impl Case {
                 Size::Quick => "run.relax_steps=200",
             },
         ];
+        let overrides = [&overrides, self.grid.overrides()].concat();
         let run = runs.finish(&self.name(), Method::Dynamics, &example, &overrides)?;
         let analysis = run.analyze(self.transient())?;
         let viscosity = estimate(&analysis, "viscosity_ratio")?;
@@ -129,7 +164,24 @@ impl Case {
     }
 }
 
+/// The fluidity η/η_eff. Unlike the viscosity, it is linear in the noisy amplitude of the flow, and so has normal
+/// errors.
+pub fn fluidity(viscosity: Estimate) -> Estimate {
+    viscosity.scaled(viscosity.value.powi(-2))
+}
+
 impl Outcome {
+    /// The fluidity ⟨U⟩/U₀ in the earlier and in the later half of the time after the transient.
+    pub fn fluidity_of_halves(&self) -> Result<[Estimate; 2]> {
+        // U₀ = f₀/(ηk²), with η = 1/(6π).
+        let wave_number = TAU / self.case.side.length();
+        let free_amplitude = 6.0 * PI * self.case.forcing.force_density / wave_number.powi(2);
+        let amplitudes = self.run.flow_amplitudes(self.case.transient())?;
+        let (earlier, later) = amplitudes.split_at(amplitudes.len() / 2);
+        let mean = |half: &[f64]| half.iter().copied().collect::<Series>().cautious_estimate();
+        Ok([earlier, later].map(|half| mean(half).scaled(1.0 / free_amplitude)))
+    }
+
     /// The centres of the bodies in each frame after the transient, in a.
     pub fn positions(&self) -> Result<Vec<Vec<Vec3>>> {
         self.run.positions(self.case.transient())

@@ -3,7 +3,7 @@
 use multiblob_report::{Axis, Curve, Plot, Style};
 use multiblob_tests::BOUND;
 
-use super::case::{BoxSide, Outcome};
+use super::case::{BoxSide, Outcome, fluidity};
 use crate::checklist::Checklist;
 
 /// A curve for each potential, and a single point for each cross-check.
@@ -33,15 +33,11 @@ pub fn plot(flow_curves: &[Vec<Outcome>], cross_checks: &[Outcome]) -> Plot {
 }
 
 /// Checks that one potential's `outcomes`, from the weakest forcing to the strongest, thin and never thicken.
-///
-/// The checks use the fluidity η/η_eff. Unlike the viscosity, it is linear in the noisy amplitude of the flow, and so
-/// has normal errors.
 pub fn judge_thinning(outcomes: &[Outcome], checklist: &mut Checklist) {
     let potential = outcomes[0].case.potential.name();
-    let fluidity = |outcome: &Outcome| outcome.viscosity.scaled(outcome.viscosity.value.powi(-2));
     // The rise of the fluidity, in standard errors.
     let gain = |from: &Outcome, to: &Outcome| {
-        let change = fluidity(to).minus(fluidity(from));
+        let change = fluidity(to.viscosity).minus(fluidity(from.viscosity));
         change.value / change.error
     };
     let whole = gain(&outcomes[0], &outcomes[outcomes.len() - 1]);
