@@ -9,6 +9,10 @@ use crate::shell::{self, cargo, command};
 use crate::shipping::{self, Packages};
 use crate::{compatibility, convergence, validate};
 
+/// The option of Cargo for the stages without `lapack` and `mpi`. It changes none of our code, and lets those stages
+/// share the builds of all dependencies with the stages that have the features. `.ci/run` gives it too.
+const SHARED_DEPENDENCIES: &str = "--features multiblob-tests/optional-dependencies";
+
 /// A named part of the checks.
 struct Stage {
     name: &'static str,
@@ -20,12 +24,12 @@ const STAGES: &[Stage] = &[
     Stage { name: "ruff and mypy", run: lint_python },
     Stage { name: "clippy", run: lint_rust },
     Stage { name: "rustdoc", run: check_documentation },
-    Stage { name: "tests", run: || shell::run(&mut cargo("test")) },
+    Stage { name: "tests", run: || shell::run(&mut cargo(&format!("test {SHARED_DEPENDENCIES}"))) },
     Stage { name: "trajectories in Python's gsd", run: open_trajectories_in_gsd },
     Stage { name: "compatibility", run: compatibility::run },
     Stage { name: "tests with all features", run: test_with_all_features },
     Stage { name: "shipping", run: || shipping::check(Packages::BuildLibraries) },
-    Stage { name: "validation", run: validate::run },
+    Stage { name: "validation", run: || validate::run(SHARED_DEPENDENCIES) },
     Stage { name: "convergence", run: small_convergence_study },
 ];
 
@@ -78,15 +82,17 @@ fn lint_python() -> Result<()> {
 
 /// Clippy runs without the features and with them, since each choice hides some code from it.
 fn lint_rust() -> Result<()> {
-    for features in ["", "--workspace --all-features"] {
-        let arguments = format!("clippy --locked --all-targets {features} -- --deny warnings");
+    for features in [SHARED_DEPENDENCIES, "--all-features"] {
+        let arguments =
+            format!("clippy --locked --workspace --all-targets {features} -- --deny warnings");
         shell::run(&mut cargo(&arguments))?;
     }
     Ok(())
 }
 
 fn check_documentation() -> Result<()> {
-    shell::run(cargo("doc --no-deps").env("RUSTDOCFLAGS", "--deny warnings"))
+    let mut rustdoc = cargo(&format!("doc --no-deps --workspace {SHARED_DEPENDENCIES}"));
+    shell::run(rustdoc.env("RUSTDOCFLAGS", "--deny warnings"))
 }
 
 /// Writes a trajectory above a wall and one in a box, and reads both with the reference library for GSD. The
@@ -107,7 +113,7 @@ fn open_trajectories_in_gsd() -> Result<()> {
     shell::run(command(python()?, script).arg(multiblob))
 }
 
-/// Repeats most tests with LAPACK and in mixed precision, and runs those that need MPI.
+/// Repeats most physics tests with LAPACK and in mixed precision, and runs the command's tests of LAPACK and MPI.
 fn test_with_all_features() -> Result<()> {
     // Long tests that factorise little, and that are in mixed precision already or use no products.
     const SKIPPED: &[&str] = &[
@@ -119,15 +125,26 @@ fn test_with_all_features() -> Result<()> {
         "placement::",
         "sampling::",
         "analysis::",
-        "interruption::",
+        "sixty_four_distant_boomerangs",
+        // The sharp test of every scheme above a wall is repeated, and these two differ from it only in the tensor.
+        "the_other_schemes_pass_the_sharp_test_in_free_space",
+        "the_other_schemes_pass_the_sharp_test_at_a_periodic_wall",
     ];
-    let mut tests = cargo("test --all-features --test cholesky --test physics --test command --");
-    tests.arg("--include-ignored");
-    for name in SKIPPED {
-        tests.args(["--skip", name]);
-    }
-    // OpenBLAS's own threads would only compete with those of the tests.
-    shell::run(tests.env("OPENBLAS_NUM_THREADS", "1").env("MULTIBLOB_TEST_MIXED", "1"))
+    // The features change how the command is launched, how it factorises, and the memory and threads that it starts with.
+    const COMMAND_TESTS: &str =
+        "mpi:: cluster:: signals:: stopping:: oversize:: problems:: resuming:: stored::";
+    let run = |arguments: &str| {
+        let mut tests = cargo(&format!("test --all-features {arguments}"));
+        // OpenBLAS's own threads would only compete with those of the tests.
+        shell::run(tests.env("OPENBLAS_NUM_THREADS", "1").env("MULTIBLOB_TEST_MIXED", "1"))
+    };
+    // One call builds all three, to keep the cores busy.
+    run("--test cholesky --test physics --test command --no-run")?;
+    run(&format!(
+        "--test cholesky --test physics -- --include-ignored --skip {}",
+        SKIPPED.join(" --skip ")
+    ))?;
+    run(&format!("--test command -- {COMMAND_TESTS}"))
 }
 
 fn small_convergence_study() -> Result<()> {

@@ -58,7 +58,7 @@ fn main() -> std::process::ExitCode {
         Task::Compatibility => compatibility::run(),
         Task::Dist => dist::run(),
         Task::Shipping => shipping::check(shipping::Packages::BuildAll),
-        Task::Validate => validate::run(),
+        Task::Validate => validate::run(""),
         Task::Convergence(options) => convergence::run(options),
         Task::LiquidCrystal(options) => liquid_crystal::run(options),
         Task::Rheology(options) => rheology::run(options),
