@@ -59,6 +59,14 @@ impl Lanczos {
         self
     }
 
+    /// Counts the negative eigenvalues of A as zero, and never fails with [`Error::Indefinite`]. Use it where A is a
+    /// positive matrix whose small entries were dropped.
+    #[must_use]
+    pub fn clipping_negative_eigenvalues(mut self) -> Self {
+        self.tridiagonal.is_clipped = true;
+        self
+    }
+
     /// Overwrites `y` with `A^½ b`.
     ///
     /// # Errors

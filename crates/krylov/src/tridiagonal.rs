@@ -14,6 +14,8 @@ const NEGATIVE_SLACK: f64 = 1e-10;
 /// A symmetric tridiagonal matrix T that grows row by row, with storage to diagonalise it.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Tridiagonal {
+    /// Whether every negative eigenvalue counts as zero, and not only those within rounding.
+    pub is_clipped: bool,
     diagonal: Vec<f64>,
     /// The off-diagonal: entry k couples rows k and k + 1. The last entry lies outside T until the
     /// next row is pushed.
@@ -50,7 +52,7 @@ impl Tridiagonal {
             rotation.apply(column, k);
         }
         for (entry, &eigenvalue) in column.iter_mut().zip(&self.eigenvalues) {
-            if eigenvalue < -NEGATIVE_SLACK {
+            if eigenvalue < -NEGATIVE_SLACK && !self.is_clipped {
                 return Err(Error::Indefinite { eigenvalue: eigenvalue * scale });
             }
             *entry *= (eigenvalue.max(0.0) * scale).sqrt();

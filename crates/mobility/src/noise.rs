@@ -53,6 +53,12 @@ pub struct LanczosNoise {
 }
 
 impl LanczosNoise {
+    /// Noise as [`new`](Self::new) gives it, for a part of M that a cut-off may have left slightly indefinite.
+    pub fn of_truncated(source: NoiseSource, accuracy: Accuracy) -> Self {
+        let noise = Self::new(source, accuracy);
+        Self { lanczos: noise.lanczos.clipping_negative_eigenvalues(), ..noise }
+    }
+
     /// Noise of this accuracy, whose W comes from the random streams of `source`.
     pub fn new(source: NoiseSource, accuracy: Accuracy) -> Self {
         let lanczos = Lanczos::new(accuracy.tolerance).with_max_iterations(accuracy.max_iterations);
