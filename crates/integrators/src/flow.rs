@@ -14,9 +14,9 @@
 use std::f64::consts::TAU;
 
 use multiblob_lie::Vec3;
-use multiblob_rigid::{BodyVector, Configuration};
+use multiblob_rigid::Configuration;
 
-const AXES: [Vec3; 3] = [Vec3::X, Vec3::Y, Vec3::Z];
+use crate::divergence::{self, LocalFlow};
 
 /// A background flow. The default is a fluid at rest.
 #[derive(Clone, Copy, Debug, Default)]
@@ -160,23 +160,12 @@ impl SinusoidalForce {
     }
 
     /// One body's ∂·(P u), for u = sin(ky) eₓ.
-    ///
-    /// Translations add nothing, since u has no divergence. A turn about the axis e carries P along with the body,
-    /// so only the change of u in the body's frame counts. At a blob with the arm r, it is (e × r)·∇u − e × u.
     fn divergence(self, x: &Configuration, body: usize) -> f64 {
-        let mut changes = [BodyVector::ZERO; 3];
-        for (position, &arm) in x.positions_of(body).iter().zip(x.arms_of(body)) {
+        let flows = x.positions_of(body).iter().map(|position| {
             let (sine, cosine) = (self.wave_number * position.y).sin_cos();
-            for (sum, axis) in changes.iter_mut().zip(AXES) {
-                let change = self.wave_number * cosine * axis.cross(arm).y * Vec3::X
-                    - sine * axis.cross(Vec3::X);
-                *sum += BodyVector::force_at(arm, change);
-            }
-        }
-        changes
-            .into_iter()
-            .zip(AXES)
-            .map(|(change, axis)| x.gram_inverse(body, change).angular.dot(axis))
-            .sum()
+            let along_y = self.wave_number * cosine * Vec3::X;
+            LocalFlow { velocity: sine * Vec3::X, derivatives: [Vec3::ZERO, along_y, Vec3::ZERO] }
+        });
+        divergence::of_body(x, body, flows)
     }
 }

@@ -7,14 +7,13 @@
 //! V    = ν solve(x_m; s G(x_m) W, F)
 //! ```
 
-use std::ops::Range;
-
 use multiblob_lie::Vec3;
 use multiblob_mobility::{Draw, Key, SolverError};
 use multiblob_rigid::{BodyVector, Configuration};
 use multiblob_solver::Solver;
 
 use crate::difference::{DELTA, RandomDirection, Scalings};
+use crate::divergence::{self, AXES, LocalFlow};
 use crate::outcome::{Interruption, Outcome};
 use crate::scheme::Scheme;
 use crate::system::{System, per_blob, per_body};
@@ -22,7 +21,7 @@ use crate::system::{System, per_blob, per_body};
 /// The way in which the divergence ∂·𝒱 is found.
 pub enum Divergence {
     /// One finite difference, and so one evaluation of G W, for each coordinate of each body.
-    /// Where a body's 𝒱 depends on that body alone, as on a grid, all bodies are displaced together.
+    /// Where the noise is a flow that each blob averages, three differences give its gradient at all blobs at once.
     EachCoordinate,
     /// One finite difference in a random direction, which is right in the mean.
     RandomDirection,
@@ -37,6 +36,8 @@ pub struct Gdc {
     /// 𝒱(x), the rigid motions that best fit the thermal velocity at x.
     projected: Vec<BodyVector>,
     direction: RandomDirection,
+    /// The thermal flow around each blob. It stays empty unless the noise is a flow.
+    flows: Vec<LocalFlow>,
     /// The far side of a finite difference, a step of the order of δ from x.
     displaced: Configuration,
     /// x_m = x + (Δt/2) 𝒱(x).
@@ -50,6 +51,7 @@ impl Gdc {
             thermal: per_blob(x),
             projected: per_body(x),
             direction: RandomDirection::new(x),
+            flows: Vec::new(),
             displaced: x.clone(),
             midpoint: x.clone(),
         }
@@ -62,35 +64,44 @@ impl Gdc {
         x: &Configuration,
         s: f64,
     ) -> Result<f64, SolverError> {
-        let count = x.bodies().count();
-        let batch_size = if solver.has_local_noise() { count } else { 1 };
+        let bodies = 0..x.bodies().count();
+        for body in bodies.clone() {
+            self.displaced.set_pose(body, x.poses()[body]);
+        }
         let mut sum = 0.0;
-        self.undo_displacement(x, 0..count);
-        for batch in (0..count).step_by(batch_size).map(|first| first..first + batch_size) {
-            if batch.clone().all(|body| x.bodies().shape(body).is_fixed()) {
-                continue;
-            }
+        for body in bodies.filter(|&body| !x.bodies().shape(body).is_fixed()) {
             for component in 0..6 {
-                let direction = |body| Scalings::of(x, body, BodyVector::unit(component));
-                for body in batch.clone() {
-                    let motion = DELTA * direction(body).motion;
-                    self.displaced
-                        .set_pose(body, x.poses()[body].moved(motion.linear, motion.angular));
-                }
+                let Scalings { motion, dual } = Scalings::of(x, body, BodyVector::unit(component));
+                let motion = DELTA * motion;
+                self.displaced.set_pose(body, x.poses()[body].moved(motion.linear, motion.angular));
                 solver.near(&self.displaced).noise(Draw::Again, s, &mut self.thermal)?;
-                let terms = batch.clone().map(|body| direction(body).dual.dot(self.change(body)));
-                sum += terms.sum::<f64>();
+                sum += dual.dot(self.change(body));
             }
-            self.undo_displacement(x, batch);
+            self.displaced.set_pose(body, x.poses()[body]);
         }
         Ok(sum / DELTA)
     }
 
-    /// Gives `bodies` the poses in `displaced` that they have in `x`.
-    fn undo_displacement(&mut self, x: &Configuration, bodies: Range<usize>) {
-        for body in bodies {
-            self.displaced.set_pose(body, x.poses()[body]);
+    /// ∂·𝒱 from the gradient of a thermal flow, which moving all blobs by δ blob radii along each axis gives.
+    fn divergence_of_flow(
+        &mut self,
+        solver: &mut Solver,
+        x: &Configuration,
+        s: f64,
+    ) -> Result<f64, SolverError> {
+        self.flows.clear();
+        let flow = |&velocity: &Vec3| LocalFlow { velocity, ..LocalFlow::default() };
+        self.flows.extend(self.thermal.iter().map(flow));
+        for (index, axis) in AXES.into_iter().enumerate() {
+            self.direction.motion.fill(BodyVector { linear: axis, angular: Vec3::ZERO });
+            self.displaced.displace(x, DELTA, &self.direction.motion);
+            solver.near(&self.displaced).noise(Draw::Again, s, &mut self.thermal)?;
+            for (flow, &displaced) in self.flows.iter_mut().zip(&self.thermal) {
+                flow.derivatives[index] = DELTA.recip() * (displaced - flow.velocity);
+            }
         }
+        let flows_of = |body| self.flows[x.bodies().blobs(body)].iter().copied();
+        Ok((0..x.bodies().count()).map(|body| divergence::of_body(x, body, flows_of(body))).sum())
     }
 
     /// ∂·𝒱 ≈ (S⁻¹W̃)·[𝒱(x + δ S W̃) − 𝒱(x)]/δ.
@@ -134,6 +145,9 @@ impl Scheme for Gdc {
 
         // ν = 1 + (Δt/2) ∂·𝒱(x)
         let divergence = match self.divergence {
+            Divergence::EachCoordinate if system.solver.has_local_noise() => {
+                self.divergence_of_flow(&mut system.solver, x, s)?
+            }
             Divergence::EachCoordinate => {
                 self.divergence_by_coordinate(&mut system.solver, x, s)?
             }

@@ -15,6 +15,7 @@
 //! The blob radius a and the viscosity η are 1. If kT > 0, it is the unit of energy, and ηa³/kT is the unit of time.
 
 mod difference;
+mod divergence;
 mod em_traction;
 mod euler_maruyama;
 mod flow;

@@ -125,7 +125,7 @@ fn differences_of_the_mobility_give_the_reference_drift() {
 #[test]
 fn on_a_grid_gdc_draws_one_flow_and_solves_once_whatever_the_bodies() {
     for (domain, (kind, averagings)) in
-        BOXES.into_iter().flat_map(|domain| [(domain, (GdcFd, 8)), (domain, (GdcRfd, 3))])
+        BOXES.into_iter().flat_map(|domain| [(domain, (GdcFd, 5)), (domain, (GdcRfd, 3))])
     {
         let rig = Rig::compact(domain);
         let mut system = rig.system(ITERATIVE);
