@@ -3,14 +3,48 @@
 
 use bytemuck::cast_slice_mut;
 use multiblob_lie::Vec3;
-use multiblob_mobility::{Key, Purpose};
-use multiblob_rigid::{BodyVector, Configuration};
+use multiblob_mobility::{Accuracy, Key, Precision, Purpose};
+use multiblob_rigid::{Bodies, BodyVector, Configuration};
 use multiblob_solver::Solver;
 
 use crate::system::{per_blob, per_body};
 
-/// The step δ of every finite difference. It is a pure number, since S supplies the lengths.
+/// The step δ of a finite difference in double precision. It is a pure number, since S supplies the lengths.
 pub const DELTA: f64 = 1e-6;
+
+/// δ times the length of the longest body, in blob radii, for a central difference in single precision. It balances the
+/// error of second order in δ against the rounding of the two terms.
+const ROUNDED_STEP: f64 = 0.02;
+
+/// The relative error of such a difference, if all bodies are equally long. Shorter ones move less, and so lose more to
+/// rounding.
+const ROUNDED_ERROR: f64 = 1e-4;
+
+/// The step of a central difference of M, and the arithmetic of its two products.
+#[derive(Clone, Copy)]
+pub struct CentralDifference {
+    pub delta: f64,
+    pub precision: Precision,
+}
+
+impl CentralDifference {
+    /// The cheapest difference whose error is within the tolerance, for these bodies.
+    pub fn new(bodies: &Bodies, accuracy: Accuracy) -> Self {
+        let free_shapes =
+            || bodies.groups().map(|(shape, _)| shape).filter(|shape| !shape.is_fixed());
+        let longest = free_shapes().map(|shape| shape.length()).fold(1.0, f64::max);
+        let shortest = free_shapes().map(|shape| shape.length()).fold(longest, f64::min);
+        let may_round = ROUNDED_ERROR * (longest / shortest) <= accuracy.tolerance;
+        match accuracy.precision {
+            Precision::Mixed if may_round => {
+                Self { delta: ROUNDED_STEP / longest, precision: Precision::Mixed }
+            }
+            Precision::Mixed | Precision::Double => {
+                Self { delta: DELTA, precision: Precision::Double }
+            }
+        }
+    }
+}
 
 /// The direction of a random finite difference: a standard normal W̃ on the bodies, in two scalings.
 ///
@@ -81,9 +115,19 @@ impl Probe {
         Self { forces: per_blob(x), displaced: x.clone(), velocities: per_blob(x) }
     }
 
-    /// Adds `factor` M(x′) `forces` to `w`.
-    pub fn add_product(&mut self, solver: &mut Solver, factor: f64, w: &mut [Vec3]) {
-        solver.near(&self.displaced).apply(&self.forces, &mut self.velocities);
+    /// Adds `factor` M(x′) `forces` to `w`, with a product in this precision.
+    pub fn add_product(
+        &mut self,
+        solver: &mut Solver,
+        precision: Precision,
+        factor: f64,
+        w: &mut [Vec3],
+    ) {
+        let mut displaced = solver.near(&self.displaced);
+        match precision {
+            Precision::Double => displaced.apply(&self.forces, &mut self.velocities),
+            Precision::Mixed => displaced.apply_rounded(&self.forces, &mut self.velocities),
+        }
         add_scaled(w, factor, self.velocities.iter().copied());
     }
 
@@ -105,7 +149,7 @@ impl Probe {
         solver.near(x).apply(&self.forces, &mut self.velocities);
         add_scaled(w, -factor, self.velocities.iter().copied());
         self.displaced.displace(x, DELTA, direction);
-        self.add_product(solver, factor, w);
+        self.add_product(solver, Precision::Double, factor, w);
         for (body, load) in loads.iter_mut().enumerate() {
             *load += factor
                 * (x.resultant(body, &self.forces) - self.displaced.resultant(body, &self.forces));

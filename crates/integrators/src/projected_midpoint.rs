@@ -12,7 +12,7 @@ use multiblob_lie::Vec3;
 use multiblob_mobility::{Draw, Key};
 use multiblob_rigid::{BodyVector, Configuration};
 
-use crate::difference::{DELTA, Probe, RandomDirection};
+use crate::difference::{CentralDifference, Probe, RandomDirection};
 use crate::outcome::{Interruption, Outcome};
 use crate::scheme::Scheme;
 use crate::system::{System, per_blob};
@@ -50,11 +50,14 @@ impl Scheme for ProjectedMidpoint {
 
         // v ← v + b, with b = (kT/δ) [M(x₊) P(x₊)ᵀ − M(x₋) P(x₋)ᵀ] S⁻¹W̃
         self.direction.draw(x, key);
+        let CentralDifference { delta, precision } =
+            CentralDifference::new(x.bodies(), system.solver.accuracy());
         for side in [1.0, -1.0] {
             // x± = x ± (δ/2) S W̃
-            self.probe.displaced.displace(x, side * 0.5 * DELTA, &self.direction.motion);
+            self.probe.displaced.displace(x, side * 0.5 * delta, &self.direction.motion);
             self.probe.displaced.distribute(&self.direction.dual, &mut self.probe.forces);
-            self.probe.add_product(&mut system.solver, side * system.kt / DELTA, &mut self.thermal);
+            let factor = side * system.kt / delta;
+            self.probe.add_product(&mut system.solver, precision, factor, &mut self.thermal);
         }
 
         // x_m = x + (Δt/2) P(x) v

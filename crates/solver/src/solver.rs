@@ -32,6 +32,7 @@ pub struct Cost {
 /// if the mobility holds a factor of M, and by GMRES otherwise, unless every body is one free blob.
 pub struct Solver {
     mobility: Box<dyn Mobility>,
+    accuracy: Accuracy,
     workspace: Workspace,
 }
 
@@ -70,7 +71,7 @@ impl Solver {
             all_blobs: AllBlobs::default(),
             cost: Cost::default(),
         };
-        Self { mobility, workspace }
+        Self { mobility, accuracy, workspace }
     }
 
     /// Lets `watch` count the work, and stop it. A solve or a noise then fails with [`SolverError::Stopped`], on all
@@ -99,6 +100,11 @@ impl Solver {
     pub fn near<'a>(&'a mut self, x: &'a Configuration) -> BoundSolver<'a> {
         self.workspace.factorise_shapes(x.bodies(), &*self.mobility);
         self.workspace.bind(x, self.mobility.near(x.positions()))
+    }
+
+    /// The tolerance and the precision that the solver works to.
+    pub fn accuracy(&self) -> Accuracy {
+        self.accuracy
     }
 
     /// Whether a blob's noise depends on its own position alone. See [`Mobility::has_local_noise`].
