@@ -4,7 +4,6 @@ use multiblob_fourier::Float;
 use multiblob_lie::Vec3;
 use multiblob_ranks::Ranks;
 use multiblob_simd::{Aligned, VectorPath};
-use rayon::prelude::*;
 
 use crate::clock::{Clock, Stage};
 use crate::grid::Grid;
@@ -12,8 +11,9 @@ use crate::line_solve::{LineSolver, SolveSheet, Source};
 use crate::modes::{Modes, Receive};
 use crate::plane::Layout;
 use crate::plane_transform::{Forward, Inverse, PlaneTransform};
-use crate::sorting::{BLOBS_PER_TASK, Sorting};
+use crate::sorting::Sorting;
 use crate::stencils::Stencils;
+use crate::threads::fill;
 use crate::transfer::{Average, Spread, rotated};
 use crate::workers::{Worker, Workers};
 
@@ -75,7 +75,7 @@ impl<T: Float> Engine<T> {
         self.has_weights = false;
     }
 
-    /// Overwrites `velocities` with M `forces`.
+    /// Overwrites `velocities` with this rank's share of the grid's part of M, times `forces`.
     pub fn apply(&mut self, blobs: Blobs, forces: &[Vec3], velocities: &mut [Vec3]) {
         self.spread_and_transform(blobs, forces);
         self.solve(Source::Forces);
@@ -113,9 +113,9 @@ impl<T: Float> Engine<T> {
         let Self { path, tile_path, ref stencils, ref transform, .. } = *self;
         let sorting = blobs.sorting;
         self.workers.clock.time(Stage::Spreading, || {
-            fill(&mut self.sorted, |place| {
+            fill(&mut self.sorted, |place, sorted| {
                 let force = forces[sorting.order[place] as usize].to_array().map(T::of);
-                rotated(force, stencils.corners()[place].component)
+                *sorted = rotated(force, stencils.corners()[place].component);
             });
         });
         let forces = &self.sorted[..];
@@ -200,7 +200,7 @@ impl<T: Float> Engine<T> {
         self.sum_shares(sorting, velocities);
     }
 
-    /// Overwrites `velocities` with the sum of each blob's shares, over the planes and then over the ranks.
+    /// Overwrites `velocities` with the sum of each blob's shares in this rank's planes.
     fn sum_shares(&mut self, sorting: &Sorting, velocities: &mut [Vec3]) {
         let shares = &self.shares;
         let mut remaining = &mut self.sorted[..];
@@ -225,23 +225,10 @@ impl<T: Float> Engine<T> {
                 let component = self.stencils.corners()[place].component;
                 rotated(self.sorted[place], 3 - component).map(T::widened).into()
             };
-            fill(velocities, |blob| sorting.place(blob).map_or(Vec3::ZERO, velocity_at));
-            self.ranks.sum(bytemuck::cast_slice_mut(velocities));
+            fill(velocities, |blob, velocity| {
+                *velocity = sorting.place(blob).map_or(Vec3::ZERO, velocity_at);
+            });
         });
-    }
-}
-
-/// Sets every entry from its index, on all threads if there are many entries.
-fn fill<T: Send>(entries: &mut [T], entry_at: impl Fn(usize) -> T + Sync) {
-    let fill_task = |(task, entries): (usize, &mut [T])| {
-        for (index, entry) in (BLOBS_PER_TASK * task..).zip(entries) {
-            *entry = entry_at(index);
-        }
-    };
-    if entries.len() <= 4 * BLOBS_PER_TASK {
-        fill_task((0, entries));
-    } else {
-        entries.par_chunks_mut(BLOBS_PER_TASK).enumerate().for_each(fill_task);
     }
 }
 

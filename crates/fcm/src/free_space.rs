@@ -1,26 +1,70 @@
-//! The mobility of two envelopes in an unbounded fluid (Maxey and Patel, Int. J. Multiphase Flow 27, 2001).
+//! The mobility of two blobs in an unbounded fluid (Maxey and Patel, Int. J. Multiphase Flow 27, 2001), and its far part.
 //!
-//! The blob radius and the viscosity are 1. With s = √2 σ, Φ = erf(r/(s√2)) and g = (2πs²)^(−3/2) exp(−r²/2s²),
+//! The blob radius and the viscosity are 1. For an envelope of width Σ, let z = r/(2Σ) and ρ = σ²/Σ². With the Boys
+//! functions Fₙ = ∫₀¹ u²ⁿ exp(−z²u²) du, the far part is
 //!
 //! ```text
-//! M(r) = I [(1 + s²/r²) Φ/(8πr) − s⁴g/(2r²)] + r̂ r̂ᵀ [(1 − 3s²/r²) Φ/(8πr) + 3s⁴g/(2r²)]
+//! M(r) = (σ/4πΣ) {I [F₀ − ρ F₁ − z² (F₁ − ρ F₂)] + z zᵀ (F₁ − ρ F₂)}
 //! ```
+//!
+//! For Σ = σ, that is the whole mobility.
 
 use std::f64::consts::PI;
 
 use multiblob_lie::{Mat3, Vec3};
 use ndarray::ArrayViewMut2;
 
-use crate::envelope::SIGMA;
+use crate::envelope::Envelope;
 
-/// Below this r/(2σ), the closed form loses digits, and six terms of its series are exact.
-const SERIES_BELOW: f64 = 0.1;
+/// Below this z², the closed forms of the Boys functions lose digits, and [`SERIES_TERMS`] of their series are exact.
+const SERIES_BELOW: f64 = 1.0;
+const SERIES_TERMS: u32 = 20;
+
+/// The 3 × 3 block `isotropic` I + `radial` r rᵀ between two blobs with the separation r.
+#[derive(Clone, Copy)]
+pub struct Block {
+    pub isotropic: f64,
+    pub radial: f64,
+}
+
+impl Block {
+    /// The part of M that a grid with this envelope carries, for blobs `distance` blob radii apart.
+    pub fn far(envelope: Envelope, distance: f64) -> Self {
+        let scale = 0.5 / envelope.deviation();
+        let z = scale * distance;
+        let rho = envelope.width.powi(-2);
+        let [f0, f1, f2] = boys_functions(z);
+        let factor = 0.25 / (PI * envelope.width);
+        let radial = factor * (f1 - rho * f2);
+        Self {
+            isotropic: factor * (f0 - rho * f1) - z * z * radial,
+            radial: radial * scale * scale,
+        }
+    }
+
+    /// The part of M that a grid with this envelope leaves out, for blobs `distance` blob radii apart.
+    pub fn near(envelope: Envelope, distance: f64) -> Self {
+        let whole = Self::far(Envelope::PLAIN, distance);
+        let far = Self::far(envelope, distance);
+        Self { isotropic: whole.isotropic - far.isotropic, radial: whole.radial - far.radial }
+    }
+
+    /// The larger eigenvalue of the block between blobs `distance` apart, in size, over the mobility of a sphere as
+    /// large as the `envelope`.
+    pub fn relative_size(self, envelope: Envelope, distance: f64) -> f64 {
+        let along = self.isotropic + self.radial * distance * distance;
+        6.0 * PI * envelope.width * self.isotropic.abs().max(along.abs())
+    }
+}
 
 /// Writes the 3 × 3 blocks of M that lie on and below its diagonal, for blobs at these positions.
 pub fn assemble(positions: &[Vec3], mut matrix: ArrayViewMut2<f64>) {
     for (j, &source) in positions.iter().enumerate() {
         for (i, &target) in positions.iter().enumerate().skip(j) {
-            for (row, entries) in block(target - source).to_rows().into_iter().enumerate() {
+            let r = target - source;
+            let Block { isotropic, radial } = Block::far(Envelope::PLAIN, r.norm());
+            let block = isotropic * Mat3::IDENTITY + radial * Mat3::outer(r, r);
+            for (row, entries) in block.to_rows().into_iter().enumerate() {
                 for (column, entry) in entries.into_iter().enumerate() {
                     matrix[[3 * i + row, 3 * j + column]] = entry;
                 }
@@ -29,25 +73,19 @@ pub fn assemble(positions: &[Vec3], mut matrix: ArrayViewMut2<f64>) {
     }
 }
 
-/// M(r) for two blobs this far apart. With x = r/(2σ), it is (`isotropic` I + `radial` x xᵀ)/(2π).
-fn block(separation: Vec3) -> Mat3 {
-    let scaled = separation / (2.0 * SIGMA);
-    let x = scaled.norm();
-    let x2 = scaled.norm_squared();
-    let mut isotropic = 0.0;
-    let mut radial = 0.0;
-    if x < SERIES_BELOW {
-        let mut term = 1.0;
-        for n in (0..6).map(f64::from) {
-            isotropic += term * (n + 1.0) / ((2.0 * n + 1.0) * (2.0 * n + 3.0));
-            radial += term / ((2.0 * n + 3.0) * (2.0 * n + 5.0));
-            term *= -x2 / (n + 1.0);
-        }
+/// F₀, F₁ and F₂. They obey (2n + 1) Fₙ = 2z² Fₙ₊₁ + exp(−z²).
+fn boys_functions(z: f64) -> [f64; 3] {
+    let square = z * z;
+    let gaussian = (-square).exp();
+    if square < SERIES_BELOW {
+        // Downwards, the recurrence forgets its start.
+        let below = |above: f64, n: u32| (2.0 * square * above + gaussian) / f64::from(2 * n + 1);
+        let f2 = (2..SERIES_TERMS).rev().fold(0.0, below);
+        let f1 = below(f2, 1);
+        [below(f1, 0), f1, f2]
     } else {
-        let error_function = PI.sqrt() * libm::erf(x) / (8.0 * x);
-        let gaussian = (-x2).exp() / (8.0 * x2);
-        isotropic = (1.0 + 0.5 / x2) * error_function - gaussian;
-        radial = ((1.0 - 1.5 / x2) * error_function + 3.0 * gaussian) / x2;
+        let f0 = 0.5 * PI.sqrt() * libm::erf(z) / z;
+        let f1 = (f0 - gaussian) / (2.0 * square);
+        [f0, f1, (3.0 * f1 - gaussian) / (2.0 * square)]
     }
-    (0.5 / PI) * (isotropic * Mat3::IDENTITY + radial * Mat3::outer(scaled, scaled))
 }

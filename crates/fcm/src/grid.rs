@@ -1,13 +1,27 @@
-//! The grid of a box: its nodes and its stencil, given or chosen for a tolerance.
+//! The grid of a box: its nodes, its stencil and the cut-off of its near part, given or chosen for a tolerance.
+
+use std::ops::RangeInclusive;
 
 use multiblob_geometry::{Axis, Boundaries, Boundary, WallKind};
 
-use crate::envelope::SIGMA;
-use crate::resolution::{axis_error, is_fast, stencil_for};
+use crate::envelope::Envelope;
+use crate::resolution::{axis_error, cutoff_for, is_fast, stencil_for};
 use crate::window::Window;
 
-/// The widest spacing of nodes, in blob radii. On a coarser grid, a blob's mobility is off by a tenth.
-const MAX_SPACING: f64 = 2.0 * SIGMA;
+/// The range of fast FCM's width Σ/σ. The width 1 is the plain method.
+pub const WIDTHS: RangeInclusive<f64> = 1.0..=32.0;
+
+/// The share of the tolerance that goes to a near part. The grid has the rest.
+const NEAR_SHARE: f64 = 0.4;
+
+/// The share of the near part's tolerance that is left of it at its cut-off. Its series needs some more.
+const CUTOFF_SHARE: f64 = 0.8;
+
+/// The most images of a blob that may lie within the cut-off of the box.
+const MAX_IMAGES: f64 = 1000.0;
+
+/// The widest spacing of nodes, in widths Σ of the envelope. On a coarser grid, a blob's mobility is off by a tenth.
+const MAX_SPACING: f64 = 2.0;
 
 /// The fewest nodes of a stencil along an axis. With fewer, a blob's mobility is off by a tenth.
 const MIN_STENCIL: usize = 4;
@@ -18,7 +32,7 @@ const MIN_NODES: usize = 3;
 const MAX_NODES: usize = 1 << 16;
 
 /// A grid of up to this many nodes in all is faster on one thread than on several.
-const UNTHREADED_NODES: usize = 20_000;
+const UNTHREADED_NODES: f64 = 20_000.0;
 
 /// The nodes of a box, which lie at the centres of its cells, and how many of them a blob touches.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -31,6 +45,14 @@ pub struct Grid {
     pub(crate) nodes: [usize; 3],
     /// The number of nodes that a blob touches along each axis.
     pub(crate) stencil: usize,
+    /// The envelope that is spread on the nodes.
+    pub(crate) envelope: Envelope,
+    /// The distance within which pairs have a near part, in blob radii. It is zero for the plain method.
+    pub(crate) cutoff: f64,
+    /// The error that one pair's near part may have.
+    pub(crate) near_tolerance: f64,
+    /// The error that was asked for.
+    pub(crate) tolerance: f64,
 }
 
 /// The reason that there is no grid. Axes count from 0, and lengths are in blob radii.
@@ -41,9 +63,16 @@ pub enum GridError {
     NoBox,
     #[error(
         "{nodes} nodes along {} are {spacing:.3} blob radii apart, too coarse for a blob's envelope of \
-         width {SIGMA:.3}; give at least {least}, or remove `grid`", ["x", "y", "z"][*axis]
+         width {deviation:.3}; give at least {least}, or remove `grid`", ["x", "y", "z"][*axis]
     )]
-    TooCoarse { axis: usize, nodes: usize, spacing: f64, least: usize },
+    TooCoarse { axis: usize, nodes: usize, spacing: f64, deviation: f64, least: usize },
+    #[error("a width of {width} is outside the range from {} to {}; change or remove `width`", WIDTHS.start(), WIDTHS.end())]
+    Width { width: f64 },
+    #[error(
+        "this width gives pairs a cut-off of {cutoff:.1} blob radii, which reaches over {MAX_IMAGES} images of the \
+         box; lower or remove `width`"
+    )]
+    TooWide { cutoff: f64 },
     #[error(
         "a stencil of {0} nodes is outside the range from {MIN_STENCIL}, below which it is too coarse for a \
          blob's envelope, to {MAX_STENCIL}; change or remove `stencil`"
@@ -67,7 +96,7 @@ pub enum GridError {
 }
 
 impl Grid {
-    /// The coarsest fast grid whose [`error`](Self::error) is within `tolerance`. Any `nodes` and `stencil` that
+    /// The coarsest grid of the plain method whose [`error`](Self::error) is within `tolerance`. Any `nodes` and `stencil` that
     /// are given replace the automatic choice. The lengths of `boundaries` are in blob radii.
     ///
     /// # Errors
@@ -76,6 +105,21 @@ impl Grid {
     pub fn new(
         boundaries: Boundaries,
         tolerance: f64,
+        nodes: Option<[usize; 3]>,
+        stencil: Option<usize>,
+    ) -> Result<Self, GridError> {
+        Self::widened(boundaries, tolerance, 1.0, nodes, stencil)
+    }
+
+    /// The grid that [`new`](Self::new) would give, for an envelope that is `width` times as wide as a blob's.
+    ///
+    /// # Errors
+    ///
+    /// As for [`new`](Self::new), and if the width is out of range.
+    pub fn widened(
+        boundaries: Boundaries,
+        tolerance: f64,
+        width: f64,
         nodes: Option<[usize; 3]>,
         stencil: Option<usize>,
     ) -> Result<Self, GridError> {
@@ -90,22 +134,60 @@ impl Grid {
                 | Boundary::Open => return Err(GridError::NoBox),
             };
         }
-        let is_channel = boundaries.has_walls();
+        Self::in_box(size, boundaries.has_walls(), tolerance, width, nodes, stencil)
+    }
+
+    /// The automatic grid of the same box, for another tolerance and width.
+    pub(crate) fn with_accuracy(self, tolerance: f64, width: f64) -> Result<Self, GridError> {
+        Self::in_box(self.size, self.is_channel, tolerance, width, None, None)
+    }
+
+    fn in_box(
+        size: [f64; 3],
+        is_channel: bool,
+        tolerance: f64,
+        width: f64,
+        nodes: Option<[usize; 3]>,
+        stencil: Option<usize>,
+    ) -> Result<Self, GridError> {
+        if !WIDTHS.contains(&width) {
+            return Err(GridError::Width { width });
+        }
+        let envelope = Envelope { width };
+        // In a box that is shorter than the cut-off's diameter, the errors of several images add up in one entry of M.
+        let alone = cutoff_for(envelope, NEAR_SHARE * tolerance);
+        let images: f64 = size.iter().map(|side| (2.0 * alone / side).max(1.0)).product();
+        let near_tolerance = NEAR_SHARE * tolerance / images.min(MAX_IMAGES);
+        let cutoff = cutoff_for(envelope, CUTOFF_SHARE * near_tolerance);
         let automatic_stencil = stencil_for(tolerance).clamp(MIN_STENCIL, MAX_STENCIL);
-        let mut grid =
-            Self { size, is_channel, nodes: [0; 3], stencil: stencil.unwrap_or(automatic_stencil) };
+        let stencil = stencil.unwrap_or(automatic_stencil);
+        let mut grid = Self {
+            size,
+            is_channel,
+            nodes: [0; 3],
+            stencil,
+            envelope,
+            cutoff,
+            near_tolerance,
+            tolerance,
+        };
+        if grid.points_per_blob(cutoff) > MAX_IMAGES {
+            return Err(GridError::TooWide { cutoff });
+        }
+        let share_of_nodes = if grid.has_near_part() { 1.0 - NEAR_SHARE } else { 1.0 };
+        let deviation = envelope.deviation();
         if !(MIN_STENCIL..=MAX_STENCIL).contains(&grid.stencil) {
             return Err(GridError::Stencil(grid.stencil));
         }
         for (axis, side) in size.into_iter().enumerate() {
-            let least = ((side / MAX_SPACING).ceil() as usize).max(MIN_NODES);
+            let least = ((side / (MAX_SPACING * deviation)).ceil() as usize).max(MIN_NODES);
             if least > MAX_NODES {
                 return Err(GridError::TooLarge { side, nodes: least as f64 });
             }
             grid.nodes[axis] = match nodes.map(|nodes| nodes[axis]) {
                 Some(nodes) if nodes < least => {
                     let spacing = side / nodes as f64;
-                    return Err(GridError::TooCoarse { axis, nodes, spacing, least });
+                    return Err(GridError::TooCoarse { axis, nodes, spacing, deviation, least });
                 }
                 Some(nodes) if nodes > MAX_NODES => {
                     return Err(GridError::TooManyNodes { axis, nodes });
@@ -116,7 +198,7 @@ impl Grid {
                     // No grid makes up for a short stencil.
                     .find(|&nodes| {
                         3.0 * grid.axis_error(axis, nodes, automatic_stencil.max(grid.stencil))
-                            <= tolerance
+                            <= share_of_nodes * tolerance
                     })
                     .ok_or(GridError::TooAccurate { side, tolerance })?,
             };
@@ -134,14 +216,37 @@ impl Grid {
         self.stencil
     }
 
-    /// A cautious estimate of the largest error in an entry of M, over the mobility of a free blob.
+    /// Σ/σ, the width of the envelope on the grid over that of a blob's.
+    pub fn width(self) -> f64 {
+        self.envelope.width
+    }
+
+    /// A cautious estimate of the largest error in an entry of M, over the mobility of a free sphere whose radius is
+    /// [`width`](Self::width) blob radii.
     pub fn error(self) -> f64 {
-        (0..3).map(|axis| self.axis_error(axis, self.nodes[axis], self.stencil)).sum()
+        let of_axis = |axis| self.axis_error(axis, self.nodes[axis], self.stencil);
+        let of_pairs = if self.has_near_part() { NEAR_SHARE * self.tolerance } else { 0.0 };
+        (0..3).map(of_axis).sum::<f64>() + of_pairs
     }
 
     /// Whether a product has enough work to share among threads.
     pub fn is_threaded(self) -> bool {
-        self.nodes.iter().product::<usize>() > UNTHREADED_NODES
+        self.node_count() > UNTHREADED_NODES
+    }
+
+    /// The number of nodes in all.
+    pub fn node_count(self) -> f64 {
+        self.nodes.iter().map(|&nodes| nodes as f64).product()
+    }
+
+    /// Whether the grid leaves a part of M to pairs, as fast FCM does.
+    pub(crate) fn has_near_part(self) -> bool {
+        self.envelope != Envelope::PLAIN
+    }
+
+    /// The mean number of a blob's copies, itself and its images, that lie within `cutoff` of the box.
+    pub(crate) fn points_per_blob(self, cutoff: f64) -> f64 {
+        self.size.iter().map(|side| 1.0 + 2.0 * cutoff / side).product()
     }
 
     /// The length after which the flow repeats along an axis, in blob radii. Across a channel it is twice the
@@ -152,7 +257,7 @@ impl Grid {
 
     /// The window with which blobs are spread along an axis.
     pub(crate) fn window(self, axis: usize) -> Window {
-        Window::new(self.size[axis] / self.nodes[axis] as f64, self.stencil)
+        Window::new(self.envelope, self.size[axis] / self.nodes[axis] as f64, self.stencil)
     }
 
     /// The number of modes with k_z ≥ 0, which are all that a real field needs. An even grid's last mode is left out.
@@ -167,6 +272,6 @@ impl Grid {
 
     /// One axis's share of [`error`](Self::error), if it had these nodes and this stencil.
     fn axis_error(self, axis: usize, nodes: usize, stencil: usize) -> f64 {
-        axis_error(self.period(axis), nodes * self.copies(axis), stencil)
+        axis_error(self.envelope, self.period(axis), nodes * self.copies(axis), stencil)
     }
 }

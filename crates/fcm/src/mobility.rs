@@ -1,147 +1,83 @@
-//! The force-coupling method as a [`Mobility`]: its plan, its memory, its products and its noise.
+//! The force-coupling method as a [`Mobility`]: M = far + near, with its products and its noise.
+//!
+//! Both parts are positive, so the noise is the far part's thermal flow plus an independent root of the near part:
+//!
+//! ```text
+//! G W = ⟨ŭ⟩ + near^½ W′
+//! ```
 
-use multiblob_fourier::Float;
+use std::time::Instant;
+
+use bytemuck::cast_slice_mut;
 use multiblob_lie::Vec3;
 use multiblob_mobility::{
-    ApproximateRoot, BoundMobility, Draw, GridSeconds, Mobility, Precision, SolverError,
+    ApproximateRoot, BoundMobility, Draw, GridSeconds, LanczosNoise, Mobility, NoiseSource,
+    Precision, SolverError,
 };
-use multiblob_ranks::Ranks;
-use multiblob_simd::{Aligned, Real, VectorPath};
 use ndarray::ArrayViewMut2;
 
-use crate::clock::{Clock, Stage};
-use crate::engine::{Blobs, Engine};
+use crate::clock::Stage;
+use crate::far::Far;
 use crate::free_space;
-use crate::grid::Grid;
-use crate::line_solve::Source;
-use crate::modes::Modes;
-use crate::plane::Layout;
-use crate::sorting::Sorting;
-use crate::stencils::Sizes;
-
-/// The bytes that a blob takes in any precision: its position, its first nodes, and two indices for sorting.
-const BYTES_PER_BLOB: f64 = 56.0;
+use crate::near::{Near, Product};
+use crate::plan::FcmPlan;
 
 /// The mobility on a grid. In a channel, blob centres must lie between the walls.
 pub struct Fcm(Bound);
 
-/// The choices from which an [`Fcm`] is built.
-#[derive(Clone, Debug)]
-pub struct FcmPlan {
-    /// The box, its nodes, and the size of a stencil.
-    pub grid: Grid,
-    /// The vector instructions.
-    pub path: VectorPath,
-    /// The precision of rounded products, and of the thermal flow.
-    pub precision: Precision,
-    /// The processes that share the grid.
-    pub ranks: Ranks,
-}
-
-/// The uses of an [`Fcm`] that its memory depends on, beside its plan.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Usage {
-    /// Whether any product must be in double precision.
-    pub exact_products: bool,
-    /// Whether a thermal flow is stored, to be averaged again at other positions.
-    pub kept_flow: bool,
-}
-
 /// The state of an [`Fcm`] at the positions that were last bound.
 struct Bound {
-    sorting: Sorting,
-    /// The time spent in sorting blobs.
-    sorting_clock: Clock,
+    plan: FcmPlan,
     /// The blob centres, in blob radii.
     positions: Vec<Vec3>,
-    exact: Engine<f64>,
-    /// In mixed precision, the engine of rounded products and of the thermal flow.
-    rounded: Option<Engine<f32>>,
-    /// This rank's planes of the last fresh thermal flow. It is empty until one is drawn.
-    thermal_flow: Aligned<f64>,
-    /// The length of `thermal_flow` once it is drawn.
-    flow_length: usize,
+    far: Far,
+    /// The pairs, if the true product or the coarse one has a near part.
+    near: Option<Near>,
+    /// The time spent on pairs so far, in seconds.
+    near_seconds: f64,
+    near_noise: LanczosNoise,
+    coarse: Option<Far>,
+    /// Whether the coarse grid has chosen its nodes since the blobs were bound. Only a solve needs them.
+    has_coarse_nodes: bool,
 }
 
 impl FcmPlan {
-    /// The plan for double precision, in one process.
-    pub fn new(grid: Grid, path: VectorPath) -> Self {
-        Self { grid, path, precision: Precision::Double, ranks: Ranks::default() }
-    }
-
-    /// Plans the transforms. The grid's memory is allocated by the first product.
+    /// Plans the transforms. The memory is allocated by the first product.
     pub fn build(self) -> Fcm {
-        let flow_length = self.flow_length();
-        let Self { grid, path, precision, ranks } = self;
+        let far = |grid, precision| Far::new(grid, self.path, precision, &self.ranks);
+        let near =
+            |cutoff| Near::new(self.grid, self.coarse, cutoff, self.path, self.ranks.clone());
         Fcm(Bound {
-            sorting: Sorting::new(grid, ranks.own_part(grid.nodes[0])),
-            sorting_clock: Clock::default(),
             positions: Vec::new(),
-            rounded: match precision {
-                Precision::Double => None,
-                Precision::Mixed => Some(Engine::new(grid, path, ranks.clone())),
-            },
-            exact: Engine::new(grid, path, ranks),
-            thermal_flow: Aligned::default(),
-            flow_length,
+            far: far(self.grid, self.precision),
+            near: self.cutoff().map(near),
+            near_seconds: 0.0,
+            near_noise: LanczosNoise::of_truncated(NoiseSource::NearField, self.noise_accuracy()),
+            coarse: self.coarse.map(|grid| far(grid, Precision::Mixed)),
+            has_coarse_nodes: false,
+            plan: self,
         })
-    }
-
-    /// The bytes of memory that this rank needs for this many blobs.
-    pub fn bytes(&self, blobs: usize, usage: Usage) -> f64 {
-        let (rounded, has_exact_modes) = match self.precision {
-            Precision::Double => (0.0, true),
-            Precision::Mixed => (
-                self.mode_bytes::<f32>() + self.workspace_bytes::<f32>(blobs),
-                usage.exact_products,
-            ),
-        };
-        let exact_modes = if has_exact_modes { self.mode_bytes::<f64>() } else { 0.0 };
-        let exact = exact_modes + self.workspace_bytes::<f64>(blobs);
-        let flow_length = if usage.kept_flow { self.flow_length() } else { 0 };
-        let flow = size_of::<f64>() as f64 * flow_length as f64;
-        rounded + exact + flow + BYTES_PER_BLOB * blobs as f64
-    }
-
-    /// The bytes of the modes of one engine.
-    fn mode_bytes<T: Real>(&self) -> f64 {
-        Modes::<T>::new(self.grid, self.ranks.clone()).bytes()
-    }
-
-    /// The bytes that one engine needs for its threads, and for the blobs that touch this rank's planes.
-    fn workspace_bytes<T: Real>(&self, blobs: usize) -> f64 {
-        let grid = self.grid;
-        // Each thread has a plane and its spectrum.
-        let for_threads = 2 * rayon::current_num_threads() * Layout::of(grid).len();
-        // Each blob has its weights, a share in each of its planes, its sorted vector and its corner.
-        let per_blob = Sizes::new(grid, self.path.lanes::<T>()).stride + 3 * grid.stencil + 7;
-        let touching_planes = self.ranks.own_part(grid.nodes[0]).len() + grid.stencil;
-        let touching_fraction = (touching_planes as f64 / grid.nodes[0] as f64).min(1.0);
-        size_of::<T>() as f64 * (for_threads as f64 + touching_fraction * (blobs * per_blob) as f64)
-    }
-
-    /// The numbers in this rank's planes of a flow.
-    fn flow_length(&self) -> usize {
-        self.ranks.own_part(self.grid.nodes[0]).len() * Layout::of(self.grid).len()
     }
 }
 
 impl Mobility for Fcm {
     fn at(&mut self, positions: &[Vec3]) -> &mut dyn BoundMobility {
-        self.0.sorting_clock.time(Stage::Spreading, || self.0.sorting.choose_nodes(positions));
-        self.near(positions)
+        positions.clone_into(&mut self.0.positions);
+        self.0.far.choose_nodes(positions);
+        self.0.has_coarse_nodes = false;
+        if let Some(near) = &mut self.0.near {
+            near.forget_sorting();
+        }
+        &mut self.0
     }
 
     fn near(&mut self, positions: &[Vec3]) -> &mut dyn BoundMobility {
-        assert_eq!(
-            positions.len(),
-            self.0.sorting.first_nodes.len(),
-            "the same blobs as when nodes were chosen"
-        );
-        positions.clone_into(&mut self.0.positions);
-        self.0.exact.forget_weights();
-        if let Some(rounded) = &mut self.0.rounded {
-            rounded.forget_weights();
+        assert_eq!(positions.len(), self.0.positions.len(), "the same blobs as were bound");
+        self.0.positions.copy_from_slice(positions);
+        self.0.far.forget_weights();
+        self.0.has_coarse_nodes = false;
+        if let Some(near) = &mut self.0.near {
+            near.forget_positions();
         }
         &mut self.0
     }
@@ -151,34 +87,81 @@ impl Mobility for Fcm {
     }
 
     fn has_local_noise(&self) -> bool {
-        true
+        !self.0.plan.grid.has_near_part()
     }
 
     fn grid_seconds(&self) -> Option<GridSeconds> {
-        let Bound { sorting_clock, exact, rounded, .. } = &self.0;
-        let clocks =
-            [Some(sorting_clock), Some(exact.clock()), rounded.as_ref().map(Engine::clock)];
-        let seconds = |stage| clocks.iter().flatten().map(|clock| clock.seconds(stage)).sum();
+        let Bound { far, coarse, near_seconds, .. } = &self.0;
+        let seconds = |stage| coarse.iter().chain([far]).map(|far| far.seconds(stage)).sum();
         Some(GridSeconds {
             spreading: seconds(Stage::Spreading),
             transforms: seconds(Stage::Transforms),
             averaging: seconds(Stage::Averaging),
+            pairs: *near_seconds,
         })
+    }
+}
+
+impl Bound {
+    /// Overwrites `velocities` with M `forces`, in this precision.
+    fn multiply(&mut self, precision: Precision, forces: &[Vec3], velocities: &mut [Vec3]) {
+        self.far.apply(precision, &self.positions, forces, velocities);
+        self.complete(Product::True(precision), forces, velocities);
+    }
+
+    /// Adds a product's near part to this rank's share of its far part, and sums over the ranks.
+    fn complete(&mut self, product: Product, forces: &[Vec3], velocities: &mut [Vec3]) {
+        if let Some(near) = &mut self.near {
+            let started = Instant::now();
+            near.add(product, &self.positions, forces, velocities);
+            self.near_seconds += started.elapsed().as_secs_f64();
+        }
+        self.plan.ranks.sum(cast_slice_mut(velocities));
+    }
+
+    /// Adds near^½ W′ to `velocities`, if there is a near part.
+    fn add_near_noise(&mut self, draw: Draw, velocities: &mut [Vec3]) -> Result<(), SolverError> {
+        let Self { plan, positions, near, near_noise, .. } = self;
+        let Some(near) = near.as_mut().filter(|_| plan.grid.has_near_part()) else { return Ok(()) };
+        let started = Instant::now();
+        let precision = draw.precision(plan.noise_accuracy());
+        let product = |forces: &[Vec3], velocities: &mut [Vec3]| {
+            velocities.fill(Vec3::ZERO);
+            near.add(Product::True(precision), positions, forces, velocities);
+            plan.ranks.sum(cast_slice_mut(velocities));
+        };
+        let mut of_near = vec![Vec3::ZERO; velocities.len()];
+        near_noise.sample(draw, product, &mut Identity, &mut of_near)?;
+        for (velocity, of_near) in velocities.iter_mut().zip(of_near) {
+            *velocity += of_near;
+        }
+        self.near_seconds += started.elapsed().as_secs_f64();
+        Ok(())
     }
 }
 
 impl BoundMobility for Bound {
     fn apply(&mut self, forces: &[Vec3], velocities: &mut [Vec3]) {
-        let blobs = Blobs { sorting: &self.sorting, positions: &self.positions };
-        self.exact.apply(blobs, forces, velocities);
+        self.multiply(Precision::Double, forces, velocities);
     }
 
     fn apply_rounded(&mut self, forces: &[Vec3], velocities: &mut [Vec3]) {
-        let blobs = Blobs { sorting: &self.sorting, positions: &self.positions };
-        match &mut self.rounded {
-            Some(rounded) => rounded.apply(blobs, forces, velocities),
-            None => self.exact.apply(blobs, forces, velocities),
+        self.multiply(self.plan.precision, forces, velocities);
+    }
+
+    fn coarse_error(&self) -> Option<f64> {
+        self.plan.coarse.map(|coarse| coarse.tolerance)
+    }
+
+    fn apply_coarse(&mut self, forces: &[Vec3], velocities: &mut [Vec3]) {
+        let Some(far) = &mut self.coarse else {
+            return self.apply_rounded(forces, velocities);
+        };
+        if !std::mem::replace(&mut self.has_coarse_nodes, true) {
+            far.choose_nodes(&self.positions);
         }
+        far.apply(Precision::Mixed, &self.positions, forces, velocities);
+        self.complete(Product::Coarse, forces, velocities);
     }
 
     fn noise(
@@ -187,45 +170,18 @@ impl BoundMobility for Bound {
         _: &mut dyn ApproximateRoot,
         velocities: &mut [Vec3],
     ) -> Result<usize, SolverError> {
-        let blobs = Blobs { sorting: &self.sorting, positions: &self.positions };
-        let is_kept = match draw {
-            Draw::Once(_) => false,
-            Draw::Fresh(_) | Draw::Again => true,
-        };
-        if is_kept {
-            self.thermal_flow.ensure_length(self.flow_length);
-        }
-        let flow = &mut self.thermal_flow;
-        match &mut self.rounded {
-            Some(rounded) => draw_thermal_flow(rounded, draw, blobs, flow, velocities),
-            None => draw_thermal_flow(&mut self.exact, draw, blobs, flow, velocities),
-        }
-        // A rounded flow is as smooth as any, but its averages must be exact for their differences.
-        if is_kept {
-            self.exact.average(blobs, flow, velocities);
-        }
+        self.far.noise(draw, self.plan.flow_length(), &self.positions, velocities);
+        self.plan.ranks.sum(cast_slice_mut(velocities));
+        self.add_near_noise(draw, velocities)?;
         Ok(0)
     }
 }
 
-/// Draws the new thermal flow that `draw` asks for, if any. A flow that serves once is averaged into
-/// `velocities`, and one that will serve again is stored in `flow`.
-fn draw_thermal_flow<T: Float>(
-    engine: &mut Engine<T>,
-    draw: Draw,
-    blobs: Blobs,
-    flow: &mut [f64],
-    velocities: &mut [Vec3],
-) {
-    match draw {
-        Draw::Once(key) => {
-            engine.solve(Source::Thermal(key));
-            engine.invert_and_average(blobs, velocities);
-        }
-        Draw::Fresh(key) => {
-            engine.solve(Source::Thermal(key));
-            engine.invert_into(flow);
-        }
-        Draw::Again => {}
-    }
+/// The root of the identity. The near part is close to its diagonal, so its root needs no preconditioner.
+struct Identity;
+
+impl ApproximateRoot for Identity {
+    fn multiply(&mut self, _: &mut [Vec3]) {}
+    fn solve(&mut self, _: &mut [Vec3]) {}
+    fn solve_transposed(&mut self, _: &mut [Vec3]) {}
 }

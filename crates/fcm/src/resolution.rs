@@ -2,10 +2,14 @@
 //!
 //! Along each axis, the modes past the grid's last are missing, and each of the others is mixed with its
 //! aliases. The estimate adds both up for a blob's own mobility, as if no two terms ever cancelled.
+//!
+//! Errors count against the mobility of a sphere as large as the envelope. A wide envelope spreads its error over all
+//! blobs of a body, where it does not average out, so a blob's own mobility would be too lenient a measure.
 
 use std::f64::consts::{PI, TAU};
 
-use crate::envelope::SIGMA;
+use crate::envelope::Envelope;
+use crate::free_space::Block;
 use crate::window::Window;
 
 const QUADRATURE_POINTS: u32 = 48;
@@ -22,21 +26,38 @@ pub fn stencil_for(tolerance: f64) -> usize {
     (1.45 - 1.5 * tolerance.log10()).ceil() as usize
 }
 
-/// One axis's share of the error in an entry of M, over the mobility of a free blob. The axis repeats after
+/// One axis's share of the error in an entry of M, over the envelope's mobility. The axis repeats after
 /// `period` blob radii, and has `nodes` in that length.
-pub fn axis_error(period: f64, nodes: usize, stencil: usize) -> f64 {
-    let window = Window::new(period / nodes as f64, stencil);
+pub fn axis_error(envelope: Envelope, period: f64, nodes: usize, stencil: usize) -> f64 {
+    let window = Window::new(envelope, period / nodes as f64, stencil);
     // The wave number up to which there are modes. An even grid's last mode is left out.
     let last = PI * ((nodes - 1) | 1) as f64 / period;
+    let share = |k: f64| share_of_mobility(envelope, k);
     let aliased = |k: f64| {
         let shifts = (1..=ALIASES).map(|alias| f64::from(alias) * TAU / window.spacing);
         let aliases: f64 =
             shifts.map(|shift| window.transform(shift - k) + window.transform(shift + k)).sum();
         // Once in spreading, and once in averaging.
-        2.0 * share_of_mobility(k) * aliases / window.transform(k)
+        2.0 * share(k) * aliases / window.transform(k)
     };
     SAFETY_FACTOR
-        * (integral(0.0, last, aliased) + integral(last, last + 2.0 / SIGMA, share_of_mobility))
+        * (integral(0.0, last, aliased) + integral(last, last + 2.0 / envelope.deviation(), share))
+}
+
+/// The distance past which the near part is within `tolerance` of the envelope's mobility, in blob radii.
+pub fn cutoff_for(envelope: Envelope, tolerance: f64) -> f64 {
+    if envelope == Envelope::PLAIN {
+        return 0.0;
+    }
+    // The near part falls as exp(−r²/4Σ²), so the search starts where that is negligible, and goes inwards. It ends no
+    // further in than Σ, which leaves a blob its own block.
+    let step = 0.05 * envelope.deviation();
+    let mut steps = (40.0 * (5.0 - tolerance.ln()).sqrt()) as u32;
+    let size = |distance: f64| Block::near(envelope, distance).relative_size(envelope, distance);
+    while steps > 20 && size(step * f64::from(steps - 1)) <= tolerance {
+        steps -= 1;
+    }
+    step * f64::from(steps)
 }
 
 /// Whether an automatic grid may have this many nodes along an axis. The lengths that transform fast are
@@ -53,11 +74,13 @@ pub fn is_fast(length: usize) -> bool {
     (length < 10 || length.is_multiple_of(4)) && [1, 5, 7].contains(&rest) && !just_below
 }
 
-/// The fraction of a free blob's mobility for each unit of |k| along one axis, σ E₁(σ²k²)/√π, in blob radii.
-/// The exponential integral E₁(x) is replaced by its upper bound e⁻ˣ ln(1 + 1/x).
-fn share_of_mobility(k: f64) -> f64 {
-    let x = (SIGMA * k).powi(2);
-    SIGMA / PI.sqrt() * (-x).exp() * x.recip().ln_1p()
+/// The far part's mobility for each unit of |k| along one axis, over the envelope's mobility. With x = Σ²k², it is
+/// Σ [E₁(x) + e⁻ˣ d/Σ²]/√π, in blob radii. The exponential integral E₁(x) is replaced by its upper bound e⁻ˣ ln(1 + 1/x).
+fn share_of_mobility(envelope: Envelope, k: f64) -> f64 {
+    let deviation = envelope.deviation();
+    let x = (deviation * k).powi(2);
+    let added = envelope.added_variance() / deviation.powi(2);
+    deviation / PI.sqrt() * (-x).exp() * (x.recip().ln_1p() + added)
 }
 
 /// The integral by the midpoint rule.

@@ -13,13 +13,11 @@ use rayon::prelude::*;
 
 use crate::grid::Grid;
 use crate::plane::Layout;
+use crate::threads::BLOBS_PER_TASK;
 use crate::weights::Weights;
 
 /// The rows of a plane in a band.
 const BAND: usize = 8;
-
-/// The number of blobs that is worth handing to another thread.
-pub const BLOBS_PER_TASK: usize = 1024;
 
 /// The bin and the place of a blob that touches none of this rank's planes.
 const ELSEWHERE: u32 = u32::MAX;

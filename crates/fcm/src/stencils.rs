@@ -7,7 +7,8 @@ use rayon::prelude::*;
 use crate::grid::Grid;
 use crate::grid::MAX_STENCIL;
 use crate::plane::Layout;
-use crate::sorting::{BLOBS_PER_TASK, Sorting};
+use crate::sorting::Sorting;
+use crate::threads::BLOBS_PER_TASK;
 
 /// The stencils of the sorted blobs.
 pub struct Stencils<T> {

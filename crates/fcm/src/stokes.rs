@@ -1,10 +1,11 @@
 //! The Stokes solve and the thermal flow, on one line of modes along x. For a force f and a viscosity of 1,
 //!
 //! ```text
-//! u(k) = c² (I − k̂k̂ᵀ) f(k) / (V k²)          ŭ(k) = c (W₁ e₁ + W₂ e₂) / √(V k²)
+//! u(k) = c² (1/k² + d) (I − k̂k̂ᵀ) f(k) / V          ŭ(k) = c √[(1/k² + d)/V] (W₁ e₁ + W₂ e₂)
 //! ```
 //!
-//! V is the volume over which the flow repeats. c(k) is the correction that turns the window into the
+//! V is the volume over which the flow repeats, and d = Σ² − σ² is zero for the plain method.
+//! c(k) is the correction that turns the window into the
 //! envelope, and is a product of one factor for each axis. W₁ and W₂ are complex normal numbers, and e₁ and e₂
 //! span the plane across k. The mean flow is zero. So is the last mode along an even axis, whose wave vector
 //! has no sign to project along.
@@ -102,6 +103,8 @@ struct LineFactors<L> {
     transverse_square: L,
     /// −(c_y c_z)² / 2V. The half undoes the doubling by the plane transform, and the sign that of −1/k².
     scale: L,
+    /// −d.
+    minus_added_variance: L,
 }
 
 impl<T: Real> Stokes<T> {
@@ -132,6 +135,7 @@ impl<T: Real> Stokes<T> {
             kz: L::factor(isa, z.number),
             transverse_square: L::factor(isa, y.number.powi(2) + z.number.powi(2)),
             scale: L::factor(isa, (y.correction * z.correction).powi(2) * (-0.5 / self.volume)),
+            minus_added_variance: L::factor(isa, -self.grid.envelope.added_variance()),
         };
         let numbers = &self.x_numbers[..line.components[0].len()];
         let corrections = &self.x_corrections[..numbers.len()];
@@ -176,12 +180,14 @@ impl<T: Real> Stokes<T> {
         let [ny, nz] = if q > 0.0 { [y.number / q, z.number / q] } else { [0.0, 1.0] };
         let ny = L::factor(isa, ny);
         let nz = L::factor(isa, nz);
+        let added_variance = L::factor(isa, self.grid.envelope.added_variance());
         let numbers = &self.x_numbers[..];
         let corrections = &self.x_corrections[..];
         for start in tile_starts(numbers.len(), L::COUNT) {
             let kx = L::load(isa, numbers, start);
             let inverse_k = L::factor(isa, 1.0) / kx.mul_add(kx, L::factor(isa, q_square)).sqrt();
-            let amplitude = scale * L::load(isa, corrections, start) * inverse_k;
+            let root = inverse_k.mul_add(inverse_k, added_variance).sqrt();
+            let amplitude = scale * L::load(isa, corrections, start) * root;
             let first = L::load(isa, first_normals, start) * amplitude;
             let second = L::load(isa, second_normals, start) * (amplitude * inverse_k);
             let second_kx = second * kx;
@@ -208,18 +214,18 @@ impl<T: Real> Stokes<T> {
     }
 }
 
-/// u = c² (f − k (k·f)/k²) / (V k²), for a register of modes with these k_x and factors of c along x.
+/// u = c² (1/k² + d) (f − k (k·f)/k²) / V, for a register of modes with these k_x and factors of c along x.
 #[inline(always)]
 fn flow_from_force<T: Real, L: ComplexLanes<T>>(
     isa: L::Isa,
-    LineFactors { ky, kz, transverse_square, scale }: LineFactors<L>,
+    LineFactors { ky, kz, transverse_square, scale, minus_added_variance }: LineFactors<L>,
     [kx, correction]: [L; 2],
     [fx, fy, fz]: [L; 3],
 ) -> [L; 3] {
     let minus_inverse_square = L::factor(isa, -1.0) / kx.mul_add(kx, transverse_square);
     // The pressure's gradient cancels the part of the force along k.
     let pressure = fz.mul_add(kz, fy.mul_add(ky, fx * kx)) * minus_inverse_square;
-    let factor = scale * (correction * correction) * minus_inverse_square;
+    let factor = scale * (correction * correction) * (minus_inverse_square + minus_added_variance);
     [
         pressure.mul_add(kx, fx) * factor,
         pressure.mul_add(ky, fy) * factor,

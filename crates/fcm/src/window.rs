@@ -10,7 +10,7 @@
 
 use std::f64::consts::PI;
 
-use crate::envelope::SIGMA;
+use crate::envelope::Envelope;
 
 /// β divided by the number of the stencil's nodes. It balances the window's aliases against the jump at its ends.
 const SHARPNESS: f64 = 1.9;
@@ -28,11 +28,14 @@ pub struct Window {
     pub stencil: usize,
     /// The shape parameter β, without unit. A larger one gives a narrower peak.
     beta: f64,
+    /// The width Σ of the envelope that the window stands for, in blob radii.
+    deviation: f64,
 }
 
 impl Window {
-    pub fn new(spacing: f64, stencil: usize) -> Self {
-        let mut window = Self { spacing, stencil, beta: SHARPNESS * stencil as f64 };
+    pub fn new(envelope: Envelope, spacing: f64, stencil: usize) -> Self {
+        let beta = SHARPNESS * stencil as f64;
+        let mut window = Self { spacing, stencil, beta, deviation: envelope.deviation() };
         while window.correction(PI / spacing) > MAX_CORRECTION {
             window.beta *= 1.02;
         }
@@ -62,8 +65,8 @@ impl Window {
         (if squared > 0.0 { z.sinh() } else { z.sin().abs() }) / z * self.beta / self.beta.sinh()
     }
 
-    /// c(k) = exp(−σ²k²/2) / |ŵ(k)|, the envelope's transform divided by the window's.
+    /// c(k) = exp(−Σ²k²/2) / |ŵ(k)|, the envelope's transform divided by the window's.
     pub fn correction(self, k: f64) -> f64 {
-        (-0.5 * (SIGMA * k).powi(2)).exp() / self.transform(k)
+        (-0.5 * (self.deviation * k).powi(2)).exp() / self.transform(k)
     }
 }

@@ -41,6 +41,8 @@ pub struct GridSeconds {
     pub transforms: f64,
     /// Averaging flows over the blobs.
     pub averaging: f64,
+    /// The near part of fast FCM: finding pairs, their products, and their noise.
+    pub pairs: f64,
 }
 
 /// The blob mobility M at given positions, in units of 1/(ηa). Every slice has one entry per blob.
