@@ -182,7 +182,7 @@ fn too_many_pairs(file: &scenario::Scenario, suspension: &Suspension) -> Option<
     if blobs <= limit {
         return None;
     }
-    let remedy = match Method::choose(file, suspension, Task::Dynamics).ok()? {
+    let remedy = match Method::choose(file, suspension, Task::Dynamics, None).ok()? {
         Method::Dense(_) => "solver.method = \"iterative\" and solver.summation = \"split\"",
         Method::Pairwise(_) => "solver.summation = \"split\"",
         Method::Split { .. } | Method::Grid(_) => return None,

@@ -108,12 +108,16 @@ impl Domain {
         Some([x?, y?, z?])
     }
 
-    /// The grid that `settings` ask for in this domain.
+    /// The grid that `settings` ask for in this domain. Without a `width`, it is that of the plain method.
     pub(crate) fn grid(&self, settings: &GriddedBox) -> Result<Grid, InputError> {
         let nodes = settings.grid.as_ref().map(|grid| grid.value.map(|nodes| nodes as usize));
         let stencil = settings.stencil.as_ref().map(|stencil| stencil.value as usize);
-        Grid::new(self.boundaries, settings.tolerance, nodes, stencil).map_err(|error| {
+        let width = settings.width_or_plain();
+        Grid::widened(self.boundaries, settings.tolerance, width, nodes, stencil).map_err(|error| {
             let key = match error {
+                GridError::Width { .. } | GridError::TooWide { .. } => {
+                    settings.width.as_ref().map(|width| &width.place)
+                }
                 GridError::Stencil(_) => settings.stencil.as_ref().map(|stencil| &stencil.place),
                 GridError::TooCoarse { .. } | GridError::TooManyNodes { .. } => {
                     settings.grid.as_ref().map(|grid| &grid.place)

@@ -41,6 +41,8 @@ pub struct Hydrodynamics {
     accuracy: Accuracy,
     path: VectorPath,
     usage: Usage,
+    /// The grid of the coarse product, if there is one.
+    coarse: Option<Grid>,
     /// The place of the scenario, for errors about memory.
     place: Place,
     /// The key to blame if the blobs take too much memory.
@@ -59,20 +61,27 @@ impl Hydrodynamics {
         ranks: &Ranks,
     ) -> Result<Self, InputError> {
         let settings = &file.solver;
-        let method = Method::choose(file, suspension, task)?;
+        let method = Method::choose(file, suspension, task, scheme)?;
         let tolerance = task.tolerance(settings);
         let accuracy = Accuracy {
             tolerance,
             max_iterations: settings.max_iterations.unwrap_or(DEFAULT_MAX_ITERATIONS) as usize,
             precision: method.precision(file, task),
         };
-        // For the estimate of memory: gDC stores its thermal flow, and we assume that every other scheme takes finite
-        // differences of M, which need products in `f64`.
+        // For the estimate of memory: gDC stores its thermal flow, and we assume that every other scheme but the default
+        // takes finite differences of M with products in `f64`.
         let thermal_scheme = scheme.filter(|_| suspension.is_thermal());
+        let has_exact_differences =
+            |scheme: SchemeKind| !scheme.has_nu() && scheme != SchemeKind::ProjectedMidpoint;
         let usage = Usage {
-            exact_products: thermal_scheme.is_some_and(|scheme| !scheme.has_nu())
+            exact_products: thermal_scheme.is_some_and(has_exact_differences)
                 || tolerance < Precision::ROUNDED_TOLERANCE,
             kept_flow: thermal_scheme.is_some_and(SchemeKind::has_nu),
+        };
+        let crowding = task.crowding(file, suspension);
+        let coarse = match (method.grid(), &crowding, accuracy.precision) {
+            (Some(grid), Some(crowding), Precision::Mixed) => grid.coarse(crowding),
+            _ => None,
         };
         let shape_sizes = || suspension.bodies.groups().map(|(shape, _)| shape.arms().len());
         Ok(Self {
@@ -84,6 +93,7 @@ impl Hydrodynamics {
             accuracy,
             path: choose_path(settings.simd.as_ref())?,
             usage,
+            coarse,
             place: file.place.clone(),
             largest_crowd: Blame::crowd(file, shape_sizes()),
             largest_shape: Blame::shape(file, shape_sizes()),
@@ -105,11 +115,12 @@ impl Hydrodynamics {
         if let Some(tolerance) = self.method.split_tolerance() {
             file.domain.set_split_tolerance(Some(tolerance));
         }
-        if let Some((grid, settings)) = self.grid().zip(gridded_box_mut(&mut file.domain)) {
+        if let Some((grid, settings)) = self.method.grid().zip(gridded_box_mut(&mut file.domain)) {
             let nodes = grid.nodes().map(|nodes| nodes as u64);
             settings.grid = Some(Located { value: nodes, place: file.place.clone() });
             settings.stencil =
                 Some(Located { value: grid.stencil() as u64, place: file.place.clone() });
+            settings.width = Some(Located { value: grid.width(), place: file.place.clone() });
         }
     }
 
@@ -152,12 +163,17 @@ impl Hydrodynamics {
 
     /// The nodes along each axis, if there is a grid.
     pub fn grid_nodes(&self) -> Option<[usize; 3]> {
-        self.grid().map(Grid::nodes)
+        self.method.grid().map(Grid::nodes)
     }
 
     /// The nodes that a blob touches along each axis, if there is a grid.
     pub fn stencil(&self) -> Option<usize> {
-        self.grid().map(Grid::stencil)
+        self.method.grid().map(Grid::stencil)
+    }
+
+    /// Fast FCM's Σ/σ, if there is a grid.
+    pub fn width(&self) -> Option<f64> {
+        self.method.grid().map(Grid::width)
     }
 
     /// Whether one replica's products keep several threads busy.
@@ -177,7 +193,10 @@ impl Hydrodynamics {
             Method::Dense(_) => matrix_bytes(3 * blobs + bodies.mode_count()),
             Method::Pairwise(_) => BASIS_BYTES_PER_BLOB * blobs as f64,
             Method::Split { tolerance, .. } => split_bytes(blobs, tolerance),
-            Method::Grid(grid) => self.plan(grid).bytes(blobs, self.usage),
+            Method::Grid(grid) => {
+                let plan = self.plan(grid);
+                plan.node_bytes(self.usage) + plan.blob_bytes(blobs, self.usage)
+            }
         };
         let basis = BASIS_BYTES_PER_BLOB * blobs as f64 / self.ranks.count() as f64;
         FIXED_BYTES + state_bytes(bodies) + basis + self.shape_bytes() + mobility
@@ -241,18 +260,15 @@ impl Hydrodynamics {
             .computed_on(self.path, self.ranks.clone())
     }
 
-    fn grid(&self) -> Option<Grid> {
-        match self.method {
-            Method::Dense(_) | Method::Pairwise(_) | Method::Split { .. } => None,
-            Method::Grid(grid) => Some(grid),
-        }
-    }
-
     fn plan(&self, grid: Grid) -> FcmPlan {
         FcmPlan {
+            grid,
+            coarse: self.coarse,
+            path: self.path,
             precision: self.accuracy.precision,
+            noise_tolerance: self.accuracy.tolerance,
+            max_iterations: self.accuracy.max_iterations,
             ranks: self.ranks.clone(),
-            ..FcmPlan::new(grid, self.path)
         }
     }
 
@@ -269,11 +285,11 @@ impl Hydrodynamics {
                 return Blame::new(&self.place, "set solver.method = \"iterative\"");
             }
             Method::Pairwise(_) | Method::Split { .. } => 0.0,
-            Method::Grid(grid) => self.plan(grid).bytes(0, self.usage),
+            Method::Grid(grid) => self.plan(grid).node_bytes(self.usage),
         };
         let shape_bytes = self.shape_bytes();
         let blob_bytes = self.bytes() - FIXED_BYTES - shape_bytes - grid_bytes;
-        if let (Some(grid), MobilityKind::Fcm(settings)) = (self.grid(), &domain.mobility)
+        if let (Some(grid), MobilityKind::Fcm(settings)) = (self.method.grid(), &domain.mobility)
             && grid_bytes > shape_bytes.max(blob_bytes)
         {
             Blame::grid(grid, replicas * grid_bytes, domain.boundaries, settings)

@@ -14,6 +14,7 @@
 
 mod advice;
 mod bodies;
+mod crowding;
 mod domain;
 mod earlier_run;
 mod fit;

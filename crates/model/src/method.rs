@@ -3,15 +3,16 @@
 //! It follows from the scenario alone, never from a timing or from the number of threads or ranks,
 //! so a run can repeat it.
 
-use multiblob_fcm::Grid;
-use multiblob_formats::scenario::{self, Summation};
+use multiblob_fcm::{Crowding, Grid};
+use multiblob_formats::scenario::{self, GriddedBox, Summation};
 use multiblob_formats::{InputError, Place};
+use multiblob_integrators::SchemeKind;
 use multiblob_mobility::Precision;
 use multiblob_rpy::Tensor;
 use multiblob_split::TOLERANCES;
 
-use crate::Suspension;
 use crate::domain::MobilityKind;
+use crate::{Suspension, crowding};
 
 /// The smallest tolerance of the solver at which `auto` chooses mixed precision. Rounding is then under a tenth of it.
 const MIXED_FROM_SOLVER_TOLERANCE: f64 = 1e-4;
@@ -55,6 +56,21 @@ impl Task {
             }
             Self::Products { blobs } => blobs,
         }
+    }
+
+    /// How closely the blobs that M acts on are packed, if the domain is a box.
+    pub(crate) fn crowding(
+        self,
+        file: &scenario::Scenario,
+        suspension: &Suspension,
+    ) -> Option<Crowding> {
+        let size = suspension.boundaries().box_size()?;
+        Some(match self {
+            Self::Dynamics | Self::Velocities | Self::Field | Self::Mobility => {
+                crowding::of_bodies(file, suspension, size)
+            }
+            Self::Products { blobs } => crowding::of_loose_blobs(blobs, size),
+        })
     }
 
     /// Whether the summation `auto` may split this `tensor`.
@@ -109,16 +125,18 @@ pub enum Method {
 }
 
 impl Method {
-    /// The method that `file` asks for, or else the fastest for the `task`.
+    /// The method that `file` asks for, or else the fastest for the `task`. `scheme` is that of the steps, if any will
+    /// be taken.
     pub fn choose(
         file: &scenario::Scenario,
         suspension: &Suspension,
         task: Task,
+        scheme: Option<SchemeKind>,
     ) -> Result<Self, InputError> {
         match &suspension.domain.mobility {
             MobilityKind::Rpy(tensor) => Self::of_tensor(file, suspension, task, *tensor),
             MobilityKind::Fcm(settings) => {
-                let grid = suspension.domain.grid(settings)?;
+                let grid = choose_grid(file, suspension, settings, task, scheme)?;
                 refuse_keys_of_rpy(file)?;
                 Ok(Self::Grid(grid))
             }
@@ -182,6 +200,14 @@ impl Method {
         Ok(Self::Split { tensor, tolerance })
     }
 
+    /// The grid, if the domain is a box.
+    pub fn grid(self) -> Option<Grid> {
+        match self {
+            Self::Dense(_) | Self::Pairwise(_) | Self::Split { .. } => None,
+            Self::Grid(grid) => Some(grid),
+        }
+    }
+
     /// `Direct` or `Split`, for an RPY mobility.
     pub fn summation(self) -> Option<Summation> {
         match self {
@@ -220,6 +246,25 @@ impl Method {
             scenario::Precision::Auto | scenario::Precision::Double => Precision::Double,
         }
     }
+}
+
+/// The grid that `settings` ask for, with the width of the cheapest step if they leave that open.
+fn choose_grid(
+    file: &scenario::Scenario,
+    suspension: &Suspension,
+    settings: &GriddedBox,
+    task: Task,
+    scheme: Option<SchemeKind>,
+) -> Result<Grid, InputError> {
+    // `gdc-fd` displaces all bodies at once only if the whole noise is a flow, and so has no near part.
+    let needs_flow = suspension.is_thermal() && scheme == Some(SchemeKind::GdcFd);
+    let crowding =
+        task.crowding(file, suspension).filter(|_| settings.is_automatic() && !needs_flow);
+    crowding
+        .and_then(|crowding| {
+            Grid::cheapest(*suspension.boundaries(), settings.tolerance, &crowding)
+        })
+        .map_or_else(|| suspension.domain.grid(settings), Ok)
 }
 
 /// The tolerance of the split in a domain that gives none: a tenth of the solver's, unless that is loose.

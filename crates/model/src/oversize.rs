@@ -34,9 +34,12 @@ impl Blame {
         let Some(given) = &settings.grid else {
             return Self::automatic_grid(grid, bytes, boundaries, settings);
         };
-        let change = match Grid::new(boundaries, settings.tolerance, None, None) {
-            Ok(automatic) if node_count(automatic) < node_count(grid) => {
-                format!("use a coarser one, or remove `grid` to get {}", nodes_text(automatic))
+        let change = match Grid::widened(boundaries, settings.tolerance, grid.width(), None, None) {
+            Ok(automatic) if automatic.node_count() < grid.node_count() => {
+                format!(
+                    "use a coarser one, or remove `grid` to get at most {}",
+                    nodes_text(automatic)
+                )
             }
             Ok(_) | Err(_) => "make domain.size smaller, and the grid with it".to_owned(),
         };
@@ -50,9 +53,10 @@ impl Blame {
         boundaries: Boundaries,
         settings: &GriddedBox,
     ) -> Self {
-        let default_fits = Grid::new(boundaries, DEFAULT_GRID_TOLERANCE, None, None)
-            .map(|usual| node_count(usual) / node_count(grid))
-            .is_ok_and(|share| share < 1.0 && share * bytes <= memory::available());
+        let default_fits =
+            Grid::widened(boundaries, DEFAULT_GRID_TOLERANCE, grid.width(), None, None)
+                .map(|usual| usual.node_count() / grid.node_count())
+                .is_ok_and(|share| share < 1.0 && share * bytes <= memory::available());
         let (place, change) = match &settings.tolerance_place {
             Some(place) if default_fits => (place, "raise domain.tolerance"),
             Some(_) | None => {
@@ -79,10 +83,6 @@ impl Blame {
     pub fn check(&self, bytes: f64) -> Result<(), InputError> {
         memory::check(&self.place, bytes, &self.remedy)
     }
-}
-
-fn node_count(grid: Grid) -> f64 {
-    grid.nodes().into_iter().map(|nodes| nodes as f64).product()
 }
 
 fn nodes_text(grid: Grid) -> String {

@@ -120,8 +120,8 @@ fn flow_on_grid(
     let grid = Grid::new(larger_box, settings.tolerance, None, None)
         .map_err(|error| settings.size.place.error(error.to_string()))?;
     let plan = FcmPlan::new(grid, VectorPath::best());
-    let grid_bytes =
-        plan.bytes(positions.len() + points.len().min(POINTS_PER_PRODUCT), Usage::default());
+    let blobs = positions.len() + points.len().min(POINTS_PER_PRODUCT);
+    let grid_bytes = plan.node_bytes(Usage::default()) + plan.blob_bytes(blobs, Usage::default());
     let blob_bytes = STATE_BYTES_PER_BLOB * positions.len() as f64;
     let mut blame = Blame::automatic_grid(grid, grid_bytes, larger_box, settings);
     blame.remedy.insert_str(0, "a field needs a finer grid than a run, and ");

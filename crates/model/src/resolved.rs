@@ -4,7 +4,7 @@ use std::path::Path;
 
 use multiblob_formats::checkpoint::Kind;
 use multiblob_formats::scenario::{self, Method, Precision, Summation};
-use multiblob_formats::{Difference, InputError, Place};
+use multiblob_formats::{Difference, InputError, Located, Place};
 
 use crate::domain::gridded_box_mut;
 
@@ -66,11 +66,13 @@ impl Resolved {
             gridded_box_mut(&mut file.domain).zip(stored.domain.gridded_box())
             && ours.grid.is_none()
             && ours.stencil.is_none()
+            && ours.width.as_ref().is_none_or(|width| width.value == theirs.width_or_plain())
             && ours.size.value == theirs.size.value
             && ours.tolerance == theirs.tolerance
         {
             ours.grid = theirs.grid.clone();
             ours.stencil = theirs.stencil.clone();
+            ours.width = theirs.width.clone();
         }
         if file.domain.name() == stored.domain.name() {
             self.fill_method(file);
@@ -107,6 +109,11 @@ impl Resolved {
         file.ancestry.take_if(|ancestry| ancestry.value.salt == 0);
         if let Some(ancestry) = &mut file.ancestry {
             ancestry.value.seeds.clear();
+        }
+        // A run of release 7743500 stores no width, which means 1.
+        if let Some(settings) = gridded_box_mut(&mut file.domain) {
+            let value = settings.width_or_plain();
+            settings.width = Some(Located { value, place: file.place.clone() });
         }
         file.solver.simd = None;
         file.solver.max_iterations = None;

@@ -40,6 +40,9 @@ pub struct Overview {
     /// The nodes that a blob touches along each axis.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub stencil: Option<usize>,
+    /// Fast FCM's width Σ/σ, which is 1 for the plain method.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub width: Option<f64>,
     /// An estimate of the memory for each replica that is running.
     pub memory_bytes: u64,
     /// An estimate of the size of all trajectories, if there is a run.
@@ -83,6 +86,7 @@ pub fn check(scenario: &Scenario) -> Result<Overview, Error> {
         precision: hydrodynamics.precision_name(),
         grid: hydrodynamics.grid_nodes(),
         stencil: hydrodynamics.stencil(),
+        width: hydrodynamics.width(),
         memory_bytes: hydrodynamics.bytes() as u64,
         trajectory_bytes: run.map(|run| trajectory_bytes(run.schedule, bodies)),
         warnings,

@@ -77,6 +77,8 @@ pub struct StepSplit {
     pub transforms: f64,
     /// The time for averaging flows over the blobs.
     pub averaging: f64,
+    /// The time for fast FCM's near pairs: finding them, their products, and their noise.
+    pub pairs: f64,
     /// The time for evaluating the potentials.
     pub forces: f64,
     /// The rest of the step, which is mostly GMRES and its preconditioner.
@@ -177,8 +179,9 @@ fn split_step(
     stepping: &Stepping,
 ) -> Result<Option<StepSplit>, Error> {
     let Some(grid) = simulation.stepper().system().solver().grid_seconds() else { return Ok(None) };
-    let [spreading, transforms, averaging] = [grid.spreading, grid.transforms, grid.averaging]
-        .map(|seconds| seconds / stepping.total_seconds * stepping.mean_seconds);
+    let [spreading, transforms, averaging, pairs] =
+        [grid.spreading, grid.transforms, grid.averaging, grid.pairs]
+            .map(|seconds| seconds / stepping.total_seconds * stepping.mean_seconds);
 
     let x = simulation.stepper().configuration();
     let mut field = hydrodynamics.forces();
@@ -187,8 +190,9 @@ fn split_step(
         field.evaluate(x, &mut loads);
         Ok(())
     })?;
-    let solver = (stepping.mean_seconds - spreading - transforms - averaging - forces).max(0.0);
-    Ok(Some(StepSplit { spreading, transforms, averaging, forces, solver }))
+    let solver =
+        (stepping.mean_seconds - spreading - transforms - averaging - pairs - forces).max(0.0);
+    Ok(Some(StepSplit { spreading, transforms, averaging, pairs, forces, solver }))
 }
 
 /// The mean seconds of `work`, repeated for about `duration`. All ranks repeat it equally often.

@@ -52,13 +52,16 @@ pub struct GriddedBox {
     pub grid: Option<Located<[u64; 3]>>,
     /// The number of nodes that a blob touches along each axis. By default `tolerance` chooses it.
     pub stencil: Option<Located<u64>>,
+    /// Fast FCM's Σ/σ: the width of the envelope on the grid, over that of a blob. By default it is 1 if `grid` or
+    /// `stencil` is given, and otherwise the concentration chooses it.
+    pub width: Option<Located<f64>>,
 }
 
 /// A function that reads the table of one kind of domain.
 type Reader = fn(Table) -> Result<Domain, InputError>;
 
 /// The keys of a domain with a box, which include those of every other domain.
-const BOX_KEYS: &[&str] = &["kind", "size", "tolerance", "grid", "stencil"];
+const BOX_KEYS: &[&str] = &["kind", "size", "tolerance", "grid", "stencil", "width"];
 /// Each value of a domain's `kind`, with its reader.
 const KINDS: &[(&str, Reader)] = &[
     ("unbounded", |table| read_open(&table).map(|tolerance| Domain::Unbounded { tolerance })),
@@ -155,7 +158,7 @@ fn read_periodic_wall(table: &Table) -> Result<Domain, InputError> {
 
 /// Checks that the table of a domain without a grid has none of a grid's keys.
 fn refuse_grid_keys(table: &Table) -> Result<(), InputError> {
-    match table.get("grid").or(table.get("stencil")) {
+    match table.get("grid").or(table.get("stencil")).or(table.get("width")) {
         None => Ok(()),
         Some(extra) => Err(extra.place.error(
             "this domain has no box and no grid to set; remove the key, or set \
@@ -171,6 +174,16 @@ fn read_tolerance(node: &Node) -> Result<f64, InputError> {
 }
 
 impl GriddedBox {
+    /// The given `width`, or else 1, which is the plain method.
+    pub fn width_or_plain(&self) -> f64 {
+        self.width.as_ref().map_or(1.0, |width| width.value)
+    }
+
+    /// Whether the keys leave the grid, its stencil and its width all open.
+    pub fn is_automatic(&self) -> bool {
+        self.grid.is_none() && self.stencil.is_none() && self.width.is_none()
+    }
+
     fn read(table: &Table) -> Result<Self, InputError> {
         let size = table.required("size")?;
         let count = |node: &Node| node.count(1, u32::MAX.into());
@@ -184,6 +197,7 @@ impl GriddedBox {
                 Ok(grid.locate(grid.array("three numbers of nodes, [x, y, z]", count)?))
             })?,
             stencil: table.optional("stencil", |stencil| Ok(stencil.locate(count(stencil)?)))?,
+            width: table.optional("width", |width| Ok(width.locate(width.positive()?)))?,
         })
     }
 }

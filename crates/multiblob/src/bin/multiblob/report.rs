@@ -38,6 +38,7 @@ pub fn overview(overview: &Overview) -> String {
     if let (Some(nodes), Some(stencil)) = (overview.grid, overview.stencil) {
         text += &entry("grid", format!("{}, with a stencil of {stencil}", grid(nodes)));
     }
+    text += &optional_entry("width", overview.width);
     let memory = bytes(overview.memory_bytes);
     text += &entry("memory", format!("about {memory} for each running replica"));
     if let Some(size) = overview.trajectory_bytes {
@@ -190,6 +191,7 @@ fn stage_times(split: StepSplit) -> String {
         ("spreading", split.spreading),
         ("transforms", split.transforms),
         ("averaging", split.averaging),
+        ("near pairs", split.pairs),
         ("forces", split.forces),
         ("solver", split.solver),
     ]
