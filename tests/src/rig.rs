@@ -111,6 +111,13 @@ impl Rig {
         Self { grid: Grid::new(self.domain, tolerance, None, None).ok(), ..self }
     }
 
+    /// Puts a box on the grid of fast FCM with this relative error and this width Σ/σ.
+    #[must_use]
+    pub fn with_wide_grid(self, tolerance: f64, width: f64) -> Self {
+        let grid = Grid::widened(self.domain, tolerance, width, None, None);
+        Self { grid: Some(grid.expect("the rig is a box")), ..self }
+    }
+
     /// Holds one body in place.
     #[must_use]
     pub fn with_fixed(self, body: usize) -> Self {
@@ -158,7 +165,11 @@ impl Rig {
         let tolerance = if let Method::Iterative(tolerance) = method { tolerance } else { 0.0 };
         let accuracy = Accuracy { tolerance, max_iterations: 500, precision };
         let mobility: Box<dyn Mobility> = match (self.grid, method) {
-            (Some(grid), _) => Box::new(FcmPlan { precision, ..FcmPlan::new(grid, path) }.build()),
+            (Some(grid), _) => {
+                let plan =
+                    FcmPlan { precision, noise_tolerance: tolerance, ..FcmPlan::new(grid, path) };
+                Box::new(plan.build())
+            }
             (None, Method::Dense) => Box::new(DenseRpy::new(kernel())),
             (None, Method::Iterative(_)) => Box::new(PairwiseRpy::new(kernel(), accuracy)),
         };

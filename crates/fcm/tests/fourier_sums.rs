@@ -289,20 +289,63 @@ impl Link for ThreadLink {
     }
 }
 
-#[test]
-fn ranks_agree_with_one_process_even_if_some_have_no_plane_or_no_mode() {
+/// The results of `work` on each of five ranks that share a `plan`.
+fn on_ranks<T: Send>(plan: &FcmPlan, work: impl Fn(&mut Fcm) -> T + Sync) -> [T; 5] {
     const COUNT: usize = 5;
-    for case in Case::all() {
-        let plan = case.plan(VectorPath::best(), Precision::Double);
-        let expected = case.product_and_noise(&mut plan.clone().build());
-        let barrier = Arc::new(Barrier::new(COUNT));
-        let messages = Arc::new(Mutex::new(vec![Vec::new(); COUNT]));
+    let barrier = Arc::new(Barrier::new(COUNT));
+    let messages = Arc::new(Mutex::new(vec![Vec::new(); COUNT]));
+    std::thread::scope(|scope| {
         let threads: [_; COUNT] = std::array::from_fn(|rank| {
             let link = ThreadLink { rank, barrier: barrier.clone(), messages: messages.clone() };
             let plan = FcmPlan { ranks: Ranks::new(rank, COUNT, link), ..plan.clone() };
-            std::thread::spawn(move || case.product_and_noise(&mut plan.build()))
+            let work = &work;
+            scope.spawn(move || work(&mut plan.build()))
         });
-        let results = threads.map(|thread| thread.join().unwrap());
+        threads.map(|thread| thread.join().unwrap())
+    })
+}
+
+#[test]
+fn fast_fcm_has_the_same_bits_on_any_threads_and_agrees_among_ranks() {
+    let boundaries = Boundaries::slip_channel([40.0, 30.0, 35.0]);
+    let grid = |tolerance, width| Grid::widened(boundaries, tolerance, width, None, None).unwrap();
+    let plan = FcmPlan {
+        coarse: Some(grid(1e-2, 2.5)),
+        precision: Precision::Mixed,
+        ..FcmPlan::new(grid(1e-4, 1.6), VectorPath::best())
+    };
+    let mut forces = vec![Vec3::ZERO; 5000];
+    Key::new(2, 0).fill_normal(Purpose::Placement, bytemuck::cast_slice_mut(&mut forces));
+    let scatter = |force: &Vec3| Vec3::from(force.to_array().map(|x| (1e3 * x).rem_euclid(30.0)));
+    let positions: Vec<_> = forces.iter().map(scatter).collect();
+    let work = |fcm: &mut Fcm| {
+        let mut results = [forces.clone(), forces.clone(), forces.clone()];
+        let bound = fcm.at(&positions);
+        bound.noise(Draw::Once(Key::new(1, 0)), &mut Identity, &mut results[0]).unwrap();
+        bound.apply_coarse(&forces, &mut results[1]);
+        bound.apply_rounded(&forces, &mut results[2]);
+        results.concat()
+    };
+
+    let [alone, shared] = [1, 3].map(|threads| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        pool.install(|| work(&mut plan.clone().build()))
+    });
+    assert!(alone == shared);
+    let of_ranks = on_ranks(&plan, work);
+    assert!(of_ranks.iter().all(|result| *result == of_ranks[0]));
+    // Single precision rounds a blob's sum over its planes in another order.
+    assert!(
+        of_ranks[0].iter().zip(alone).all(|(&found, expected)| (found - expected).norm() < 1e-5)
+    );
+}
+
+#[test]
+fn ranks_agree_with_one_process_even_if_some_have_no_plane_or_no_mode() {
+    for case in Case::all() {
+        let plan = case.plan(VectorPath::best(), Precision::Double);
+        let expected = case.product_and_noise(&mut plan.clone().build());
+        let results = on_ranks(&plan, |fcm| case.product_and_noise(fcm));
         assert!(results.iter().all(|result| *result == results[0]), "{case:?}");
         // Only the order in which a blob's planes are added differs.
         for (found, expected) in results[0].into_iter().zip(expected) {

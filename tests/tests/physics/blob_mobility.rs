@@ -140,11 +140,15 @@ fn noise_has_the_covariance_m() {
         let rig = Rig::compact(domain);
         Rig { grid: Some(Grid::new(rig.domain, 1e-2, Some(nodes), None).unwrap()), ..rig }
     };
-    let rigs = OPEN_DOMAINS.map(Rig::reference).into_iter().chain(
-        BOXES
-            .into_iter()
-            .flat_map(|domain| [[6, 4, 6], [7, 5, 5]].map(|nodes| on_grid(domain, nodes))),
-    );
+    let rigs = OPEN_DOMAINS
+        .map(Rig::reference)
+        .into_iter()
+        .chain(
+            BOXES
+                .into_iter()
+                .flat_map(|domain| [[6, 4, 6], [7, 5, 5]].map(|nodes| on_grid(domain, nodes))),
+        )
+        .chain(BOXES.map(|domain| Rig::compact(domain).with_wide_grid(1e-2, 1.5)));
     for (rig, method) in
         rigs.flat_map(|rig| rig.methods(1e-3).map(move |method| (rig.clone(), method)))
     {

@@ -101,9 +101,12 @@ fn tiny_and_lopsided_boxes_match_the_fourier_sum() {
             // The 9 × 9 matrix, row by row, from its 3 × 3 blocks.
             let expected: Vec<f64> =
                 (0..81).map(|e| blocks[e / 27][e % 9 / 3][e / 9 % 3][e % 3]).collect();
-            let rig = Rig::loose_blobs(domain(name, size), positions).with_grid(tolerance);
-            let error = relative_error(&rig.blob_mobility(VectorPath::best()), &expected);
-            assert!(error < tolerance, "{name} {size:?}: {error:e} at {tolerance:e}");
+            for width in [1.0, 1.6] {
+                let rig = Rig::loose_blobs(domain(name, size), positions)
+                    .with_wide_grid(tolerance, width);
+                let error = relative_error(&rig.blob_mobility(VectorPath::best()), &expected);
+                assert!(error < tolerance, "{name} {size:?} {width}: {error:e} at {tolerance:e}");
+            }
         }
     }
 }

@@ -12,6 +12,7 @@ mod diffusion;
 mod driven;
 mod drives;
 mod estimates;
+mod fast_fcm;
 mod field;
 mod flow;
 mod forces;

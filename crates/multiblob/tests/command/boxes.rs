@@ -39,12 +39,15 @@ const MISTAKES: &[(&str, &str, &str)] = &[
     ("\"periodic\"", "\"wall\"", "line 8: domain.size|no box"),
     ("[7, 5, 6]", "[7, 5, 2]", "line 8: domain.size|2 along z|`sphere-12`|diameter is 2.14756"),
     ("[7, 5, 6]", "[3.5, 5, 6]", "line 12: forces[0]|3.5 along x|cutoff of 1.89|at least 3.78"),
-    ("[7, 5, 6]", "[7e3, 5e3, 6e3]", "line 8: domain.size|GB of memory|the grid has|raise domain.tolerance"),
+    ("[7, 5, 6]", "[7e4, 5e4, 6e4]", "line 8: domain.size|GB of memory|the grid has|raise domain.tolerance"),
     ("[7, 5, 6]", "[7e6, 5, 6]", "line 8: domain.size|would not fit in memory|units"),
     ("[7, 5, 6]", "[7e20, 5, 6]", "line 8: domain.size|limit"),
     ("[7, 5, 6]", "[7, 5, 6]\ngrid = [32, 8, 32]", "line 9: domain.grid|8 nodes along y|1.689 blob radii|at least 12"),
     ("[7, 5, 6]", "[7, 5, 6]\ngrid = [9000, 9000, 9000]", "line 9: domain.grid|GB of memory|9000 x 9000 x 9000"),
     ("[7, 5, 6]", "[7, 5, 6]\nstencil = 2", "line 9: domain.stencil|from 4"),
+    ("[7, 5, 6]", "[7, 5, 6]\nwidth = 0.8", "line 9: domain.width|from 1 to 32"),
+    ("[7, 5, 6]", "[7, 5, 6]\nwidth = 30", "line 9: domain.width|images of the box|lower or remove"),
+    ("[7, 5, 6]", "[7, 5, 6]\nwidth = 2\ngrid = [32, 5, 32]", "line 10: domain.grid|width 1.128|at least 6"),
     ("[7, 5, 6]", "[7, 5, 6]\ntolerance = 0.5", "line 9: domain.tolerance|1e-12 to 0.1"),
     ("periodic\"\nsize = [7, 5,", "slip-channel\"\nsize = [7, 0.5,", "line 8|0.5 wide|diameter is 0.74"),
     ("periodic\"\nsize = [7, 5,", "slip-channel\"\nsize = [7, 1.2,", "line 11|no room|diameter is 2.14756|widen the channel from 1.2"),
@@ -102,7 +105,9 @@ fn every_command_and_scheme_works_in_both_boxes() {
         ] {
             let summary =
                 desk.json(&format!("run s.toml --out {scheme} --set run.scheme={scheme}"));
-            assert_eq!((&summary["grid"], summary["steps"].as_u64()), (&overview["grid"], Some(6)));
+            let planned = desk.json(&format!("check s.toml --set run.scheme={scheme}"));
+            assert_eq!((&summary["grid"], summary["steps"].as_u64()), (&planned["grid"], Some(6)));
+            assert_eq!(planned["width"] == 1.0, scheme == "gdc-fd", "{planned}");
         }
     }
     let timing = Desk::new(SCENARIO).json("bench s.toml --set domain.grid=[30,25,27]");
@@ -122,6 +127,27 @@ fn the_resolved_scenario_repeats_a_sheared_run() {
     for key in ["viscosity_ratio", "viscosity_ratio_error", "shear_rate"] {
         assert!(first[key].as_f64().unwrap() > 0.0 && first[key] == second[key], "{key}");
     }
+}
+
+#[test]
+fn a_run_stores_its_width_and_a_grid_without_one_is_plain() {
+    let desk = Desk::new(SCENARIO);
+    let width =
+        |arguments: &str| desk.json(&format!("check {arguments}"))["width"].as_f64().unwrap();
+    let chosen = width("s.toml");
+    assert!(chosen > 1.0 && width("s.toml --set domain.size=[70,50,60]") > 2.0 * chosen);
+    assert_eq!(width("s.toml --set domain.grid=[32,24,28]"), 1.0);
+    assert_eq!(width("s.toml --set domain.stencil=9"), 1.0);
+
+    desk.succeed("run s.toml --out whole --set domain.width=1.5");
+    assert_eq!(width("whole/scenario.toml"), 1.5);
+    desk.succeed("run s.toml --out parts --set domain.width=1.5 --set run.steps=2");
+    desk.fail("run s.toml --out parts --resume --set domain.width=1.51", 2, &["another `domain."]);
+    desk.succeed("run s.toml --out parts --resume");
+    assert_eq!(
+        desk.frames("parts/trajectory.gsd").last(),
+        desk.frames("whole/trajectory.gsd").last()
+    );
 }
 
 #[test]

@@ -21,13 +21,13 @@ fn a_grid_over_the_limit_is_blamed_on_the_key_that_asks_for_it() {
         ("domain.grid=[100000,100000,100000]", "domain.grid", "give fewer, or remove `grid`"),
         ("domain.grid=[60000,60000,60000]", "domain.grid", "remove `grid` to get"),
         ("domain.size=[7e6,5,6] --set domain.grid=[32,32,32]", "domain.size", "box smaller"),
-        ("domain.size=[2.5e4,5,6]", "domain.size", "raise domain.tolerance"),
+        ("domain.size=[2.5e4,5,6] --set domain.width=1", "domain.size", "raise domain.tolerance"),
         (
             "domain.size=[3e3,3e3,3e3] --set domain.grid=[8000,8000,8000]",
             "domain.grid",
             "domain.size",
         ),
-        ("domain.size=[3e3,3e3,3e3] --set domain.tolerance=1e-6", "domain.size", "box smaller"),
+        ("domain.size=[9e4,9e4,9e4] --set domain.tolerance=1e-6", "domain.size", "box smaller"),
     ] {
         let stderr = desk.run(&format!("check s.toml --set {settings}")).stderr;
         assert_blames(&stderr, key, advice);
@@ -50,7 +50,8 @@ fn a_lack_of_memory_is_blamed_on_the_largest_need() {
         (format!("check {wide} --set bodies.1.count=1e6"), "bodies[1].count", "fewer bodies"),
         (format!("check {split}=3e6"), "bodies[0].count", "fewer blobs, or raise that limit"),
         (
-            "check --set domain.size=[70,70,70] --set domain.tolerance=1e-12".to_owned(),
+            "check --set domain.size=[70,70,70] --set domain.tolerance=1e-12 --set domain.width=1"
+                .to_owned(),
             "domain.tolerance",
             "raise domain.tolerance",
         ),
