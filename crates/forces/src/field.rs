@@ -19,8 +19,6 @@ pub struct ForceField {
     ranks: Ranks,
     /// The workspace of the pair forces, if there is a pair potential.
     neighbours: Option<Neighbours>,
-    /// The total force of the pair potentials on each blob.
-    pair_forces: Vec<Vec3>,
 }
 
 impl ForceField {
@@ -28,13 +26,7 @@ impl ForceField {
     pub fn new(interactions: Interactions) -> Self {
         let neighbours =
             interactions.pair_range().map(|range| Neighbours::new(range, &interactions.boundaries));
-        Self {
-            interactions,
-            path: VectorPath::best(),
-            ranks: Ranks::default(),
-            neighbours,
-            pair_forces: Vec::new(),
-        }
+        Self { interactions, path: VectorPath::best(), ranks: Ranks::default(), neighbours }
     }
 
     /// This field, evaluated with the vector instructions of `path`, and with each of the `ranks` taking a share
@@ -52,25 +44,13 @@ impl ForceField {
     /// Writes each body's force and its torque about the centroid, and returns the total energy. A fixed
     /// body has no energy with gravity, the walls or other fixed bodies, and feels no force from them.
     pub fn evaluate(&mut self, x: &Configuration, loads: &mut [BodyVector]) -> f64 {
+        if let Some(neighbours) = self.neighbours.as_mut().filter(|_| has_pairs(x)) {
+            neighbours.evaluate(&self.interactions.pairs, self.path, &self.ranks, x);
+        }
         let mut energy = 0.0;
-        self.find_pair_forces(x, &mut energy);
         self.write_loads(x, 0, loads, &mut energy);
         self.add_springs(x, loads, &mut energy);
         energy
-    }
-
-    /// Fills `pair_forces`, and adds the energy of the pairs to `energy`.
-    fn find_pair_forces(&mut self, x: &Configuration, energy: &mut f64) {
-        self.pair_forces.resize(x.positions().len(), Vec3::ZERO);
-        // Pair potentials act only between different bodies.
-        let Some(neighbours) = self.neighbours.as_mut().filter(|_| x.bodies().count() > 1) else {
-            return;
-        };
-        for (blob, sum) in neighbours.evaluate(&self.interactions.pairs, self.path, &self.ranks, x)
-        {
-            self.pair_forces[blob] = sum.force;
-            *energy += sum.energy;
-        }
     }
 
     /// Does [`write_loads_in_turn`](Self::write_loads_in_turn), with many bodies divided among threads. The division
@@ -97,7 +77,7 @@ impl ForceField {
     }
 
     /// Overwrites the load of each body from `first` on with its constant load, plus the forces of gravity, the walls
-    /// and the pairs on its blobs. Adds the energy of the constant forces, gravity and the walls to `energy`.
+    /// and the pairs on its blobs. Adds the energy of the constant forces, gravity, the walls and the pairs to `energy`.
     fn write_loads_in_turn(
         &self,
         x: &Configuration,
@@ -106,6 +86,7 @@ impl ForceField {
         energy: &mut f64,
     ) {
         let interactions = &self.interactions;
+        let neighbours = self.neighbours.as_ref().filter(|_| has_pairs(x));
         for (body, load) in (first..).zip(loads) {
             *energy += interactions.constant_force_energy(x, body);
             let about_tracking_point = interactions.constant_load(x.bodies().group_of(body));
@@ -113,13 +94,17 @@ impl ForceField {
 
             let is_fixed = x.bodies().shape(body).is_fixed();
             for (blob, &arm) in x.bodies().blobs(body).zip(x.arms_of(body)) {
-                let (external_energy, external_force) = if is_fixed {
+                let (mut blob_energy, mut force) = if is_fixed {
                     (0.0, Vec3::ZERO)
                 } else {
                     interactions.external(x.positions()[blob])
                 };
-                *energy += external_energy;
-                *load += BodyVector::force_at(arm, external_force + self.pair_forces[blob]);
+                if let Some(pairs) = neighbours.map(|neighbours| neighbours.sum_of(blob)) {
+                    blob_energy += pairs.energy;
+                    force += pairs.force;
+                }
+                *energy += blob_energy;
+                *load += BodyVector::force_at(arm, force);
             }
         }
     }
@@ -138,4 +123,9 @@ impl ForceField {
             loads[second] += BodyVector::force_at(x.tracking_arm(second), -force);
         }
     }
+}
+
+/// Whether a pair potential has anything to act between, since it acts only between different bodies.
+fn has_pairs(x: &Configuration) -> bool {
+    x.bodies().count() > 1
 }

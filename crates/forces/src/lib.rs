@@ -4,6 +4,7 @@
 //!
 //! [`Interactions`] says what acts. A [`ForceField`] evaluates it for a whole configuration.
 
+mod candidates;
 mod field;
 mod interactions;
 mod neighbours;

@@ -26,7 +26,7 @@ impl Division {
     /// The cell of a coordinate, and the coordinate, both wrapped.
     #[inline]
     pub fn locate(self, coordinate: f64) -> (i64, f64) {
-        let cell = (coordinate / self.side).floor() as i64;
+        let cell = floor(coordinate / self.side);
         match self.period {
             Some((cells, length)) if !(0..cells).contains(&cell) => {
                 (cell.rem_euclid(cells), coordinate - cell.div_euclid(cells) as f64 * length)
@@ -53,6 +53,13 @@ impl Division {
         let last = if self.side - offset <= range { 2 } else { 1 };
         first..last + 1
     }
+}
+
+/// `value.floor() as i64`, without the call to the C library that `floor` is on a plain x86-64.
+#[inline]
+fn floor(value: f64) -> i64 {
+    let truncated = value as i64;
+    truncated.saturating_sub(i64::from(truncated as f64 > value))
 }
 
 /// A position's cell among those that `axes` divide space into, and the position's image in the box.

@@ -22,13 +22,47 @@ pub struct SortedBlobs {
     entries: Vec<BlobInCell>,
 }
 
-/// A blob's number, with its cell. The order of the fields sorts blobs by cell, and then by number.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+/// A blob's number, with its cell.
+#[derive(Clone, Copy, Debug)]
 pub struct BlobInCell {
     /// The cell that holds the blob, or its image in the box.
-    pub cell: Cell,
+    pub cell: CellKey,
     /// The blob's number.
     pub blob: usize,
+}
+
+impl BlobInCell {
+    /// The number that sorts blobs by cell, and then by their own numbers.
+    #[inline]
+    fn rank(&self) -> u128 {
+        u128::from(self.cell.0) << u64::BITS | self.blob as u128
+    }
+}
+
+/// A cell's three numbers in one word, which is quick to compare. Keys are ordered by x, then by y, and then by z.
+///
+/// Along an open axis, cells that are 2²¹ apart share a key. That only adds blobs to a run that are out of range.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct CellKey(u64);
+
+impl CellKey {
+    /// The bits for each axis.
+    const BITS: u32 = 21;
+    const MASK: u64 = (1 << Self::BITS) - 1;
+    /// The cell numbers from −`LIMIT` to `LIMIT` − 1 have keys of their own.
+    const LIMIT: i64 = 1 << (Self::BITS - 1);
+
+    #[inline]
+    fn new(cell: Cell) -> Self {
+        let [i, j, k] = cell.map(|number| number.wrapping_add(Self::LIMIT) as u64 & Self::MASK);
+        Self((i << Self::BITS | j) << Self::BITS | k)
+    }
+
+    /// The cell with this key that is nearest to the origin.
+    #[inline]
+    fn cell(self) -> Cell {
+        [2, 1, 0].map(|place| (self.0 >> (place * Self::BITS) & Self::MASK) as i64 - Self::LIMIT)
+    }
 }
 
 /// Where the last search found each of its nine runs. It makes the next search faster, and never changes a result.
@@ -38,7 +72,11 @@ pub struct Bookmarks([[usize; 3]; 3]);
 impl SortedBlobs {
     /// An empty array for finding blobs within the positive distance `range`. No period may be shorter than that.
     pub fn new(range: f64, boundaries: &Boundaries) -> Self {
-        let axes = boundaries.periods().map(|period| Division::new(range, period));
+        let axes = boundaries.periods().map(|period| {
+            // The cells of one period must have keys of their own.
+            let least_side = period.map_or(0.0, |period| period / CellKey::LIMIT as f64);
+            Division::new(range.max(least_side), period)
+        });
         Self { axes, entries: Vec::new() }
     }
 
@@ -47,15 +85,15 @@ impl SortedBlobs {
         let Self { axes, entries } = self;
         let entry = |(blob, &position): (usize, &Vec3)| {
             let (cell, _) = locate(axes, position);
-            BlobInCell { cell, blob }
+            BlobInCell { cell: CellKey::new(cell), blob }
         };
         if positions.len() > SERIAL_BLOBS {
             positions.par_iter().enumerate().map(entry).collect_into_vec(entries);
-            entries.par_sort_unstable();
+            entries.par_sort_unstable_by_key(BlobInCell::rank);
         } else {
             entries.clear();
             entries.extend(positions.iter().enumerate().map(entry));
-            entries.sort_unstable();
+            entries.sort_unstable_by_key(BlobInCell::rank);
         }
     }
 
@@ -79,23 +117,25 @@ impl SortedBlobs {
     #[inline]
     pub fn for_each_around(
         &self,
-        cell: Cell,
+        cell: CellKey,
         bookmarks: &mut Bookmarks,
         mut visit: impl FnMut(Range<usize>, Vec3),
     ) {
+        let cell = cell.cell();
         let around = |axis: usize| self.axes[axis].around(cell[axis], 0.0);
         let along_z = around(2);
         // Cells that a periodic face parts have different shifts, and are far apart in the array.
         let adjoin = |&(low, low_shift): &(i64, f64), &(high, high_shift): &(i64, f64)| {
-            low < high && low_shift == high_shift
+            CellKey::new([0, 0, low]) < CellKey::new([0, 0, high]) && low_shift == high_shift
         };
         for ((i, x), bookmarks) in around(0).into_iter().zip(&mut bookmarks.0) {
             for ((j, y), bookmark) in around(1).into_iter().zip(bookmarks) {
                 for run in along_z.chunk_by(adjoin) {
                     let (first, z) = run[0];
                     let (last, _) = run[run.len() - 1];
-                    let start = self.first_from([i, j, first], *bookmark);
-                    let is_in_run = |entry: &&BlobInCell| entry.cell <= [i, j, last];
+                    let start = self.first_from(CellKey::new([i, j, first]), *bookmark);
+                    let end = CellKey::new([i, j, last]);
+                    let is_in_run = |entry: &&BlobInCell| entry.cell <= end;
                     let length = self.entries[start..].iter().take_while(is_in_run).count();
                     *bookmark = start;
                     visit(start..start + length, Vec3::new(x, y, z));
@@ -107,7 +147,7 @@ impl SortedBlobs {
     /// The index of the first entry in `cell` or in a later one. The search starts at `guess`, and widens until it
     /// has the answer between its ends.
     #[inline]
-    fn first_from(&self, cell: Cell, guess: usize) -> usize {
+    fn first_from(&self, cell: CellKey, guess: usize) -> usize {
         let is_earlier = |entry: &BlobInCell| entry.cell < cell;
         let mut low = guess.min(self.entries.len());
         let mut high = low;

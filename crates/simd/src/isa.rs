@@ -27,6 +27,14 @@ pub trait Isa: Simd {
     fn any_below_f32s(self, x: Self::f32s, bound: f32) -> bool {
         self.reduce_min_f32s(x) < bound
     }
+
+    /// One bit for each lane, from the lowest bit on, which is set if the lane is below `bound`.
+    #[inline(always)]
+    fn bits_below_f64s(self, x: Self::f64s, bound: f64) -> u8 {
+        let register = [x];
+        let lanes: &[f64] = bytemuck::cast_slice(&register);
+        lanes.iter().rev().fold(0, |bits, &lane| bits << 1 | u8::from(lane < bound))
+    }
 }
 
 impl Isa for pulp::Scalar {}
@@ -59,6 +67,11 @@ mod x86 {
 
     impl Isa for V3 {
         #[inline(always)]
+        fn bits_below_f64s(self, x: Self::f64s, bound: f64) -> u8 {
+            self.avx._mm256_movemask_pd(cast(self.less_than_f64s(x, self.splat_f64s(bound)))) as u8
+        }
+
+        #[inline(always)]
         fn inverse_sqrt_f32s(self, x: Self::f32s) -> Self::f32s {
             refine_f32s(self, x, cast(self.avx._mm256_rsqrt_ps(cast(x))))
         }
@@ -75,6 +88,11 @@ mod x86 {
     }
 
     impl Isa for V4 {
+        #[inline(always)]
+        fn bits_below_f64s(self, x: Self::f64s, bound: f64) -> u8 {
+            self.less_than_f64s(x, self.splat_f64s(bound)).0
+        }
+
         #[inline(always)]
         fn inverse_sqrt_f64s(self, x: Self::f64s) -> Self::f64s {
             refine_f64s(self, x, cast(self.avx512f._mm512_rsqrt14_pd(cast(x))))

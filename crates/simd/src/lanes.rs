@@ -139,6 +139,12 @@ impl<S: Isa, T: Real> Lanes<S, T> {
 }
 
 impl<S: Isa> Lanes<S> {
+    /// One bit for each lane, from the lowest bit on, which is set if the lane is below `bound`.
+    #[inline(always)]
+    pub fn bits_below(self, bound: f64) -> u8 {
+        self.isa.bits_below_f64s(self.values, bound)
+    }
+
     /// eˣ for x below 700. It is zero below −300, which keeps products of it clear of slow subnormal numbers.
     #[inline(always)]
     pub fn exp(self) -> Self {
