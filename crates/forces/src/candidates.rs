@@ -1,6 +1,6 @@
-//! The blobs around one cell, and the choice of those that are within range of a blob in it.
+//! The blobs in and ahead of one cell, and the choice of those that are within range of a blob in it.
 //!
-//! The 27 cells hold over six times as many blobs as a sphere whose radius is the range. A distance is cheap, and a
+//! Only one candidate in six is within range. A distance is cheap, and a
 //! potential is not. So the neighbours are packed into whole vectors before any potential is evaluated.
 
 use multiblob_lie::Vec3;
@@ -44,10 +44,22 @@ pub struct Candidates {
     count: usize,
     /// The x, y and z coordinates and the owner of each candidate. The rest of the last line is [`FAR_AWAY`].
     columns: [Vec<f64>; 4],
+    /// For each candidate, the index at which the forces on it are added up.
+    targets: Vec<u32>,
     /// The indices of one blob's neighbours among the candidates.
     chosen: Vec<u32>,
     /// The x, y and z coordinates of one blob's neighbours.
-    neighbours: [Vec<f64>; 3],
+    packed: [Vec<f64>; 3],
+}
+
+/// The neighbours of one blob.
+pub struct Packed<'a> {
+    /// The x, y and z coordinates of each, which may be overwritten. Far points fill up the last register.
+    pub coordinates: [&'a mut [f64]; 3],
+    /// The index of each among the candidates.
+    pub chosen: &'a [u32],
+    /// For each candidate, the index at which the forces on it are added up.
+    pub targets: &'a [u32],
 }
 
 impl Candidates {
@@ -55,12 +67,10 @@ impl Candidates {
         self.count = 0;
     }
 
-    /// Adds the images of `sites` that lie at their positions less `shift`.
+    /// Adds the images of `sites` that lie at their positions less `shift`. Their targets count up from
+    /// `first_target`.
     #[inline]
-    pub fn extend(&mut self, sites: &[Site], shift: Vec3) {
-        if sites.is_empty() {
-            return;
-        }
+    pub fn extend(&mut self, sites: &[Site], shift: Vec3, first_target: usize) {
         let start = self.count;
         self.count += sites.len();
         if self.chosen.len() < self.count + LINE {
@@ -68,29 +78,41 @@ impl Candidates {
         }
         let [x, y, z, owners] =
             self.columns.each_mut().map(|column| &mut column[start..][..sites.len()]);
+        let targets = &mut self.targets[start..][..sites.len()];
         for (index, site) in sites.iter().enumerate() {
             [x[index], y[index], z[index]] = (site.position - shift).to_array();
             owners[index] = site.owner;
+            targets[index] = (first_target + index) as u32;
         }
         self.columns[0][self.count..][..LINE].fill(FAR_AWAY);
     }
 
-    /// The x, y and z coordinates of the candidates of other owners within `range` of `site`, in the order in which
-    /// they were added. Points that are far away fill up the last register.
+    /// Whether any two candidates have different owners.
+    #[inline]
+    pub fn has_several_owners(&self) -> bool {
+        let owners = &self.columns[3][..self.count];
+        owners.iter().rev().any(|&owner| owner != owners[0])
+    }
+
+    /// Takes out the candidate of this `index`, which must be at `site`, and packs the remaining candidates of other
+    /// owners within `range` of it. They keep the order in which they were added.
     #[inline(always)]
-    pub fn neighbours_of<S: Isa>(&mut self, isa: S, site: Site, range: f64) -> [&[f64]; 3] {
+    pub fn take<S: Isa>(&mut self, isa: S, index: usize, site: Site, range: f64) -> Packed<'_> {
         let count = self.choose(isa, site, range);
+        self.columns[0][index] = FAR_AWAY;
+        let chosen = &self.chosen[..count];
         let [x, y, z, _] = &self.columns;
         let [x, y, z] = [&x[..self.count], &y[..self.count], &z[..self.count]];
-        let [near_x, near_y, near_z] = &mut self.neighbours;
+        let [near_x, near_y, near_z] = &mut self.packed;
         let packed = near_x.iter_mut().zip(near_y.iter_mut()).zip(near_z.iter_mut());
-        for (&index, ((near_x, near_y), near_z)) in self.chosen[..count].iter().zip(packed) {
+        for (&index, ((near_x, near_y), near_z)) in chosen.iter().zip(packed) {
             let index = index as usize;
             [*near_x, *near_y, *near_z] = [x[index], y[index], z[index]];
         }
         near_x[count..][..LINE].fill(FAR_AWAY);
         let length = count.next_multiple_of(Lanes::<S>::COUNT);
-        [&near_x[..length], &near_y[..length], &near_z[..length]]
+        let coordinates = [&mut near_x[..length], &mut near_y[..length], &mut near_z[..length]];
+        Packed { coordinates, chosen, targets: &self.targets }
     }
 
     /// Writes the indices of the neighbours of `site` into `chosen`, and returns their number.
@@ -132,7 +154,8 @@ impl Candidates {
     #[cold]
     fn grow(&mut self, length: usize) {
         self.chosen.resize(length, 0);
-        for column in self.columns.iter_mut().chain(&mut self.neighbours) {
+        self.targets.resize(length, 0);
+        for column in self.columns.iter_mut().chain(&mut self.packed) {
             column.resize(length, 0.0);
         }
     }

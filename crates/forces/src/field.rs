@@ -44,10 +44,10 @@ impl ForceField {
     /// Writes each body's force and its torque about the centroid, and returns the total energy. A fixed
     /// body has no energy with gravity, the walls or other fixed bodies, and feels no force from them.
     pub fn evaluate(&mut self, x: &Configuration, loads: &mut [BodyVector]) -> f64 {
-        if let Some(neighbours) = self.neighbours.as_mut().filter(|_| has_pairs(x)) {
-            neighbours.evaluate(&self.interactions.pairs, self.path, &self.ranks, x);
-        }
         let mut energy = 0.0;
+        if let Some(neighbours) = self.neighbours.as_mut().filter(|_| has_pairs(x)) {
+            energy += neighbours.evaluate(&self.interactions.pairs, self.path, &self.ranks, x);
+        }
         self.write_loads(x, 0, loads, &mut energy);
         self.add_springs(x, loads, &mut energy);
         energy
@@ -77,7 +77,7 @@ impl ForceField {
     }
 
     /// Overwrites the load of each body from `first` on with its constant load, plus the forces of gravity, the walls
-    /// and the pairs on its blobs. Adds the energy of the constant forces, gravity, the walls and the pairs to `energy`.
+    /// and the pairs on its blobs. Adds the energy of the constant forces, gravity and the walls to `energy`.
     fn write_loads_in_turn(
         &self,
         x: &Configuration,
@@ -94,17 +94,15 @@ impl ForceField {
 
             let is_fixed = x.bodies().shape(body).is_fixed();
             for (blob, &arm) in x.bodies().blobs(body).zip(x.arms_of(body)) {
-                let (mut blob_energy, mut force) = if is_fixed {
+                let (external_energy, external_force) = if is_fixed {
                     (0.0, Vec3::ZERO)
                 } else {
                     interactions.external(x.positions()[blob])
                 };
-                if let Some(pairs) = neighbours.map(|neighbours| neighbours.sum_of(blob)) {
-                    blob_energy += pairs.energy;
-                    force += pairs.force;
-                }
-                *energy += blob_energy;
-                *load += BodyVector::force_at(arm, force);
+                let pair_force =
+                    neighbours.map_or(Vec3::ZERO, |neighbours| neighbours.force_on(blob));
+                *energy += external_energy;
+                *load += BodyVector::force_at(arm, external_force + pair_force);
             }
         }
     }

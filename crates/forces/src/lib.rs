@@ -7,6 +7,7 @@
 mod candidates;
 mod field;
 mod interactions;
+mod layer_sum;
 mod neighbours;
 mod pair;
 mod spring;

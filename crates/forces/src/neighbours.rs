@@ -1,31 +1,27 @@
-//! The pair forces on every blob, with its neighbours in vector lanes.
+//! The pair forces on every blob, shared among threads and ranks by layers of cells.
 //!
-//! Blobs are taken cell by cell, and the blobs of one cell share their [`Candidates`]: the blobs in that cell and
-//! in the cells around it. Each blob picks its neighbours among them, and evaluates the potentials for those alone.
-//! It sums its own terms, in an order that depends on the positions alone.
+//! Each pair is taken once, and acts on both its blobs. So a layer's [`LayerSum`] has forces for the next layer too. It
+//! keeps them in a segment of its own, and they are added at the end. The order of every sum then depends on the
+//! positions alone.
 
 use std::ops::Range;
 
-use multiblob_geometry::{Bookmarks, Boundaries, SortedBlobs};
+use multiblob_geometry::{BlobInCell, Boundaries, SortedBlobs};
 use multiblob_lie::Vec3;
 use multiblob_ranks::Ranks;
 use multiblob_rigid::Configuration;
-use multiblob_simd::{Isa, Job, Lanes, VectorPath};
+use multiblob_simd::VectorPath;
 use rayon::prelude::*;
 
 use crate::candidates::{Candidates, Site};
+use crate::layer_sum::{Blobs, LayerSum};
 use crate::pair::PairPotential;
 
 /// The number of blobs up to which one thread does all the work. Waking another would cost more than it saves.
 const SERIAL_BLOBS: usize = 512;
-/// The number of blobs that a thread takes at a time.
-const BLOBS_PER_TASK: usize = SERIAL_BLOBS / 2;
-
-/// A term added to r², so that coinciding blobs exert no force and cause no division by zero.
-const TINY: f64 = 1e-280;
 
 /// The owner of the blobs of all fixed bodies. Blobs with one owner do not act on each other.
-const FIXED_OWNER: f64 = -1.0;
+const FIXED_OWNER: u32 = u32::MAX;
 
 /// The workspace for summing the pair potentials over each blob's neighbours.
 #[derive(Clone, Debug)]
@@ -33,22 +29,20 @@ pub struct Neighbours {
     sorted: SortedBlobs,
     /// The largest cut-off, in blob radii.
     range: f64,
-    /// For each blob, in the order of their numbers, its index in `sorted`.
-    places: Vec<usize>,
-    /// For each entry of `sorted`, the blob's position in the box, and the [`owner_of`] its body.
+    /// For each blob, the number of its body, or [`FIXED_OWNER`].
+    owners: Vec<u32>,
+    /// The site of each entry of `sorted`.
     sites: Vec<Site>,
-    /// For each entry of `sorted`, the three components of the force on the blob, and its share of the energy.
-    sums: Vec<[f64; 4]>,
+    /// The entries of `sorted` in each layer.
+    layers: Vec<Range<usize>>,
+    /// A segment for each layer, with the forces of its sum on its own blobs and then on the next layer's.
+    forces: Vec<Vec3>,
+    /// The energy of each layer's sum.
+    energies: Vec<f64>,
+    /// For each blob, the index of its total force in `forces`.
+    places: Vec<u32>,
     /// The workspace of the search, when one thread does all the work.
     candidates: Candidates,
-}
-
-/// The pair terms of one blob, summed over its neighbours.
-pub struct PairSum {
-    /// The force on the blob, in energy per blob radius.
-    pub force: Vec3,
-    /// Half the energy of each pair that the blob belongs to.
-    pub energy: f64,
 }
 
 impl Neighbours {
@@ -57,146 +51,128 @@ impl Neighbours {
         Self {
             sorted: SortedBlobs::new(range, boundaries),
             range,
-            places: Vec::new(),
+            owners: Vec::new(),
             sites: Vec::new(),
-            sums: Vec::new(),
+            layers: Vec::new(),
+            forces: Vec::new(),
+            energies: Vec::new(),
+            places: Vec::new(),
             candidates: Candidates::default(),
         }
     }
 
-    /// Finds the pair terms of every blob. Each rank sums the terms of a share of the blobs, and all get the result.
+    /// Finds the force on every blob, and returns the energy of all pairs. Each rank sums a share of the layers, and
+    /// all get the result.
     pub fn evaluate(
         &mut self,
         pairs: &[PairPotential],
         path: VectorPath,
         ranks: &Ranks,
         x: &Configuration,
-    ) {
+    ) -> f64 {
         let count = x.positions().len();
         self.sort_into_cells(x);
-        self.sums.resize(count, [0.0; 4]);
-        self.sum_part(ranks.own_part(count), pairs, path, x);
-        ranks.gather(&mut self.sums, |rank| ranks.part(rank, count).len());
+        self.forces.resize(2 * count, Vec3::ZERO);
+        self.energies.resize(self.layers.len(), 0.0);
+        self.sum_layers(share_of(ranks.own_part(count), &self.layers), pairs, path);
+
+        let share = |rank| share_of(ranks.part(rank, count), &self.layers);
+        ranks.gather(&mut self.energies, |rank| share(rank).len());
+        ranks.gather(&mut self.forces, |rank| segments_of(share(rank), &self.layers).len());
+        self.add_up_segments();
+        self.energies.iter().sum()
     }
 
-    /// A blob's pair terms in the configuration that was last [evaluated](Self::evaluate).
+    /// The force on a blob in the configuration that was last [evaluated](Self::evaluate), in energy per blob radius.
     #[inline]
-    pub fn sum_of(&self, blob: usize) -> PairSum {
-        let [x, y, z, energy] = self.sums[self.places[blob]];
-        PairSum { force: Vec3::new(x, y, z), energy }
+    pub fn force_on(&self, blob: usize) -> Vec3 {
+        self.forces[self.places[blob] as usize]
     }
 
-    /// Rebuilds `sorted`, `places` and `sites` for the blobs of `x`.
+    /// Rebuilds `sorted`, `layers` and `sites` for the blobs of `x`.
     fn sort_into_cells(&mut self, x: &Configuration) {
-        let Self { sorted, places, sites, .. } = self;
+        let Self { sorted, owners, sites, layers, .. } = self;
+        let count = x.positions().len();
         sorted.sort(x.positions());
-        places.resize(x.positions().len(), 0);
-        for (place, entry) in sorted.entries().iter().enumerate() {
-            places[entry.blob] = place;
-        }
-        sites.resize(places.len(), Site::default());
+        layers.clear();
+        layers.extend(sorted.layers());
+        owners.resize(count, 0);
         for body in 0..x.bodies().count() {
-            let owner = owner_of(x, body);
-            for blob in x.bodies().blobs(body) {
-                sites[places[blob]] = Site { position: sorted.wrapped(x.positions()[blob]), owner };
-            }
+            let owner = if x.bodies().shape(body).is_fixed() { FIXED_OWNER } else { body as u32 };
+            owners[x.bodies().blobs(body)].fill(owner);
         }
-    }
-
-    /// Fills one `part` of `sums`.
-    fn sum_part(
-        &mut self,
-        part: Range<usize>,
-        pairs: &[PairPotential],
-        path: VectorPath,
-        x: &Configuration,
-    ) {
-        let sorted = &self.sorted;
-        let sites = &self.sites;
-        let range = self.range;
-        let sums = &mut self.sums[part.clone()];
-        let run_task = |candidates: &mut Candidates, (first, sums)| {
-            path.run(SumOverNeighbours { sorted, sites, range, pairs, candidates, first, sums })
+        let site = |&BlobInCell { blob, .. }: &BlobInCell| Site {
+            position: sorted.wrapped(x.positions()[blob]),
+            owner: owners[blob].into(),
         };
-        if is_threaded(x) {
-            part.into_par_iter()
-                .step_by(BLOBS_PER_TASK)
-                .zip(sums.par_chunks_mut(BLOBS_PER_TASK))
-                .for_each_init(Candidates::default, run_task);
+        if count > SERIAL_BLOBS {
+            sorted
+                .entries()
+                .par_iter()
+                .with_min_len(SERIAL_BLOBS)
+                .map(site)
+                .collect_into_vec(sites);
         } else {
-            run_task(&mut self.candidates, (part.start, sums));
+            sites.clear();
+            sites.extend(sorted.entries().iter().map(site));
         }
     }
-}
 
-fn is_threaded(x: &Configuration) -> bool {
-    x.positions().len() > SERIAL_BLOBS
-}
-
-/// The number that a body's blobs carry in the vector lanes: the body's own, or [`FIXED_OWNER`].
-fn owner_of(x: &Configuration, body: usize) -> f64 {
-    if x.bodies().shape(body).is_fixed() { FIXED_OWNER } else { body as f64 }
-}
-
-/// One thread's task: to write the pair terms of consecutive entries of `sorted` into `sums`.
-struct SumOverNeighbours<'a, 'b> {
-    sorted: &'a SortedBlobs,
-    sites: &'a [Site],
-    range: f64,
-    pairs: &'a [PairPotential],
-    candidates: &'b mut Candidates,
-    /// The index in `sorted` of the task's first blob.
-    first: usize,
-    sums: &'a mut [[f64; 4]],
-}
-
-impl SumOverNeighbours<'_, '_> {
-    /// The force on the blob at `site` from its neighbours among the candidates, and half its energy with them.
-    #[inline(always)]
-    fn sum_over_neighbours<S: Isa>(&mut self, isa: S, site: Site) -> [f64; 4] {
-        let [x, y, z] = self.candidates.neighbours_of(isa, site, self.range);
-        if x.is_empty() {
-            return [0.0; 4];
-        }
-        let mut sums = [Lanes::splat(isa, 0.0); 4];
-        for part in 0..x.len() / Lanes::<S>::COUNT {
-            // The vector d from the blob to each neighbour, and r² = d·d.
-            let dx = Lanes::load(isa, x, part) - site.position.x;
-            let dy = Lanes::load(isa, y, part) - site.position.y;
-            let dz = Lanes::load(isa, z, part) - site.position.z;
-            let square = dx.mul_add(dx, dy.mul_add(dy, dz.mul_add(dz, TINY)));
-            let inverse = square.inverse_sqrt();
-            for pair in self.pairs {
-                // The force on the blob is (dU/dr) d/r.
-                let [energy, slope] = pair.evaluate(square * inverse, inverse);
-                let slope_over_distance = slope * inverse;
-                sums = [
-                    dx.mul_add(slope_over_distance, sums[0]),
-                    dy.mul_add(slope_over_distance, sums[1]),
-                    dz.mul_add(slope_over_distance, sums[2]),
-                    energy.mul_add(0.5, sums[3]),
-                ];
+    /// Fills the energies and the segments of the layers in `share`.
+    fn sum_layers(&mut self, share: Range<usize>, pairs: &[PairPotential], path: VectorPath) {
+        let blobs = Blobs { sorted: &self.sorted, sites: &self.sites, pairs, range: self.range };
+        let layers = &self.layers;
+        let mut rest = &mut self.forces[segments_of(share.clone(), layers)];
+        let tasks = share.clone().zip(&mut self.energies[share]).map(|(layer, energy)| {
+            let length = segments_of(layer..layer + 1, layers).len();
+            (layer, rest.split_off_mut(..length).expect("the segments fit"), energy)
+        });
+        let run_task =
+            |candidates: &mut Candidates,
+             (layer, forces, energy): (usize, &mut [Vec3], &mut f64)| {
+                let own = layers[layer].clone();
+                let next_start = layers[(layer + 1) % layers.len()].start;
+                path.run(LayerSum { blobs, own, next_start, forces, energy, candidates });
+            };
+        if blobs.sites.len() > SERIAL_BLOBS {
+            let tasks: Vec<_> = tasks.collect();
+            tasks.into_par_iter().for_each_init(Candidates::default, run_task);
+        } else {
+            for task in tasks {
+                run_task(&mut self.candidates, task);
             }
         }
-        [sums[0].sum(), sums[1].sum(), sums[2].sum(), sums[3].sum()]
+    }
+
+    /// Adds to each layer's own forces those that the layer before it found, and notes the `places` of the totals.
+    fn add_up_segments(&mut self) {
+        self.places.resize(self.sites.len(), 0);
+        for (layer, members) in self.layers.iter().enumerate() {
+            let own = segments_of(layer..layer + 1, &self.layers).start;
+            // The segment before ends with this layer's blobs. For the first layer, it is the last segment.
+            let from_before = if layer == 0 { self.forces.len() } else { own } - members.len();
+            for (index, entry) in self.sorted.entries()[members.clone()].iter().enumerate() {
+                let force = self.forces[from_before + index];
+                self.forces[own + index] += force;
+                self.places[entry.blob] = (own + index) as u32;
+            }
+        }
     }
 }
 
-impl Job for SumOverNeighbours<'_, '_> {
-    #[inline(always)]
-    fn run<S: Isa>(mut self, isa: S) {
-        let mut bookmarks = Bookmarks::default();
-        let mut gathered_cell = None;
-        for index in 0..self.sums.len() {
-            let cell = self.sorted.entries()[self.first + index].cell;
-            if gathered_cell != Some(cell) {
-                self.candidates.clear();
-                self.sorted.for_each_around(cell, &mut bookmarks, |run, shift| {
-                    self.candidates.extend(&self.sites[run], shift);
-                });
-                gathered_cell = Some(cell);
-            }
-            self.sums[index] = self.sum_over_neighbours(isa, self.sites[self.first + index]);
-        }
-    }
+/// The numbers of the `layers` that start within `entries`.
+fn share_of(entries: Range<usize>, layers: &[Range<usize>]) -> Range<usize> {
+    let first_from = |entry| layers.partition_point(|layer| layer.start < entry);
+    first_from(entries.start)..first_from(entries.end)
+}
+
+/// The part of [`Neighbours::forces`] that holds the segments of a `share` of the `layers`.
+fn segments_of(share: Range<usize>, layers: &[Range<usize>]) -> Range<usize> {
+    // The segments are [0, 1], [1, 2], …, [last, 0]. Before one of them lie the earlier layers twice, but for the
+    // first, and its own layer once.
+    let start = |layer: usize| match layers.get(layer) {
+        Some(members) => members.start + members.end - layers[0].len(),
+        None => layers.last().map_or(0, |last| 2 * last.end),
+    };
+    start(share.start)..start(share.end)
 }

@@ -38,11 +38,12 @@ impl Division {
     /// A cell and its two neighbours, each with the image of the coordinate that lies beside it.
     #[inline]
     pub fn around(self, cell: i64, coordinate: f64) -> [(i64, f64); 3] {
-        [cell.wrapping_sub(1), cell, cell.wrapping_add(1)].map(|cell| match self.period {
+        let wrap = |cell: i64| match self.period {
             Some((cells, length)) if cell < 0 => (cells - 1, coordinate + length),
             Some((cells, length)) if cell == cells => (0, coordinate - length),
             _ => (cell, coordinate),
-        })
+        };
+        [wrap(cell.wrapping_sub(1)), (cell, coordinate), wrap(cell.wrapping_add(1))]
     }
 
     /// The entries of [`around`](Self::around) whose cells come within `range` of the wrapped `coordinate` in `cell`.
@@ -63,7 +64,7 @@ fn floor(value: f64) -> i64 {
 }
 
 /// A position's cell among those that `axes` divide space into, and the position's image in the box.
-#[inline]
+#[inline(always)]
 pub(crate) fn locate(axes: &[Division; 3], position: Vec3) -> (Cell, [f64; 3]) {
     let (i, x) = axes[0].locate(position.x);
     let (j, y) = axes[1].locate(position.y);

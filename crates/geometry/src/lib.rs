@@ -14,4 +14,4 @@ pub use axis::Axis;
 pub use boundaries::{Boundaries, Boundary, WallKind};
 pub use cells::CellList;
 pub use division::Cell;
-pub use sorted::{BlobInCell, Bookmarks, CellKey, SortedBlobs};
+pub use sorted::{BlobInCell, Bookmarks, CellKey, Layer, SortedBlobs};

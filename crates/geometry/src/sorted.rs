@@ -54,15 +54,26 @@ impl CellKey {
 
     #[inline]
     fn new(cell: Cell) -> Self {
-        let [i, j, k] = cell.map(|number| number.wrapping_add(Self::LIMIT) as u64 & Self::MASK);
-        Self((i << Self::BITS | j) << Self::BITS | k)
+        let digit = |axis: usize| cell[axis].wrapping_add(Self::LIMIT) as u64 & Self::MASK;
+        Self((digit(0) << Self::BITS | digit(1)) << Self::BITS | digit(2))
     }
 
     /// The cell with this key that is nearest to the origin.
     #[inline]
     fn cell(self) -> Cell {
-        [2, 1, 0].map(|place| (self.0 >> (place * Self::BITS) & Self::MASK) as i64 - Self::LIMIT)
+        let number =
+            |place: u32| (self.0 >> (place * Self::BITS) & Self::MASK) as i64 - Self::LIMIT;
+        [number(2), number(1), number(0)]
     }
+}
+
+/// The cells that have one number along x, as seen from a cell whose neighbours are sought.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Layer {
+    /// The layer of that cell.
+    Own,
+    /// The layer that follows along x. After the last of the [`layers`](SortedBlobs::layers), it is the first.
+    Next,
 }
 
 /// Where the last search found each of its nine runs. It makes the next search faster, and never changes a result.
@@ -121,26 +132,76 @@ impl SortedBlobs {
         bookmarks: &mut Bookmarks,
         mut visit: impl FnMut(Range<usize>, Vec3),
     ) {
-        let cell = cell.cell();
-        let around = |axis: usize| self.axes[axis].around(cell[axis], 0.0);
-        let along_z = around(2);
+        let [along_x, along_y, along_z] = self.around(cell);
+        for (x, bookmarks) in along_x.into_iter().zip(&mut bookmarks.0) {
+            for (y, bookmark) in along_y.into_iter().zip(bookmarks) {
+                self.for_each_in_column([x, y], &along_z, bookmark, &mut visit);
+            }
+        }
+    }
+
+    /// Visits `cell` and half of the cells around it, as [`for_each_around`](Self::for_each_around) visits all. Of
+    /// any two cells that touch, one is ahead of the other. The first run starts with the blobs of `cell` itself.
+    #[inline]
+    pub fn for_each_ahead(
+        &self,
+        cell: CellKey,
+        bookmarks: &mut Bookmarks,
+        mut visit: impl FnMut(Range<usize>, Vec3, Layer),
+    ) {
+        let [[_, x, next_x], along_y, along_z] = self.around(cell);
+        let [_, y, next_y] = along_y;
+        let [_, [_, in_column, in_next_column], in_next_layer] = &mut bookmarks.0;
+        let mut visit_own = |run, shift| visit(run, shift, Layer::Own);
+        self.for_each_in_column([x, y], &along_z[1..], in_column, &mut visit_own);
+        self.for_each_in_column([x, next_y], &along_z, in_next_column, &mut visit_own);
+        let mut visit_next = |run, shift| visit(run, shift, Layer::Next);
+        for (y, bookmark) in along_y.into_iter().zip(in_next_layer) {
+            self.for_each_in_column([next_x, y], &along_z, bookmark, &mut visit_next);
+        }
+    }
+
+    /// The [`entries`](Self::entries) of each [`Layer`] that holds a blob, in their order.
+    pub fn layers(&self) -> impl Iterator<Item = Range<usize>> {
+        let mut start = 0;
+        std::iter::from_fn(move || {
+            let rest = &self.entries[start..];
+            let [layer, ..] = rest.first()?.cell.cell();
+            let length = rest.partition_point(|entry| entry.cell.cell()[0] == layer);
+            start += length;
+            Some(start - length..start)
+        })
+    }
+
+    /// For each axis, the numbers of a cell and of its two neighbours, each with its shift.
+    #[inline]
+    fn around(&self, cell: CellKey) -> [[(i64, f64); 3]; 3] {
+        let [i, j, k] = cell.cell();
+        [self.axes[0].around(i, 0.0), self.axes[1].around(j, 0.0), self.axes[2].around(k, 0.0)]
+    }
+
+    /// Visits the runs in the cells `along_z` of one column. Each cell number comes with its shift.
+    #[inline]
+    fn for_each_in_column(
+        &self,
+        [(i, x), (j, y)]: [(i64, f64); 2],
+        along_z: &[(i64, f64)],
+        bookmark: &mut usize,
+        visit: &mut impl FnMut(Range<usize>, Vec3),
+    ) {
+        let key = |k| CellKey::new([i, j, k]);
         // Cells that a periodic face parts have different shifts, and are far apart in the array.
         let adjoin = |&(low, low_shift): &(i64, f64), &(high, high_shift): &(i64, f64)| {
-            CellKey::new([0, 0, low]) < CellKey::new([0, 0, high]) && low_shift == high_shift
+            key(low) < key(high) && low_shift == high_shift
         };
-        for ((i, x), bookmarks) in around(0).into_iter().zip(&mut bookmarks.0) {
-            for ((j, y), bookmark) in around(1).into_iter().zip(bookmarks) {
-                for run in along_z.chunk_by(adjoin) {
-                    let (first, z) = run[0];
-                    let (last, _) = run[run.len() - 1];
-                    let start = self.first_from(CellKey::new([i, j, first]), *bookmark);
-                    let end = CellKey::new([i, j, last]);
-                    let is_in_run = |entry: &&BlobInCell| entry.cell <= end;
-                    let length = self.entries[start..].iter().take_while(is_in_run).count();
-                    *bookmark = start;
-                    visit(start..start + length, Vec3::new(x, y, z));
-                }
-            }
+        for run in along_z.chunk_by(adjoin) {
+            let (first, z) = run[0];
+            let last = key(run[run.len() - 1].0);
+            let start = self.first_from(key(first), *bookmark);
+            let length =
+                self.entries[start..].iter().take_while(|entry| entry.cell <= last).count();
+            *bookmark = start;
+            visit(start..start + length, Vec3::new(x, y, z));
         }
     }
 
