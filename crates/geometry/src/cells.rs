@@ -26,8 +26,8 @@ impl CellList {
         Self::with_wide_cells(range, range, boundaries)
     }
 
-    /// An empty list whose cells have a `side` of at least `range`. Wider cells take less memory, and
-    /// [`count_near`](Self::count_near) looks up fewer of them.
+    /// An empty list whose cells have a `side` of at least `range`. Wider cells take less memory, and a
+    /// search looks up fewer of them.
     pub fn with_wide_cells(range: f64, side: f64, boundaries: &Boundaries) -> Self {
         let axes = boundaries.periods().map(|period| Division::new(side, period));
         Self { range, axes, cells: FxHashMap::default(), spare: Vec::new() }
@@ -78,10 +78,12 @@ impl CellList {
         mut visit: impl FnMut(usize, Vec3),
     ) {
         let (cell, wrapped) = self.locate(position);
-        let around = [0, 1, 2].map(|axis| self.axes[axis].around(cell[axis], wrapped[axis]));
-        for (i, x) in around[0] {
-            for (j, y) in around[1] {
-                for (k, z) in around[2] {
+        let around = |axis: usize| self.axes[axis].around(cell[axis], wrapped[axis]);
+        let within = |axis: usize| self.axes[axis].within(self.range, cell[axis], wrapped[axis]);
+        let [along_x, along_y, along_z] = [around(0), around(1), around(2)];
+        for &(i, x) in &along_x[within(0)] {
+            for &(j, y) in &along_y[within(1)] {
+                for &(k, z) in &along_z[within(2)] {
                     let members = self.cells.get(&[i, j, k]);
                     let image = Vec3::new(x, y, z);
                     for batch in
@@ -97,6 +99,45 @@ impl CellList {
                             visit(body, image - other);
                             near &= near - 1;
                         }
+                    }
+                }
+            }
+        }
+    }
+
+    /// Calls `visit` for each image of a blob at `other` that [`for_each_near`](Self::for_each_near) would find from
+    /// `position`, whether or not the list holds that blob. It is given the steps along each axis to the image's
+    /// cell, which are −1, 0 or 1, and the vector from the image to `position`.
+    #[inline]
+    pub fn for_each_image_near(
+        &self,
+        position: Vec3,
+        other: Vec3,
+        mut visit: impl FnMut([i8; 3], Vec3),
+    ) {
+        let (cell, wrapped) = self.locate(position);
+        let (other_cell, other) = self.locate(other);
+        let around = |axis: usize| self.axes[axis].around(cell[axis], wrapped[axis]);
+        let [along_x, along_y, along_z] = [around(0), around(1), around(2)];
+        // One bit for each of the three cells along an axis, which is set if it is the other blob's.
+        let places = |along: &[(i64, f64); 3], other: i64| {
+            let mut bits = along
+                .iter()
+                .rev()
+                .fold(0_u8, |bits, &(cell, _)| bits << 1 | u8::from(cell == other));
+            std::iter::from_fn(move || {
+                let place = (bits != 0).then_some(bits.trailing_zeros() as usize);
+                bits &= bits.wrapping_sub(1);
+                place
+            })
+        };
+        for i in places(&along_x, other_cell[0]) {
+            for j in places(&along_y, other_cell[1]) {
+                for k in places(&along_z, other_cell[2]) {
+                    let separation =
+                        Vec3::new(along_x[i].1, along_y[j].1, along_z[k].1) - Vec3::from(other);
+                    if separation.norm_squared() < self.range * self.range {
+                        visit([i as i8 - 1, j as i8 - 1, k as i8 - 1], separation);
                     }
                 }
             }

@@ -4,11 +4,12 @@
 //! contact: how far a blob must move to be a small margin clear of another blob, or of a wall.
 
 use multiblob_forces::Interactions;
-use multiblob_geometry::{Boundaries, CellList};
+use multiblob_geometry::Boundaries;
 use multiblob_lie::{Pose, Vec3};
 use multiblob_rigid::{BLOB_DIAMETER, BLOB_RADIUS, BodyVector, Configuration};
 
-use crate::start::Region;
+use crate::contact_list::ContactList;
+use crate::start::{Region, into_region};
 
 /// The gap that a push aims to leave, in blob radii. With it, the overlaps end after finitely many pushes.
 const MARGIN: f64 = 0.1;
@@ -42,9 +43,11 @@ struct Contact {
 }
 
 /// Bodies that may overlap, with the workspace to push them apart one at a time.
-pub struct Crowd {
+pub struct Crowd<'a> {
     x: Configuration,
-    cells: CellList,
+    /// The number that each body of `x` has in the scenario. Terms are added in the order of these numbers.
+    numbers: &'a [usize],
+    near: ContactList,
     boundaries: Boundaries,
     /// The gap that a push aims to leave to a wall, in blob radii.
     wall_margin: f64,
@@ -52,36 +55,43 @@ pub struct Crowd {
     contacts: Vec<Contact>,
 }
 
-impl Crowd {
-    /// The bodies of `x`, among the walls of `interactions`.
-    pub fn new(x: Configuration, interactions: &Interactions) -> Self {
+impl<'a> Crowd<'a> {
+    /// The bodies of `x`, which have these `numbers` in the scenario, among the walls of `interactions`.
+    pub fn new(x: Configuration, numbers: &'a [usize], interactions: &Interactions) -> Self {
         let boundaries = interactions.boundaries;
         let wall_margin =
             if interactions.min_height() > 0.0 { SINGULAR_WALL_MARGIN } else { MARGIN };
-        let mut cells = CellList::new(BLOB_DIAMETER + MARGIN, &boundaries);
-        cells.rebuild(x.positions_by_body());
-        Self { x, cells, boundaries, wall_margin, contacts: Vec::new() }
+        let near = ContactList::new(&x, numbers, BLOB_DIAMETER + MARGIN, boundaries);
+        Self { x, numbers, near, boundaries, wall_margin, contacts: Vec::new() }
     }
 
     pub fn configuration(&self) -> &Configuration {
         &self.x
     }
 
-    pub fn cells(&self) -> &CellList {
-        &self.cells
+    /// The number of blobs that a blob at `position` would be in contact with.
+    pub fn count_near(&self, position: Vec3) -> usize {
+        self.near.count_near(&self.x, position)
     }
 
     /// Finds a body's contacts, and returns the sum of its overlaps in blob radii.
     pub fn find_contacts(&mut self, body: usize) -> f64 {
         self.contacts.clear();
-        for (&position, &arm) in self.x.positions_of(body).iter().zip(self.x.arms_of(body)) {
-            self.cells.for_each_near(body, position, |other, separation| {
-                let overlap = BLOB_DIAMETER - separation.norm();
-                let normal = direction(separation);
+        let mut touches = self.near.touches(&self.x, body).iter().peekable();
+        for (blob, &arm) in self.x.bodies().blobs(body).zip(self.x.arms_of(body)) {
+            while let Some(touch) = touches.next_if(|touch| touch.own_blob == blob) {
+                let overlap = BLOB_DIAMETER - touch.separation.norm();
+                let normal = direction(touch.separation);
                 let depth = overlap + MARGIN;
-                self.contacts.push(Contact { other: Some(other), arm, normal, overlap, depth });
-            });
-            for (height, normal) in self.boundaries.walls(position) {
+                self.contacts.push(Contact {
+                    other: Some(touch.other_body),
+                    arm,
+                    normal,
+                    overlap,
+                    depth,
+                });
+            }
+            for (height, normal) in self.boundaries.walls(self.x.positions()[blob]) {
                 let depth = BLOB_RADIUS + self.wall_margin - height;
                 if depth > 0.0 {
                     // Half of the margin counts as overlap, since a singular potential must not be grazed.
@@ -113,9 +123,8 @@ impl Crowd {
 
     /// Puts a body's centroid at a new pose.
     pub fn move_to(&mut self, body: usize, centroid: Pose) {
-        self.cells.remove(body, self.x.positions_of(body));
         self.x.set_pose(body, centroid);
-        self.cells.insert(body, self.x.positions_of(body));
+        self.near.follow(&self.x, body);
     }
 
     /// E = Σ d² over the contacts that were last found.
@@ -128,7 +137,7 @@ impl Crowd {
     fn redirect_entangled_contacts(&mut self, body: usize) -> bool {
         let poses = self.x.poses();
         let mut is_entangled = false;
-        self.contacts.sort_by_key(|contact| contact.other);
+        self.contacts.sort_by_key(|contact| contact.other.map(|other| self.numbers[other]));
         for shared in self.contacts.chunk_by_mut(|a, b| a.other == b.other) {
             if let Some(other) = shared[0].other.filter(|_| shared.len() > ENTANGLED_CONTACTS) {
                 is_entangled = true;
@@ -151,8 +160,9 @@ impl Crowd {
         let load: BodyVector = self.contacts.iter().map(load_of).sum();
         let motion = self.x.gram_inverse(body, load);
 
-        let speeds = self.x.arms_of(body).iter().map(|&arm| motion.velocity_at(arm).norm());
-        let fastest = speeds.fold(0.0, f64::max);
+        let squares =
+            self.x.arms_of(body).iter().map(|&arm| motion.velocity_at(arm).norm_squared());
+        let fastest = squares.fold(0.0, f64::max).sqrt();
         if fastest == 0.0 {
             return None;
         }
@@ -178,19 +188,17 @@ impl Crowd {
     ) -> f64 {
         let pose = self.x.poses()[body];
         let mut overlap = 0.0;
-        self.cells.remove(body, self.x.positions_of(body));
         for halvings in 0..=MAX_HALVINGS {
             let length = length * 0.5_f64.powi(halvings);
             let mut moved = pose.moved(length * motion.linear, length * motion.angular);
             let tracked = moved.transform(self.x.bodies().shape(body).tracking_point());
             moved.position += into_region(tracked, region, self.boundaries) - tracked;
-            self.x.set_pose(body, moved);
+            self.move_to(body, moved);
             overlap = self.find_contacts(body);
             if self.penalty() < to_beat {
                 break;
             }
         }
-        self.cells.insert(body, self.x.positions_of(body));
         overlap
     }
 }
@@ -198,17 +206,4 @@ impl Crowd {
 /// The unit vector along `vector`. A zero vector gives x, so that coinciding blobs are pushed apart too.
 fn direction(vector: Vec3) -> Vec3 {
     if vector == Vec3::ZERO { Vec3::X } else { vector / vector.norm() }
-}
-
-/// `point` brought into `region`: wrapped along each axis on which the region spans a whole period, and clamped
-/// along the others.
-fn into_region(point: Vec3, region: Region, boundaries: Boundaries) -> Vec3 {
-    let point = point.to_array();
-    let [low, high] = region.map(Vec3::to_array);
-    Vec3::from([0, 1, 2].map(|axis| match boundaries.periods()[axis] {
-        Some(period) if high[axis] - low[axis] >= period => {
-            low[axis] + (point[axis] - low[axis]).rem_euclid(period)
-        }
-        Some(_) | None => point[axis].clamp(low[axis], high[axis]),
-    }))
 }

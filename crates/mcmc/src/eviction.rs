@@ -112,8 +112,9 @@ fn place_anew(
         let region = traps.region_of(body).ok_or(no_room)?;
         let trials = if misfits > 0 { TRIALS_IN_CROWD } else { TRIALS_FOR_FREE_PLACE };
         let is_outside = |pose| traps.body_to_move(body, pose).is_none();
+        let count_near = |position| occupied.count_near(position);
         let candidate = search
-            .best_pose_where(is_outside, bodies.shape(body), region, &occupied, trials)
+            .best_pose_where(is_outside, bodies.shape(body), region, count_near, trials)
             .ok_or(no_room)?;
         misfits += usize::from(candidate.overlaps > 0);
         tracked[body] = candidate.pose;

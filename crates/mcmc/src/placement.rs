@@ -1,6 +1,6 @@
 //! Random sequential placement: each body is tried at uniform poses until it overlaps nothing. Once that
-//! takes too long, the rest go where they overlap least, and the crowd is pushed apart. Last, any body that fell
-//! inside a hollow one is placed anew.
+//! takes too long, the rest go where they overlap least, and the crowd is pushed apart. Any body that fell inside a
+//! hollow one is placed anew. Last, the energy may be lowered by a minimisation.
 
 use multiblob_forces::Interactions;
 use multiblob_geometry::CellList;
@@ -10,6 +10,7 @@ use multiblob_rigid::{BLOB_DIAMETER, Bodies};
 use multiblob_watch::{Watch, Work};
 
 use crate::eviction::evict;
+use crate::minimisation::Minimisation;
 use crate::no_room::{NoRoom, NotPlaced, Obstacle};
 use crate::pose_search::{
     Candidate, PoseSearch, TRIALS_FOR_FREE_PLACE, TRIALS_IN_CROWD, blob_positions,
@@ -27,12 +28,14 @@ const CELL_SIDE: f64 = 3.0 * BLOB_DIAMETER;
 /// The starting pose of every body's tracking point, from one [`Start`] for each group.
 ///
 /// No blob of a randomly placed body overlaps a wall or a blob of any other body. Nor does such a body lie inside
-/// a hollow one, unless that is its [container](crate::Container).
+/// a hollow one, unless that is its [container](crate::Container). After that, any steps of the `minimisation` that
+/// are left move the bodies as their potentials allow.
 pub fn place(
     bodies: &Bodies,
     starts: &[Start],
     interactions: &Interactions,
     kt: f64,
+    minimisation: Minimisation,
     key: Key,
     watch: &Watch,
 ) -> Result<Vec<Pose>, NotPlaced> {
@@ -62,12 +65,10 @@ pub fn place(
             watch.count(Work::PlacedBody, 1);
             let trials =
                 if first_misfit.is_some() { TRIALS_IN_CROWD } else { TRIALS_FOR_FREE_PLACE };
-            let Candidate { pose, overlaps } =
-                search.best_pose(shape, region, &occupied, trials).ok_or(NoRoom {
-                    group,
-                    placed,
-                    obstacle: Obstacle::Wall,
-                })?;
+            let count_near = |position| occupied.count_near(position);
+            let Candidate { pose, overlaps } = search
+                .best_pose(shape, region, count_near, trials)
+                .ok_or(NoRoom { group, placed, obstacle: Obstacle::Wall })?;
             if overlaps > 0 {
                 let no_room = *first_misfit.get_or_insert(NoRoom {
                     group,
@@ -83,8 +84,23 @@ pub fn place(
         }
     }
     drop(occupied);
+    let mut steps_left = minimisation.steps;
+    if is_random {
+        watch.expect(Work::MinimisationStep, steps_left);
+    }
+    let minimise = |poses: &mut [Pose], steps| {
+        Minimisation { steps, ..minimisation }.apply(bodies, poses, starts, interactions, watch)
+    };
     if let Some(no_room) = first_misfit {
+        // Pair forces remove most overlaps far sooner than pushes do. The later steps mend what the pushes disturb.
+        let early_steps = steps_left / 2;
+        minimise(&mut poses, early_steps)?;
+        steps_left -= early_steps;
         poses = separate(bodies, &poses, starts, &mut search)?.ok_or(no_room)?;
     }
-    evict(bodies, poses, starts, &mut search)
+    poses = evict(bodies, poses, starts, &mut search)?;
+    if is_random {
+        minimise(&mut poses, steps_left)?;
+    }
+    Ok(poses)
 }

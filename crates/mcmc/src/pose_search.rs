@@ -1,7 +1,6 @@
 //! The search among uniformly random poses for one at which a body overlaps least.
 
 use multiblob_forces::Interactions;
-use multiblob_geometry::CellList;
 use multiblob_lie::{Pose, UnitQuaternion, Vec3};
 use multiblob_rigid::{BLOB_RADIUS, Shape};
 use multiblob_watch::Watch;
@@ -42,16 +41,17 @@ pub struct PoseSearch<'a, R> {
 }
 
 impl<R: Rng> PoseSearch<'_, R> {
-    /// Tries up to `trials` poses in `region` that are clear of the walls. Returns the first that overlaps no blob
-    /// of `occupied`, or else the one that overlaps least, or `None` if no pose was clear of the walls.
+    /// Tries up to `trials` poses in `region` that are clear of the walls. Returns the first that overlaps no blob,
+    /// or else the one that overlaps least, or `None` if no pose was clear of the walls. `count_near` gives the number
+    /// of blobs that a blob at some position overlaps.
     pub fn best_pose(
         &mut self,
         shape: &Shape,
         region: Region,
-        occupied: &CellList,
+        count_near: impl Fn(Vec3) -> usize,
         trials: usize,
     ) -> Option<Candidate> {
-        self.best_pose_where(|_| true, shape, region, occupied, trials)
+        self.best_pose_where(|_| true, shape, region, count_near, trials)
     }
 
     /// The [best pose](Self::best_pose) among those that are clear of the walls, and for which `is_allowed` is true.
@@ -60,7 +60,7 @@ impl<R: Rng> PoseSearch<'_, R> {
         is_allowed: impl Fn(Pose) -> bool,
         shape: &Shape,
         region: Region,
-        occupied: &CellList,
+        count_near: impl Fn(Vec3) -> usize,
         trials: usize,
     ) -> Option<Candidate> {
         let clear_poses = (0..ATTEMPTS).filter_map(|attempt| {
@@ -70,7 +70,7 @@ impl<R: Rng> PoseSearch<'_, R> {
         let mut best: Option<Candidate> = None;
         for pose in clear_poses.take(trials) {
             let to_beat = best.map_or(usize::MAX, |best| best.overlaps);
-            if let Some(overlaps) = overlaps_below(to_beat, shape, pose, occupied) {
+            if let Some(overlaps) = overlaps_below(to_beat, shape, pose, &count_near) {
                 best = Some(Candidate { pose, overlaps });
                 if overlaps == 0 {
                     break;
@@ -100,16 +100,16 @@ impl<R: Rng> PoseSearch<'_, R> {
     }
 }
 
-/// The number of overlapping pairs between a body's blobs and those of `occupied`, if it is below `limit`.
+/// The number of overlapping pairs between a body's blobs and those that `count_near` counts, if it is below `limit`.
 fn overlaps_below(
     limit: usize,
     shape: &Shape,
     tracked: Pose,
-    occupied: &CellList,
+    count_near: impl Fn(Vec3) -> usize,
 ) -> Option<usize> {
     let mut overlaps = 0;
     for position in blob_positions(shape, tracked) {
-        overlaps += occupied.count_near(position);
+        overlaps += count_near(position);
         if overlaps >= limit {
             return None;
         }

@@ -57,10 +57,13 @@ pub fn separate(
     starts: &[Start],
     search: &mut PoseSearch<impl Rng>,
 ) -> Result<Option<Vec<Pose>>, Stopped> {
+    // Bodies are renumbered, so that neighbours in space are neighbours in memory.
+    let numbers = numbers_by_block(bodies, tracked);
+    let renumbered: Vec<Pose> = numbers.iter().map(|&number| tracked[number]).collect();
     // Fixed bodies that are placed at random give way too.
-    let x = Configuration::new(Arc::new(bodies.with_fixed(false)), tracked);
-    let mut crowd = Crowd::new(x, search.interactions);
-    let movables = movables_in_sweep_order(bodies, tracked, starts);
+    let x = Configuration::new(Arc::new(bodies.with_fixed(false)), &renumbered);
+    let mut crowd = Crowd::new(x, &numbers, search.interactions);
+    let movables = movables_in_sweep_order(bodies, &renumbered, starts);
 
     let mut may_overlap = vec![true; bodies.count()];
     let mut progress = Progress::new();
@@ -88,7 +91,7 @@ pub fn separate(
 
     let mut poses = tracked.to_vec();
     for Movable { body, .. } in movables {
-        poses[body] = crowd.configuration().tracked_pose(body);
+        poses[numbers[body]] = crowd.configuration().tracked_pose(body);
     }
     Ok(Some(poses))
 }
@@ -97,11 +100,20 @@ pub fn separate(
 fn movables_in_sweep_order(bodies: &Bodies, tracked: &[Pose], starts: &[Start]) -> Vec<Movable> {
     let movable = |body| Some(Movable { body, region: starts[bodies.group_of(body)].region()? });
     let mut movables: Vec<_> = (0..bodies.count()).filter_map(movable).collect();
-    movables.sort_by_key(|movable| {
-        let position = tracked[movable.body].position;
-        position.to_array().map(|coordinate| (coordinate / BLOCK_SIDE).floor() as i64)
-    });
+    movables.sort_by_key(|movable| block_of(tracked[movable.body]));
     movables
+}
+
+/// The numbers of all bodies, with those of each group sorted by their blocks.
+fn numbers_by_block(bodies: &Bodies, tracked: &[Pose]) -> Vec<usize> {
+    let mut numbers: Vec<usize> = (0..bodies.count()).collect();
+    numbers.sort_by_cached_key(|&body| (bodies.group_of(body), block_of(tracked[body])));
+    numbers
+}
+
+/// The place along each axis of the cube that holds a pose.
+fn block_of(pose: Pose) -> [i64; 3] {
+    pose.position.to_array().map(|coordinate| (coordinate / BLOCK_SIDE).floor() as i64)
 }
 
 /// Pushes each movable body that `may_overlap` marks, marks the bodies that need another look, and returns the
@@ -140,7 +152,8 @@ fn replace_worst(
     for worst in &overlapping[..overlapping.len().div_ceil(one_in)] {
         let Movable { body, region } = worst.movable;
         let shape = crowd.configuration().bodies().shape(body);
-        let candidate = search.best_pose(shape, region, crowd.cells(), TRIALS_IN_CROWD)?;
+        let count_near = |position| crowd.count_near(position);
+        let candidate = search.best_pose(shape, region, count_near, TRIALS_IN_CROWD)?;
         let centroid = shape.centroid_pose(candidate.pose);
         crowd.move_to(body, centroid);
     }

@@ -325,7 +325,7 @@ fn split_bytes(blobs: usize, tolerance: f64) -> f64 {
 }
 
 /// The vector path of this name, or without one the best that the processor has.
-fn choose_path(name: Option<&Located<String>>) -> Result<VectorPath, InputError> {
+pub(crate) fn choose_path(name: Option<&Located<String>>) -> Result<VectorPath, InputError> {
     let Some(name) = name else { return Ok(VectorPath::best()) };
     VectorPath::available().find(|path| path.name() == name.value).ok_or_else(|| {
         let known: Vec<_> = VectorPath::available().map(VectorPath::name).collect();

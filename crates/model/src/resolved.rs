@@ -120,7 +120,8 @@ impl Resolved {
         match kind {
             Kind::Run => file.sample = None,
             Kind::Sample => {
-                file.run = None;
+                // A minimisation is part of the placement, which a sample shares with a run.
+                file.run.take_if(|run| run.minimise_steps == 0);
                 file.solver = scenario::Solver::default();
             }
         }

@@ -6,11 +6,14 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use multiblob_formats::scenario::{self, BodyGroup, Placement};
 use multiblob_formats::{InputError, Place};
 use multiblob_lie::Pose;
-use multiblob_mcmc::{Container, NoRoom, NotPlaced, Obstacle, Start, containers, place};
+use multiblob_mcmc::{
+    Container, Minimisation, NoRoom, NotPlaced, Obstacle, Start, containers, place,
+};
 use multiblob_mobility::Key;
 use multiblob_rigid::Configuration;
 use multiblob_watch::{Stopped, Watch};
 
+use crate::hydrodynamics::choose_path;
 use crate::poses::{checked_configuration, pose_in, tied_configuration};
 use crate::{Suspension, Units, figure};
 
@@ -122,12 +125,20 @@ impl Starts {
     fn place(&self, replica: u64, watch: &Watch) -> Result<Vec<Pose>, NoStart> {
         let Suspension { bodies, interactions, .. } = &*self.suspension;
         let kt = self.suspension.kt();
-        place(bodies, &self.groups, interactions, kt, self.key(replica), watch).map_err(|error| {
-            match error {
+        let minimisation = self.minimisation().map_err(NoStart::Refused)?;
+        place(bodies, &self.groups, interactions, kt, minimisation, self.key(replica), watch)
+            .map_err(|error| match error {
                 NotPlaced::NoRoom(no_room) => NoStart::Refused(self.refusal(no_room)),
                 NotPlaced::Stopped(stopped) => NoStart::Stopped(stopped),
-            }
-        })
+            })
+    }
+
+    /// The minimisation that `run.minimise_steps` asks for.
+    fn minimisation(&self) -> Result<Minimisation, InputError> {
+        let steps = self.file.run.as_ref().map_or(0, |run| run.minimise_steps);
+        // Monte Carlo ignores `[solver]`, unless it starts from a minimisation.
+        let simd = self.file.solver.simd.as_ref().filter(|_| steps > 0);
+        Ok(Minimisation { steps, path: choose_path(simd)? })
     }
 
     fn kept(&self) -> MutexGuard<'_, BTreeMap<u64, Arc<[Pose]>>> {

@@ -20,7 +20,7 @@ pub struct Simulation {
 }
 
 impl Simulation {
-    /// Starts a replica, counted from 0, and takes it through `run.relax_steps` and then
+    /// Starts a replica, counted from 0, and takes it through `run.minimise_steps`, `run.relax_steps` and then
     /// `run.equilibrate_sweeps`. It then takes the same steps as that replica of a [`Job`](crate::Job).
     /// Only steps need the table `[run]`.
     ///

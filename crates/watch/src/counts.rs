@@ -7,6 +7,8 @@ pub enum Work {
     PlacedReplica,
     /// A body that has been given a random pose.
     PlacedBody,
+    /// A step that lowers the energy of the placed bodies.
+    MinimisationStep,
     /// One pass over a crowd of bodies, which pushes them out of their overlaps.
     SeparationSweep,
     /// A column of a large Cholesky factor.
@@ -27,9 +29,10 @@ pub enum Work {
 
 impl Work {
     /// Every kind, in the order of the declaration.
-    pub(crate) const ALL: [Self; 10] = [
+    pub(crate) const ALL: [Self; 11] = [
         Self::PlacedReplica,
         Self::PlacedBody,
+        Self::MinimisationStep,
         Self::SeparationSweep,
         Self::FactorisedColumn,
         Self::Step,
@@ -45,6 +48,7 @@ impl Work {
         match self {
             Self::PlacedReplica => "replicas placed",
             Self::PlacedBody => "bodies placed",
+            Self::MinimisationStep => "steps to lower their energy",
             Self::SeparationSweep => "sweeps to push them apart",
             Self::FactorisedColumn => "columns factorised",
             Self::Step => "steps",

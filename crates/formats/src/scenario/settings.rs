@@ -53,6 +53,8 @@ pub struct Run {
     /// The furthest that a step may move a blob without being halved (length). By default it is 2a
     /// + 6√(2kT Δt/(6πηa)).
     pub max_move: Option<f64>,
+    /// The most steps of L-BFGS that lower the energy of the bodies that are placed at random.
+    pub minimise_steps: u64,
     /// The number of steps before the run under the forces alone: without noise, flow or
     /// hydrodynamics, and with the drag 6πηa on each blob.
     pub relax_steps: u64,
@@ -72,6 +74,7 @@ impl Run {
             "save_every",
             "replicas",
             "max_move",
+            "minimise_steps",
             "relax_steps",
             "equilibrate_sweeps",
             "checkpoint_seconds",
@@ -84,6 +87,9 @@ impl Run {
             replicas: replicas(&table)?,
             checkpoint_seconds: checkpoint_seconds(&table)?,
             max_move: table.optional("max_move", Node::positive)?,
+            minimise_steps: table
+                .optional("minimise_steps", |steps| steps.count(0, MAX_STEPS))?
+                .unwrap_or(0),
             relax_steps: table
                 .optional("relax_steps", |steps| steps.count(0, MAX_STEPS))?
                 .unwrap_or(0),

@@ -9,7 +9,7 @@ use rand::{RngExt, SeedableRng};
 
 use crate::{Desk, SCENARIO};
 
-/// Bent bodies that repel each other beside an obstacle, and are prepared by both relaxation and Monte Carlo.
+/// Bent bodies that repel each other beside an obstacle, and are prepared by minimisation, relaxation and Monte Carlo.
 const CROWD: &str = "seed = 5
 [fluid]
 viscosity = 2.3
@@ -31,6 +31,7 @@ range = 0.1
 dt = 0.2
 steps = 60
 save_every = 3
+minimise_steps = 4
 relax_steps = 5
 equilibrate_sweeps = 10
 checkpoint_seconds = 0.002
