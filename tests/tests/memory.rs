@@ -77,9 +77,11 @@ fn products_and_noise_on_a_grid_allocate_nothing() {
 #[test]
 fn the_memory_of_a_grid_is_within_the_estimate() {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
-    let scenario =
-        Scenario::example("hedgehogs-repel-attract", &["bodies.0.count=20", "run.relax_steps=0"])
-            .unwrap();
+    let scenario = Scenario::example(
+        "hedgehogs-repel-attract",
+        &["bodies.0.count=20", "run.minimise_steps=0"],
+    )
+    .unwrap();
     let peak = pool
         .install(|| measure(|| Simulation::new(&scenario, 0).unwrap().step().unwrap()).bytes_max);
     let estimate = pool.install(|| multiblob::check(&scenario).unwrap().memory_bytes);

@@ -41,7 +41,7 @@ fn placement_reaches_the_papers_densities_without_overlap() {
     for (example, shape, count) in
         [("hedgehogs-repel-attract", "hedgehog", 1177), ("rods-narrow", "rod", 64)]
     {
-        let overrides = ["run.relax_steps=0", "run.equilibrate_sweeps=0"];
+        let overrides = ["run.minimise_steps=0", "run.equilibrate_sweeps=0"];
         let poses =
             Simulation::new(&Scenario::example(example, &overrides).unwrap(), 0).unwrap().poses();
         assert_eq!(poses.len(), count);

@@ -8,7 +8,7 @@ use crate::{Desk, SCENARIO};
 /// The options of a short run of a few sheared hedgehogs.
 const BOX: &str = "--example hedgehogs-repel-attract-small --set bodies.0.count=6 \
                    --set domain.size=[20,20,20] --set domain.tolerance=0.1 \
-                   --set run.relax_steps=0 --set run.save_every=2 --set run.steps=40";
+                   --set run.minimise_steps=0 --set run.save_every=2 --set run.steps=40";
 
 fn text(desk: &Desk, name: &str) -> String {
     String::from_utf8(desk.read(name)).unwrap()

@@ -306,7 +306,7 @@ fn messages_and_bytes_are_those_of_the_model() {
     let bodies = 147.0;
     let side = 64.0_f64;
     for ranks in [2.0, 4.0] {
-        let bench = "bench --example hedgehogs-repel-attract-small --set run.relax_steps=0 \
+        let bench = "bench --example hedgehogs-repel-attract-small --set run.minimise_steps=0 \
                      --set run.scheme=projected-midpoint";
         let timing = Desk::new("").on_ranks(ranks as usize, bench);
         let found = |key: &str| timing[key].as_f64().unwrap();

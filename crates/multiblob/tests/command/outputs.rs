@@ -164,7 +164,7 @@ fn every_example_prints_as_a_scenario_that_has_no_warning_and_runs() {
             || ["periodic-suspension", "falling-cloud"].contains(&name);
         let fewer = if is_large { "--set bodies.0.count=9" } else { "" };
         assert!(desk.succeed(&format!("check s.toml {fewer}")).stderr.is_empty(), "{name}");
-        let short = "--set run.steps=1 --set run.relax_steps=0 --set run.equilibrate_sweeps=0";
+        let short = "--set run.steps=1 --set run.minimise_steps=0 --set run.equilibrate_sweeps=0";
         desk.succeed(&format!("run s.toml --out out {fewer} {short}"));
     }
 }
