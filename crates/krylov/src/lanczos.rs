@@ -8,12 +8,19 @@
 //! ```text
 //! y = ‖b‖ V T^½ e₁
 //! ```
+//!
+//! The k products also give the next column of V, and all of the next T but its last entry. To
+//! *look ahead* is to guess that entry, which gives nearly the next iterate without its product.
 
 use crate::basis::Basis;
 use crate::operator::Operator;
 use crate::outcome::{Convergence, Error, check_lengths};
 use crate::tridiagonal::Tridiagonal;
 use crate::vector::norm;
+
+/// A guessed iterate has had up to 1.3 times the error of the true one, so its change counts this many
+/// times.
+const CAUTION: f64 = 2.0;
 
 /// A reusable solver for `y = A^½ b`, with A symmetric and positive semidefinite.
 ///
@@ -26,6 +33,7 @@ use crate::vector::norm;
 pub struct Lanczos {
     tolerance: f64,
     max_iterations: usize,
+    looks_ahead: bool,
     /// The basis V of the Krylov space.
     basis: Basis,
     /// The projection T = Vᵀ A V.
@@ -36,6 +44,8 @@ pub struct Lanczos {
     weights: Vec<f64>,
     /// T^½ e₁ of the previous iteration, which has one entry fewer.
     earlier_weights: Vec<f64>,
+    /// A guess at T^½ e₁ of the next iteration, which has one entry more.
+    next_weights: Vec<f64>,
 }
 
 impl Lanczos {
@@ -44,11 +54,13 @@ impl Lanczos {
         Self {
             tolerance,
             max_iterations: 1000,
+            looks_ahead: false,
             basis: Basis::default(),
             tridiagonal: Tridiagonal::default(),
             column: Vec::new(),
             weights: Vec::new(),
             earlier_weights: Vec::new(),
+            next_weights: Vec::new(),
         }
     }
 
@@ -64,6 +76,14 @@ impl Lanczos {
     #[must_use]
     pub fn clipping_negative_eigenvalues(mut self) -> Self {
         self.tridiagonal.is_clipped = true;
+        self
+    }
+
+    /// Ends with a guess at the next iterate, which is more accurate or saves a product, and tells the operator
+    /// how large an error each product may have. See [`Operator::apply_within`].
+    #[must_use]
+    pub fn looking_ahead(mut self) -> Self {
+        self.looks_ahead = true;
         self
     }
 
@@ -137,9 +157,9 @@ impl Lanczos {
         self.tridiagonal.clear();
         self.weights.clear();
 
-        let mut iterations = 0;
+        let (mut iterations, mut allowed_error) = (0, 0.0);
         loop {
-            a.apply(self.basis.newest(), y);
+            a.apply_within(allowed_error, self.basis.newest(), y);
             let remainder = self.basis.orthogonalise(a, y, &mut self.column)?;
             self.tridiagonal.push(self.column[iterations], remainder);
             iterations += 1;
@@ -147,25 +167,37 @@ impl Lanczos {
             std::mem::swap(&mut self.weights, &mut self.earlier_weights);
             self.tridiagonal.first_column_of_sqrt(&mut self.weights)?;
             let exact = remainder == 0.0;
-            let residual = if exact { 0.0 } else { self.relative_change() };
-            if exact || residual <= tolerance || iterations >= max_iterations {
-                for weight in &mut self.weights {
+            let is_ahead = self.looks_ahead
+                && !exact
+                && self.tridiagonal.first_column_ahead(&mut self.next_weights)?;
+            let residual = match (exact, is_ahead) {
+                (true, _) => 0.0,
+                (false, true) => CAUTION * relative_change(&self.weights, &self.next_weights),
+                (false, false) => relative_change(&self.earlier_weights, &self.weights),
+            };
+            let is_last = exact || residual <= tolerance || iterations >= max_iterations;
+            if is_ahead || !is_last {
+                self.basis.push(y, remainder);
+            }
+            if is_last {
+                let weights = if is_ahead { &mut self.next_weights } else { &mut self.weights };
+                for weight in weights.iter_mut() {
                     *weight *= b_norm;
                 }
-                self.basis.combine(&self.weights, y);
+                self.basis.combine(weights, y);
                 return Ok(Convergence { iterations, residual });
             }
-            self.basis.push(y, remainder);
+            // The error of a product enters y with the weight of the vector that it is applied to.
+            allowed_error = if is_ahead { CAUTION * tolerance.max(0.0) / residual } else { 0.0 };
         }
     }
+}
 
-    /// The change ‖yₖ − yₖ₋₁‖ / ‖yₖ‖ in the last iteration. The basis is orthonormal, so the weights
-    /// give it without forming y.
-    fn relative_change(&self) -> f64 {
-        let earlier = self.earlier_weights.iter().chain(&[0.0]);
-        let change: f64 =
-            self.weights.iter().zip(earlier).map(|(new, old)| (new - old).powi(2)).sum();
-        let size: f64 = self.weights.iter().map(|weight| weight * weight).sum();
-        if size > 0.0 { (change / size).sqrt() } else { 1.0 }
-    }
+/// The change ‖yₖ − yₖ₋₁‖ / ‖yₖ‖ from the `earlier` weights to the `later` ones, which have one
+/// entry more. The basis is orthonormal, so the weights give it without forming y.
+fn relative_change(earlier: &[f64], later: &[f64]) -> f64 {
+    let earlier = earlier.iter().chain(&[0.0]);
+    let change: f64 = later.iter().zip(earlier).map(|(new, old)| (new - old).powi(2)).sum();
+    let size: f64 = later.iter().map(|weight| weight * weight).sum();
+    if size > 0.0 { (change / size).sqrt() } else { 1.0 }
 }

@@ -5,6 +5,14 @@ pub trait Operator {
     /// Overwrites `y` with `A x`.
     fn apply(&mut self, x: &[f64], y: &mut [f64]);
 
+    /// Overwrites `y` with `A x`, to a relative error of at most `allowed_error`.
+    ///
+    /// The late products of [`Lanczos::sqrt`](crate::Lanczos::sqrt) count for little, so an operator
+    /// with a cheap approximation may use it here. The default is [`apply`](Self::apply).
+    fn apply_within(&mut self, _allowed_error: f64, x: &[f64], y: &mut [f64]) {
+        self.apply(x, y);
+    }
+
     /// Replaces each of this process's partial sums by its total over all processes.
     ///
     /// The default does nothing, which is right when slices hold whole vectors. When each process

@@ -41,6 +41,26 @@ impl Tridiagonal {
         self.coupling.push(coupling_to_next);
     }
 
+    /// Overwrites `column` with T^½ e₁ for a T with one more row, whose diagonal entry is a guess.
+    ///
+    /// The guess repeats the last pivot of the Cholesky factorisation. The pivots settle as the rows
+    /// grow, and a positive one keeps T positive definite. Returns false if T is not that.
+    pub fn first_column_ahead(&mut self, column: &mut Vec<f64>) -> Result<bool, Error> {
+        let (mut pivot, mut eliminated) = (0.0, 0.0);
+        for (diagonal, coupling) in self.diagonal.iter().zip(&self.coupling) {
+            pivot = diagonal - eliminated;
+            if pivot <= NEGATIVE_SLACK * diagonal.abs() {
+                return Ok(false);
+            }
+            eliminated = coupling * (coupling / pivot);
+        }
+        self.push(pivot + eliminated, 0.0);
+        let outcome = self.first_column_of_sqrt(column);
+        self.diagonal.pop();
+        self.coupling.pop();
+        outcome.map(|()| true)
+    }
+
     /// Overwrites `column` with T^½ e₁. Fails if T has a negative eigenvalue beyond rounding.
     pub fn first_column_of_sqrt(&mut self, column: &mut Vec<f64>) -> Result<(), Error> {
         let scale = max_abs(&self.diagonal).max(max_abs(&self.coupling)).max(f64::MIN_POSITIVE);

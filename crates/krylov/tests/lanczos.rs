@@ -1,6 +1,6 @@
 //! Checks the Lanczos square root against closed forms, in special cases, and where it must fail.
 
-use multiblob_krylov::{Error, Lanczos};
+use multiblob_krylov::{Error, Lanczos, Operator};
 
 /// Multiplies by the matrix R = tridiag(−1, 2 + shift, −1), which is positive definite.
 fn root(shift: f64, x: &[f64], y: &mut [f64]) {
@@ -48,6 +48,68 @@ fn the_error_follows_the_tolerance_at_any_scale() {
         root(0.7, &b, &mut exact);
         assert!(relative_error(&found, &exact) < 3.0 * tolerance, "{tolerance}");
     }
+}
+
+#[test]
+fn looking_ahead_gains_most_of_an_iteration() {
+    let b = chirp(1.0);
+    let (mut found, mut exact) = (b.clone(), b.clone());
+    root(2.0, &b, &mut exact);
+    let mut error = |mut lanczos: Lanczos, iterations| {
+        lanczos.sqrt_fixed(&mut square_of_root(2.0), &b, &mut found, iterations).unwrap();
+        relative_error(&found, &exact)
+    };
+    for iterations in 3..10 {
+        let ahead = error(Lanczos::new(0.0).looking_ahead(), iterations);
+        assert!(ahead < 0.6 * error(Lanczos::new(0.0), iterations), "{iterations}");
+        assert!(ahead < 1.3 * error(Lanczos::new(0.0), iterations + 1), "{iterations}");
+    }
+}
+
+/// An operator whose products are off by `excess` times the allowed error, or by 1% if that is less.
+struct Careless {
+    excess: f64,
+    /// The largest error so far.
+    worst: f64,
+}
+
+impl Operator for Careless {
+    fn apply(&mut self, x: &[f64], y: &mut [f64]) {
+        square_of_root(2.0)(x, y);
+    }
+
+    fn apply_within(&mut self, allowed_error: f64, x: &[f64], y: &mut [f64]) {
+        let error = (self.excess * allowed_error).min(0.01);
+        self.worst = self.worst.max(error);
+        self.apply(x, y);
+        for (y, pattern) in y.iter_mut().zip(chirp(error).into_iter().rev()) {
+            *y *= 1.0 + pattern;
+        }
+    }
+}
+
+#[test]
+fn late_products_may_have_the_errors_that_they_are_allowed() {
+    let b = chirp(1.0);
+    let (mut found, mut exact) = (b.clone(), b.clone());
+    root(2.0, &b, &mut exact);
+    for tolerance in [1e-4, 1e-8] {
+        let mut error = |excess| {
+            let operator = &mut Careless { excess, worst: 0.0 };
+            Lanczos::new(tolerance).looking_ahead().sqrt(operator, &b, &mut found).unwrap();
+            assert!(operator.worst >= 0.01, "{}", operator.worst);
+            relative_error(&found, &exact)
+        };
+        assert!(error(1.0) < 3.0 * tolerance && error(30.0) > 3.0 * tolerance, "{tolerance}");
+    }
+}
+
+#[test]
+fn looking_ahead_keeps_the_root_of_a_semidefinite_matrix() {
+    let mut y = [7.0; 4];
+    let matrix = &mut diagonal(&[0.0, 1.0, 4.0, 9.0]);
+    Lanczos::new(1e-12).looking_ahead().sqrt(matrix, &[1.0; 4], &mut y).unwrap();
+    assert!(relative_error(&y, &[0.0, 1.0, 2.0, 3.0]) < 1e-7, "{y:?}");
 }
 
 #[test]
