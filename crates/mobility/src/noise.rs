@@ -1,7 +1,7 @@
 //! Noise for a mobility that is known by its products: G W = L (L⁻¹ M L⁻ᵀ)^½ W, by Lanczos.
 
 use bytemuck::{cast_slice, cast_slice_mut};
-use multiblob_krylov::Lanczos;
+use multiblob_krylov::{Error, Lanczos, Operator};
 use multiblob_lie::Vec3;
 
 use crate::accuracy::{Accuracy, Precision};
@@ -65,6 +65,12 @@ impl LanczosNoise {
         Self { source, lanczos, normal: Vec::new(), iterations: 0, forces: Vec::new() }
     }
 
+    /// Ends with a guess at the next iterate, which is more accurate or saves a product, and lets late products be coarse.
+    #[must_use]
+    pub fn looking_ahead(self) -> Self {
+        Self { lanczos: self.lanczos.looking_ahead(), ..self }
+    }
+
     /// Writes G W for the M that `product` applies, and returns the number of products.
     pub fn sample(
         &mut self,
@@ -73,28 +79,66 @@ impl LanczosNoise {
         root: &mut dyn ApproximateRoot,
         velocities: &mut [Vec3],
     ) -> Result<usize, SolverError> {
-        self.forces.resize(velocities.len(), Vec3::ZERO);
-        self.normal.resize(3 * velocities.len(), 0.0);
-        // y = L⁻¹ M L⁻ᵀ x
-        let mut preconditioned = |x: &[f64], y: &mut [f64]| {
-            self.forces.copy_from_slice(cast_slice(x));
-            root.solve_transposed(&mut self.forces);
-            product(&self.forces, cast_slice_mut(y));
-            root.solve(cast_slice_mut(y));
-        };
+        self.sample_within(draw, |_, forces, result| product(forces, result), root, velocities)
+    }
+
+    /// Like [`sample`](Self::sample), with a `product` that is first told the relative error that it may have.
+    ///
+    /// That is 0 for a draw that is repeated, since its G must be smooth.
+    pub fn sample_within(
+        &mut self,
+        draw: Draw,
+        product: impl FnMut(f64, &[Vec3], &mut [Vec3]),
+        root: &mut dyn ApproximateRoot,
+        velocities: &mut [Vec3],
+    ) -> Result<usize, SolverError> {
+        let Self { source, lanczos, normal, iterations, forces } = self;
+        forces.resize(velocities.len(), Vec3::ZERO);
+        normal.resize(3 * velocities.len(), 0.0);
+        let may_be_coarse = matches!(draw, Draw::Once(_));
+        let matrix = &mut Preconditioned { product, root, forces, may_be_coarse, products: 0 };
         let result = cast_slice_mut(velocities);
         let convergence = match draw {
             Draw::Once(key) | Draw::Fresh(key) => {
-                key.fill_normal(Purpose::Thermal(self.source), &mut self.normal);
-                self.lanczos
-                    .sqrt(&mut preconditioned, &self.normal, result)
-                    .inspect(|convergence| self.iterations = convergence.iterations)
+                key.fill_normal(Purpose::Thermal(*source), normal);
+                let mut outcome = lanczos.sqrt(matrix, normal, result);
+                // Where M is nearly singular, coarse products may leave it indefinite.
+                if may_be_coarse && matches!(outcome, Err(Error::Indefinite { .. })) {
+                    matrix.may_be_coarse = false;
+                    outcome = lanczos.sqrt(matrix, normal, result);
+                }
+                outcome.inspect(|convergence| *iterations = convergence.iterations)
             }
-            Draw::Again => {
-                self.lanczos.sqrt_fixed(&mut preconditioned, &self.normal, result, self.iterations)
-            }
+            Draw::Again => lanczos.sqrt_fixed(matrix, normal, result, *iterations),
         };
-        root.multiply(velocities);
-        convergence.map(|convergence| convergence.iterations).map_err(SolverError::Noise)
+        matrix.root.multiply(velocities);
+        convergence.map(|_| matrix.products).map_err(SolverError::Noise)
+    }
+}
+
+/// The matrix L⁻¹ M L⁻ᵀ.
+struct Preconditioned<'a, P> {
+    /// Applies M, within the relative error that it is given.
+    product: P,
+    root: &'a mut dyn ApproximateRoot,
+    /// Workspace for the forces that M is applied to.
+    forces: &'a mut [Vec3],
+    may_be_coarse: bool,
+    /// The number of products so far.
+    products: usize,
+}
+
+impl<P: FnMut(f64, &[Vec3], &mut [Vec3])> Operator for Preconditioned<'_, P> {
+    fn apply(&mut self, x: &[f64], y: &mut [f64]) {
+        self.apply_within(0.0, x, y);
+    }
+
+    fn apply_within(&mut self, allowed_error: f64, x: &[f64], y: &mut [f64]) {
+        let allowed_error = if self.may_be_coarse { allowed_error } else { 0.0 };
+        self.forces.copy_from_slice(cast_slice(x));
+        self.root.solve_transposed(self.forces);
+        (self.product)(allowed_error, self.forces, cast_slice_mut(y));
+        self.root.solve(cast_slice_mut(y));
+        self.products += 1;
     }
 }

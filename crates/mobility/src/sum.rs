@@ -14,6 +14,16 @@ use crate::noise::{ApproximateRoot, Draw, LanczosNoise};
 pub trait Part: Send {
     /// Adds this rank's share of the term times `forces` to `velocities`. The shares of all ranks add up to the whole.
     fn add_product(&mut self, precision: Precision, forces: &[Vec3], velocities: &mut [Vec3]);
+
+    /// Adds this rank's share of the term of the coarse product. See [`Sum::offer_coarse`].
+    fn add_coarse_product(
+        &mut self,
+        precision: Precision,
+        forces: &[Vec3],
+        velocities: &mut [Vec3],
+    ) {
+        self.add_product(precision, forces, velocities);
+    }
 }
 
 /// The mobility M = far + near. Whoever owns it binds both parts to the same positions.
@@ -25,6 +35,8 @@ pub struct Sum<Far, Near> {
     /// The velocities from the near part alone.
     of_near: Vec<Vec3>,
     noise: LanczosNoise,
+    /// The relative error of the coarse product, if the parts have one.
+    coarse_error: Option<f64>,
     accuracy: Accuracy,
     ranks: Ranks,
     watch: Watch,
@@ -33,20 +45,27 @@ pub struct Sum<Far, Near> {
 impl<Far: Part, Near: Part> Sum<Far, Near> {
     /// The sum of two parts that these `ranks` share, and that end early once `watch` asks them to stop.
     pub fn new(far: Far, near: Near, accuracy: Accuracy, ranks: Ranks, watch: Watch) -> Self {
-        let noise = LanczosNoise::new(NoiseSource::WholeMobility, accuracy);
-        Self { far, near, of_near: Vec::new(), noise, accuracy, ranks, watch }
+        let noise = LanczosNoise::new(NoiseSource::WholeMobility, accuracy).looking_ahead();
+        Self { far, near, of_near: Vec::new(), noise, coarse_error: None, accuracy, ranks, watch }
+    }
+
+    /// Declares that the parts' coarse products add up to M within this relative `error`, or that they have none.
+    pub fn offer_coarse(&mut self, error: Option<f64>) {
+        self.coarse_error = error;
     }
 
     /// The product with M in this precision, and the noise, which are borrowed apart so that one can use the other.
+    /// The product takes the relative error that it may have, and is coarse if that suffices.
     fn product_and_noise(
         &mut self,
         precision: Precision,
-    ) -> (impl FnMut(&[Vec3], &mut [Vec3]), &mut LanczosNoise) {
-        let Self { far, near, of_near, noise, ranks, watch, .. } = self;
-        let product = move |forces: &[Vec3], velocities: &mut [Vec3]| {
+    ) -> (impl FnMut(f64, &[Vec3], &mut [Vec3]), &mut LanczosNoise) {
+        let Self { far, near, of_near, noise, coarse_error, ranks, watch, .. } = self;
+        let product = move |allowed_error: f64, forces: &[Vec3], velocities: &mut [Vec3]| {
+            let is_coarse = coarse_error.is_some_and(|error| error <= allowed_error);
             of_near.resize(forces.len(), Vec3::ZERO);
-            let mut apply_far = || overwrite(far, precision, forces, velocities);
-            let mut apply_near = || overwrite(near, precision, forces, of_near);
+            let mut apply_far = || overwrite(far, is_coarse, precision, forces, velocities);
+            let mut apply_near = || overwrite(near, is_coarse, precision, forces, of_near);
             // Side by side, each part fills the other's pauses. A part may exchange data with other ranks, though, which
             // it must do on this thread.
             if ranks.count() == 1 {
@@ -68,20 +87,39 @@ impl<Far: Part, Near: Part> Sum<Far, Near> {
     }
 }
 
-fn overwrite(part: &mut impl Part, precision: Precision, forces: &[Vec3], velocities: &mut [Vec3]) {
+fn overwrite(
+    part: &mut impl Part,
+    is_coarse: bool,
+    precision: Precision,
+    forces: &[Vec3],
+    velocities: &mut [Vec3],
+) {
     velocities.fill(Vec3::ZERO);
-    part.add_product(precision, forces, velocities);
+    if is_coarse {
+        part.add_coarse_product(precision, forces, velocities);
+    } else {
+        part.add_product(precision, forces, velocities);
+    }
 }
 
 impl<Far: Part, Near: Part> BoundMobility for Sum<Far, Near> {
     fn apply(&mut self, forces: &[Vec3], velocities: &mut [Vec3]) {
         let (mut product, _) = self.product_and_noise(Precision::Double);
-        product(forces, velocities);
+        product(0.0, forces, velocities);
     }
 
     fn apply_rounded(&mut self, forces: &[Vec3], velocities: &mut [Vec3]) {
         let (mut product, _) = self.product_and_noise(self.accuracy.precision);
-        product(forces, velocities);
+        product(0.0, forces, velocities);
+    }
+
+    fn coarse_error(&self) -> Option<f64> {
+        self.coarse_error
+    }
+
+    fn apply_coarse(&mut self, forces: &[Vec3], velocities: &mut [Vec3]) {
+        let (mut product, _) = self.product_and_noise(self.accuracy.precision);
+        product(f64::INFINITY, forces, velocities);
     }
 
     fn noise(
@@ -91,6 +129,6 @@ impl<Far: Part, Near: Part> BoundMobility for Sum<Far, Near> {
         velocities: &mut [Vec3],
     ) -> Result<usize, SolverError> {
         let (product, noise) = self.product_and_noise(draw.precision(self.accuracy));
-        noise.sample(draw, product, root, velocities)
+        noise.sample_within(draw, product, root, velocities)
     }
 }
