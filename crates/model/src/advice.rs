@@ -5,6 +5,7 @@ use multiblob_formats::scenario::{self, Force};
 use multiblob_integrators::SchemeKind;
 use multiblob_mcmc::{Nesting, check_torques, clusters, possible_nesting};
 use multiblob_rigid::BLOB_DIAMETER;
+use multiblob_rpy::IMAGE_SUM_COST;
 
 use crate::domain::MobilityKind;
 use crate::method::{Method, Task};
@@ -20,8 +21,6 @@ const STEP_SECONDS_PER_PAIR: f64 = 1.2e-8;
 /// The number of blobs past which the direct sum at a periodic wall takes seconds for a step that the split takes in a
 /// small fraction of one.
 const MAX_PERIODIC_PAIRWISE_BLOBS: usize = 1500;
-/// The time of a pair of blobs with all its images at a periodic wall, over that of a pair in an open domain.
-const PERIODIC_PAIR_COST: f64 = 100.0;
 /// With more bodies, the six noises for each body dominate a step of gdc-fd in an open domain.
 const MAX_GDC_FD_BODIES: usize = 4;
 /// The number of decay lengths after which an exponential has fallen to 5%.
@@ -187,7 +186,7 @@ fn too_many_pairs(file: &scenario::Scenario, suspension: &Suspension) -> Option<
         Method::Pairwise(_) => "solver.summation = \"split\"",
         Method::Split { .. } | Method::Grid(_) => return None,
     };
-    let cost = if has_images { PERIODIC_PAIR_COST } else { 1.0 };
+    let cost = if has_images { IMAGE_SUM_COST } else { 1.0 };
     Some(format!(
         "the time of the direct sum grows with the square of the blobs, and a step of {blobs} \
          takes about {:.0} core-seconds; for a time in proportion to the blobs, start a run \

@@ -11,6 +11,7 @@ use multiblob_lie::Vec3;
 use multiblob_model::{Hydrodynamics, Suspension, Task};
 use multiblob_ranks::Ranks;
 use multiblob_rigid::{BodyVector, Configuration};
+use multiblob_rpy::IMAGE_SUM_COST;
 use multiblob_solver::Solver;
 
 use crate::diffusion::Component;
@@ -31,8 +32,6 @@ const USUAL_WORK: f64 = 3e7;
 const WORK_OF_NODE: f64 = 50.0;
 /// The work of spreading a blob on a grid and averaging it, in interactions of two blobs.
 const WORK_OF_SPREADING: f64 = 2000.0;
-/// The work of summing a pair of blobs over all images along a periodic wall, in interactions of two blobs.
-const WORK_OF_IMAGE_SUM: f64 = 100.0;
 /// The work of the split for each blob, at the tolerance of these solves, in interactions of two blobs.
 const WORK_OF_SPLIT: f64 = 1e4;
 
@@ -169,7 +168,7 @@ fn work_of_product(hydrodynamics: &Hydrodynamics, suspension: &Suspension) -> f6
             WORK_OF_NODE * nodes.iter().product::<usize>() as f64 + WORK_OF_SPREADING * blobs
         }
         None if hydrodynamics.is_split() => WORK_OF_SPLIT * blobs,
-        None if suspension.boundaries().has_images() => WORK_OF_IMAGE_SUM * blobs * blobs,
+        None if suspension.boundaries().has_images() => IMAGE_SUM_COST * blobs * blobs,
         None => blobs * blobs,
     }
 }

@@ -10,6 +10,15 @@ use std::f64::consts::{PI, TAU};
 
 use multiblob_simd::{Isa, Lanes};
 
+/// Adding this number and taking it away again rounds to a whole number.
+const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
+
+/// `x` rounded to a whole number, without a call to the maths library. Its size must be under 2⁵¹.
+#[inline]
+pub fn nearest_whole(x: f64) -> f64 {
+    (x + ROUNDER) - ROUNDER
+}
+
 /// The exponent x from which exp(−x) is left out of a sum.
 pub const NEGLIGIBLE_EXPONENT: f64 = 40.0;
 
@@ -113,9 +122,6 @@ impl<S: Isa> Offset<S> {
     /// The offset for any `separation` along an axis with this `period`.
     #[inline(always)]
     pub fn new(separation: Lanes<S>, period: Option<f64>) -> Self {
-        /// Adding this number and taking it away again rounds to a whole number.
-        const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
-
         let mut waves = [[separation.constant(0.0); 2]; HARMONICS];
         let Some(period) = period else { return Self { nearest: separation, waves } };
         let cells = separation.mul_add(period.recip(), ROUNDER) - ROUNDER;

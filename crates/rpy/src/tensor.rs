@@ -13,6 +13,9 @@ pub const CONTACT_DISTANCE: f64 = 2.0 * BLOB_RADIUS;
 /// The shortest period along a wall, in blob radii. With it, a blob can overlap only the nearest image of another.
 pub const MIN_PERIOD: f64 = 2.0 * CONTACT_DISTANCE;
 
+/// The time of the direct sum at a periodic wall, with all images, over that at an open wall in mixed precision.
+pub const IMAGE_SUM_COST: f64 = 250.0;
+
 /// The tensor that gives the mobility between two blobs.
 ///
 /// The wall's tensor holds only for blobs at a height z ≥ a. A lower blob is evaluated at z = a,
