@@ -42,13 +42,6 @@ impl Bounds {
         self
     }
 
-    /// The mirror image of the box in a wall at z = 0.
-    #[inline(always)]
-    pub fn mirrored(mut self) -> Self {
-        (self.lowest[2], self.highest[2]) = (-self.highest[2], -self.lowest[2]);
-        self
-    }
-
     /// The square of the shortest distance to the `other` box.
     #[inline(always)]
     pub fn squared_gap(self, other: Self) -> f64 {

@@ -18,6 +18,9 @@ const WALL_REFINEMENT: f64 = 0.8;
 /// The most nodes along z of a *thin* grid, which sums over pairs of heights in place of transforms along z.
 const THIN_NODES: usize = 40;
 
+/// The shortest cut-off of a coarse product, in blob radii. The error grows as the cut-off nears the blobs' size.
+const SHORTEST_COARSE_CUTOFF: f64 = 12.0;
+
 /// The number of k_x that a thin grid takes at a time. They fill the widest register.
 pub const THIN_BATCH: usize = 16;
 
@@ -101,6 +104,21 @@ impl GridShape {
         Some(Self { resolution, cutoff, axes, floor })
     }
 
+    /// The grid of the coarse product, if this resolution has one. It has the same cells, so the blobs need not be sorted
+    /// again, but narrower splines and a shorter cut-off.
+    pub fn coarsened(&self) -> Option<Self> {
+        let resolution = self.resolution.coarsened()?;
+        let shortening = resolution.cutoff_in_spacings / self.resolution.cutoff_in_spacings;
+        let cutoff = (shortening * self.cutoff).max(SHORTEST_COARSE_CUTOFF);
+        let mut axes = self.axes;
+        for (index, axis) in axes.iter_mut().enumerate().filter(|(_, axis)| !axis.is_periodic) {
+            let needed = axis.nodes - self.resolution.order + resolution.order;
+            let is_thin = index == 2 && needed <= THIN_NODES;
+            axis.nodes = if is_thin { needed } else { fast_length(2 * needed) / 2 };
+        }
+        Some(Self { resolution, cutoff, axes, floor: self.floor })
+    }
+
     /// The corner from which the cells of the grid are counted, for the blobs within `bounds`.
     pub fn origin(&self, bounds: Bounds) -> [f64; 3] {
         let lateral = |axis: usize| match self.axes[axis].is_periodic {
@@ -136,7 +154,7 @@ impl GridShape {
 
     /// Whether the multipliers are stored in `f32`, for products in either precision.
     pub fn stores_single(&self) -> bool {
-        self.allows_single() && self.resolution.is_coarse()
+        self.allows_single() && self.resolution.is_loose()
     }
 
     /// The Gaussians whose sum is the far part.
@@ -179,14 +197,19 @@ impl GridShape {
 
     /// The memory of the grid and of its multipliers.
     pub fn bytes(&self) -> usize {
+        self.table_bytes() + size_of::<f64>() * self.axes[0].nodes * self.plane_length()
+    }
+
+    /// The memory of the multipliers.
+    pub fn table_bytes(&self) -> usize {
         let tables = self.tabulated_x_modes() * self.axes[1].modes();
         let each = if self.stores_single() { 4 } else { 8 };
         each * tables * self.multipliers_per_column()
-            + size_of::<f64>() * self.axes[0].nodes * self.plane_length()
     }
 }
 
-/// The first multiple of 4 from `least` on that has no prime factor above 5. `rustfft` is fastest for such lengths.
+/// The first multiple of 4 from `least` on that has no prime factor above 5. `rustfft` is fastest for such lengths,
+/// but takes twice as long for an odd multiple of 100.
 fn fast_length(least: usize) -> usize {
     let is_fast = |&length: &usize| {
         let mut rest = length;
@@ -195,7 +218,7 @@ fn fast_length(least: usize) -> usize {
                 rest /= prime;
             }
         }
-        rest == 1
+        rest == 1 && (length.is_multiple_of(8) || !length.is_multiple_of(25))
     };
     (least.max(8).next_multiple_of(4)..).step_by(4).find(is_fast).expect("a power of 2 follows")
 }

@@ -29,6 +29,27 @@ pub struct PlacedGrid {
     pub shape: GridShape,
     /// The corner from which cells are counted, in blob radii.
     pub origin: [f64; 3],
+    /// The grid of the coarse product, which has the same cells. There is none unless it saves time and fits the memory.
+    pub coarse: Option<GridShape>,
+}
+
+/// Which of the two approximations of M a product applies.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Level {
+    /// The product that keeps the tolerance.
+    Fine,
+    /// A cheaper one, for the late products of an iteration.
+    Coarse,
+}
+
+impl PlacedGrid {
+    /// The shape for products of this `level`. Without a coarse grid, all products are fine.
+    pub fn shape_of(&self, level: Level) -> &GridShape {
+        match level {
+            Level::Fine => &self.shape,
+            Level::Coarse => self.coarse.as_ref().unwrap_or(&self.shape),
+        }
+    }
 }
 
 /// A layout that might be chosen, and the time that a product would take with it.
@@ -57,7 +78,11 @@ impl Layout {
         let spans_many_cells = |period: &f64| best.grid.shape.cutoff > MANY_CELLS * period;
         let may_be_direct = cost::is_faster(tensor, blobs, resolution.tolerance)
             || tensor.periods().iter().flatten().any(spans_many_cells);
-        if may_be_direct && best.time > cost::pair_time(tensor) * 0.5 * (blobs as f64).powi(2) {
+        // About half of the products of a step are coarse.
+        let share = best.grid.coarse.map_or(1.0, |_| 0.5 * (1.0 + cost::COARSE_AT_MOST));
+        if may_be_direct
+            && share * best.time > cost::pair_time(tensor) * 0.5 * (blobs as f64).powi(2)
+        {
             return direct();
         }
 
@@ -85,11 +110,10 @@ fn fastest(
     ranking: &Ranking,
 ) -> Option<Candidate> {
     let blobs = positions.len();
+    let room = cost::grid_bytes(blobs, resolution);
     let mut best: Option<Candidate> = None;
     for rung in ladder(positions, tensor.periods()) {
-        let per_blob = rung.images * cost::near_time(tensor, resolution, rung.neighbours)
-            + cost::stencil_time(resolution);
-        let without_grid = blobs as f64 * per_blob;
+        let without_grid = blobs as f64 * cost::blob_time(tensor, resolution, rung);
         if best.as_ref().is_some_and(|best| best.time < without_grid) {
             break;
         }
@@ -99,9 +123,16 @@ fn fastest(
             };
             let direct_time = (outliers * blobs) as f64 * cost::pair_time(tensor);
             let time = without_grid + cost::grid_time(&shape) + direct_time;
-            let fits = shape.bytes() <= cost::grid_bytes(blobs, resolution);
-            if fits && best.as_ref().is_none_or(|best| time < best.time) {
-                let grid = PlacedGrid { shape, origin: shape.origin(bounds) };
+            if shape.bytes() <= room && best.as_ref().is_none_or(|best| time < best.time) {
+                let coarse = shape.coarsened().filter(|coarse| {
+                    let per_blob =
+                        cost::blob_time(tensor, coarse.resolution, rung.shortened(coarse.cutoff));
+                    let coarse_time =
+                        blobs as f64 * per_blob + cost::grid_time(coarse) + direct_time;
+                    coarse_time <= cost::COARSE_AT_MOST * time
+                        && shape.bytes() + coarse.table_bytes() <= room
+                });
+                let grid = PlacedGrid { shape, origin: shape.origin(bounds), coarse };
                 best = Some(Candidate { time, outliers, grid });
             }
         }

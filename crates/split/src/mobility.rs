@@ -11,7 +11,7 @@ use ndarray::ArrayViewMut2;
 use crate::far::Far;
 use crate::layout::Layout;
 use crate::near::Near;
-use crate::resolution::{Resolution, TOLERANCES};
+use crate::resolution::{COARSE, Resolution, TOLERANCES};
 
 /// The most blobs whose product gains nothing from a second thread.
 pub const UNTHREADED_BLOBS: usize = 256;
@@ -70,23 +70,22 @@ impl SplitRpy {
     pub fn outliers(&self) -> usize {
         self.layout.outliers
     }
-
-    fn bind(&mut self, positions: &[Vec3]) -> &mut dyn BoundMobility {
-        let Self { layout, sum: Sum { far, near, .. }, .. } = self;
-        rayon::join(|| far.bind(positions, layout), || near.bind(positions, layout));
-        &mut self.sum
-    }
 }
 
 impl Mobility for SplitRpy {
     fn at(&mut self, positions: &[Vec3]) -> &mut dyn BoundMobility {
         self.layout = Layout::choose(positions, self.tensor, self.resolution);
-        self.bind(positions)
+        let Self { layout, sum: Sum { far, near, .. }, .. } = self;
+        rayon::join(|| far.bind(positions, layout), || near.bind(positions, layout));
+        self.sum.offer_coarse(layout.grid.and_then(|grid| grid.coarse).map(|_| COARSE.tolerance));
+        &mut self.sum
     }
 
-    /// With its layout kept, the split is a smooth function of the positions.
+    /// With its layout, cells and clusters kept, the split is a smooth function of the positions.
     fn near(&mut self, positions: &[Vec3]) -> &mut dyn BoundMobility {
-        self.bind(positions)
+        self.sum.far.follow(positions, &self.layout);
+        self.sum.near.follow(positions);
+        &mut self.sum
     }
 
     fn free_space_block(&self, positions: &[Vec3], block: ArrayViewMut2<f64>) {

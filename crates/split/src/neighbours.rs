@@ -1,6 +1,7 @@
 //! The ladder of cut-offs, and an estimate of how many neighbours a blob has within each.
 
 use multiblob_lie::Vec3;
+use multiblob_rpy::nearest_whole;
 
 /// The number of cut-offs. The last is about 10¹⁰ blob radii.
 const RUNGS: usize = 120;
@@ -20,6 +21,13 @@ pub struct Rung {
     pub neighbours: f64,
     /// The images of each neighbour within the cut-off. It exceeds 1 only for a cut-off beyond half a period.
     pub images: f64,
+}
+
+impl Rung {
+    /// An estimate for a somewhat shorter `cutoff`. It holds for a layer, and is too high for a cloud.
+    pub fn shortened(self, cutoff: f64) -> Self {
+        Self { cutoff, neighbours: self.neighbours * (cutoff / self.cutoff).powi(2), ..self }
+    }
 }
 
 /// The rungs for these positions, from the shortest cut-off up. Each is 2^¼ times the one before.
@@ -75,13 +83,6 @@ fn first_rung_beyond(squared_distance: f64) -> usize {
     let ratio = squared_distance * SHORTEST_CUTOFF.powi(-2);
     let biased_exponent = (ratio * ratio).to_bits() >> 52;
     biased_exponent.saturating_sub(1022) as usize
-}
-
-/// `x` rounded to a whole number, without a call to the maths library.
-#[inline]
-fn nearest_whole(x: f64) -> f64 {
-    const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
-    (x + ROUNDER) - ROUNDER
 }
 
 #[cfg(test)]

@@ -47,6 +47,9 @@ const TABLE: [Resolution; 9] = [
     row(1e-10, 0.315, 22.5, 18.0, 16, 31),
 ];
 
+/// The resolution of the coarse product.
+pub const COARSE: Resolution = TABLE[0];
+
 impl Resolution {
     /// The resolution for one of the [`TOLERANCES`].
     pub fn for_tolerance(tolerance: f64) -> Self {
@@ -55,8 +58,13 @@ impl Resolution {
         TABLE.into_iter().find(suffices).unwrap_or(TABLE[TABLE.len() - 1])
     }
 
+    /// The resolution of the coarse product, unless this one is nearly as loose.
+    pub fn coarsened(self) -> Option<Self> {
+        (self.tolerance < 1e-3).then_some(COARSE)
+    }
+
     /// Whether the rounding of `f32` is far below the tolerance.
-    pub fn is_coarse(self) -> bool {
+    pub fn is_loose(self) -> bool {
         self.tolerance >= 1e-4
     }
 }

@@ -1,9 +1,10 @@
 //! The split product against the direct sum, and the properties that a step relies on.
 
 use multiblob_lie::Vec3;
-use multiblob_mobility::{Accuracy, Mobility, Precision};
+use multiblob_mobility::{Accuracy, Draw, Key, Mobility, Precision};
 use multiblob_rpy::{Kernel, PairwiseRpy, Tensor};
 use multiblob_simd::VectorPath;
+use multiblob_solver::Solver;
 use multiblob_split::{SplitPlan, SplitRpy};
 use multiblob_tests::split_errors::{Comparison, SYSTEMS, System, split};
 use multiblob_watch::Watch;
@@ -169,6 +170,73 @@ fn a_finite_difference_has_the_derivative_of_the_direct_sum() {
             let error = error(&found, &change(&mut direct(*tensor)));
             assert!(error < 1e-3, "{error:e} for {}, {tensor:?}", system.name);
         }
+    }
+}
+
+#[test]
+fn a_short_step_keeps_the_tolerance_without_a_new_layout() {
+    let x = LAYER.configuration();
+    let blobs = x.positions().len();
+    let steps = x.positions().iter().zip(forces(blobs, 2.0));
+    let moved: Vec<_> = steps.map(|(&x, step)| x + 0.05 * step).collect();
+    for tensor in &LAYER.tensors()[..3] {
+        let exact = product(&mut direct(*tensor), &moved);
+        let mut split = split(*tensor, 1e-4, VectorPath::best(), MIXED);
+        let mut found = product(&mut split, x.positions());
+        assert!(error(&found, &exact) > 1e-3, "the step matters");
+        split.near(&moved).apply_rounded(&forces(blobs, 0.4), &mut found);
+        assert!(error(&found, &exact) < 1e-4, "{:e} for {tensor:?}", error(&found, &exact));
+    }
+}
+
+#[test]
+fn the_coarse_product_is_symmetric_and_keeps_the_error_that_it_declares() {
+    let mut offers = 0;
+    for (system, tolerance) in SYSTEMS.iter().zip([1e-4, 1e-4, 1e-6].into_iter().cycle()) {
+        let x = system.configuration();
+        let blobs = x.positions().len();
+        let loads = [forces(blobs, 0.0), vec![Vec3::X; blobs], vec![Vec3::Z; blobs]];
+        for tensor in &system.tensors()[..4] {
+            let mut split = split(*tensor, tolerance, VectorPath::best(), DOUBLE);
+            let here = split.at(x.positions());
+            let Some(declared) = here.coarse_error() else { continue };
+            offers += 1;
+            let flows = loads.clone().map(|load| {
+                let (mut fine, mut coarse) = (load.clone(), load.clone());
+                here.apply(&load, &mut fine);
+                here.apply_coarse(&load, &mut coarse);
+                let error = error(&coarse, &fine);
+                assert!(error > 0.0 && error < declared, "{error:e}: {}, {tensor:?}", system.name);
+                coarse
+            });
+            let asymmetry = dot(&loads[0], &flows[1]) - dot(&loads[1], &flows[0]);
+            assert!(asymmetry.abs() < 1e-12 * dot(&loads[1], &flows[1]), "{}", system.name);
+        }
+    }
+    assert!(offers >= 10, "only {offers} cases have a coarse product");
+}
+
+/// The direct sum's noise has the covariance M. A noise that is within the tolerance of it for the same W has that too.
+#[test]
+fn noise_with_coarse_products_is_as_accurate_as_with_fine_ones() {
+    const TOLERANCE: f64 = 1e-3;
+    let loose = Accuracy { tolerance: TOLERANCE, ..MIXED };
+    let key = Key::new(1, 0);
+    for system in [LAYER, SYSTEMS[1], WITH_FAR_BODY] {
+        let x = system.configuration();
+        let noise = |mobility: Box<dyn Mobility>, draw| {
+            let mut noise = x.positions().to_vec();
+            Solver::new(mobility, loose).at(&x).noise(draw, 1.0, &mut noise).unwrap();
+            noise
+        };
+        let tensor = Tensor::AboveWall;
+        let split = || Box::new(split(tensor, 1e-4, VectorPath::best(), loose));
+        let exact = noise(Box::new(direct(tensor)), Draw::Fresh(key));
+        let [coarse, fine] = [Draw::Once(key), Draw::Fresh(key)].map(|draw| noise(split(), draw));
+        // The two differ by more than rounding, which shows that some products were coarse.
+        let change = error(&coarse, &fine);
+        assert!(change > 2e-6 && change < 0.3 * TOLERANCE, "{change:e} for {}", system.name);
+        assert!(error(&coarse, &exact) < 2.0 * TOLERANCE, "{}", system.name);
     }
 }
 

@@ -3,7 +3,7 @@
 use bytemuck::cast_slice_mut;
 use multiblob_fourier::{Float, Fourier};
 use multiblob_lie::Vec3;
-use multiblob_mobility::{Part, Precision};
+use multiblob_mobility::Precision;
 use multiblob_ranks::Ranks;
 use multiblob_rpy::Tensor;
 use multiblob_simd::{Aligned, VectorPath};
@@ -16,10 +16,10 @@ use super::rows::RowSolver;
 use super::stencils::{Stencils, Weighted};
 use crate::cost::CACHE_BYTES;
 use crate::grid_shape::GridShape;
-use crate::layout::Layout;
+use crate::layout::{Layout, Level, PlacedGrid};
 
 /// The most grids whose multipliers are kept.
-const CACHED_GRIDS: usize = 16;
+const CACHED_GRIDS: usize = 32;
 
 /// The far part between the blobs of the bulk.
 pub struct Grid {
@@ -27,15 +27,16 @@ pub struct Grid {
     path: VectorPath,
     ranks: Ranks,
     watch: Watch,
-    /// Whether the layout that was last bound has a grid.
-    is_in_use: bool,
-    /// The plans of recent grids, with the current one last.
+    /// The grid of the layout that was last bound, if it has one.
+    grid: Option<PlacedGrid>,
+    /// The plans of recent grids, with the latest last.
     plans: Vec<Plan>,
     stencils: Stencils,
     /// The planes, first as forces, then as modes, and at last as a flow. Products in `f32` use half of it.
     planes: Aligned<f64>,
-    double: Weighted<f64>,
-    single: Weighted<f32>,
+    /// The blobs' splines for each [`Level`], in each precision.
+    double: [Weighted<f64>; 2],
+    single: [Weighted<f32>; 2],
 }
 
 /// What is computed once for each shape of grid.
@@ -65,19 +66,18 @@ impl Grid {
             path,
             ranks,
             watch,
-            is_in_use: false,
+            grid: None,
             plans: Vec::new(),
             stencils: Stencils::default(),
             planes: Aligned::default(),
-            double: Weighted::default(),
-            single: Weighted::default(),
+            double: Default::default(),
+            single: Default::default(),
         }
     }
 
     pub fn bind(&mut self, positions: &[Vec3], layout: &Layout) {
-        self.is_in_use = layout.grid.is_some();
+        self.grid = layout.grid;
         let Some(grid) = &layout.grid else { return };
-        self.make_current(&grid.shape);
         let length = grid.shape.axes[0].nodes * grid.shape.plane_length();
         if self.planes.len() < length {
             // Freeing the old planes first keeps the peak of the memory low.
@@ -85,20 +85,35 @@ impl Grid {
             self.planes = Aligned::zeros(length);
         }
         self.stencils.sort(self.tensor, grid, positions, layout.bulk());
-        self.double.forget_weights();
-        self.single.forget_weights();
+        self.forget_weights();
     }
 
-    /// Puts the plan for `shape` last. A new plan pushes out those that have gone unused the longest.
-    fn make_current(&mut self, shape: &GridShape) {
+    /// Binds `positions` close to those last given to [`bind`](Self::bind), and keeps each blob's cell.
+    pub fn follow(&mut self, positions: &[Vec3]) {
+        let Some(grid) = &self.grid else { return };
+        self.stencils.follow(self.tensor, grid, positions);
+        self.forget_weights();
+    }
+
+    fn forget_weights(&mut self) {
+        self.double.iter_mut().for_each(Weighted::forget_weights);
+        self.single.iter_mut().for_each(Weighted::forget_weights);
+    }
+
+    /// Puts the plan for one `level` of `grid` last. A new plan pushes out those of other grids that have gone unused
+    /// the longest.
+    fn make_current(&mut self, grid: &PlacedGrid, level: Level) {
+        let shape = grid.shape_of(level);
         if let Some(index) = self.plans.iter().position(|plan| plan.shape == *shape) {
             self.plans[index..].rotate_left(1);
             return;
         }
+        let is_idle = |plan: &Plan| plan.shape != grid.shape && Some(plan.shape) != grid.coarse;
         while self.plans.len() >= CACHED_GRIDS
-            || self.plans.iter().map(|plan| plan.shape.bytes()).sum::<usize>() > CACHE_BYTES
+            || self.plans.iter().map(|plan| plan.shape.table_bytes()).sum::<usize>() > CACHE_BYTES
         {
-            self.plans.remove(0);
+            let Some(oldest) = self.plans.iter().position(is_idle) else { break };
+            self.plans.remove(oldest);
         }
         self.plans.push(Plan {
             shape: *shape,
@@ -111,23 +126,33 @@ impl Grid {
             single: shape.axes.map(|axis| Fourier::new(axis.length(), self.path)),
         });
     }
-}
 
-impl Part for Grid {
-    fn add_product(&mut self, precision: Precision, forces: &[Vec3], velocities: &mut [Vec3]) {
-        let Self { path, ranks, watch, is_in_use: true, plans, stencils, planes, .. } = self else {
-            return;
-        };
+    /// Adds this rank's share of the far part times `forces` to `velocities`.
+    pub fn add_product(
+        &mut self,
+        level: Level,
+        precision: Precision,
+        forces: &[Vec3],
+        velocities: &mut [Vec3],
+    ) {
+        let Some(grid) = self.grid else { return };
+        self.make_current(&grid, level);
+        let Self { path, ranks, watch, plans, stencils, planes, .. } = self;
         let path = *path;
         let Plan { shape, multipliers, double, single } = plans.last().expect("a grid is bound");
         match if shape.allows_single() { precision } else { Precision::Double } {
             Precision::Double => {
                 Stages { shape, multipliers, transforms: double, stencils, path, ranks, watch }
-                    .run(&mut self.double, planes, forces, velocities);
+                    .run(&mut self.double[level as usize], planes, forces, velocities);
             }
             Precision::Mixed => {
                 Stages { shape, multipliers, transforms: single, stencils, path, ranks, watch }
-                    .run(&mut self.single, cast_slice_mut(planes), forces, velocities);
+                    .run(
+                        &mut self.single[level as usize],
+                        cast_slice_mut(planes),
+                        forces,
+                        velocities,
+                    );
             }
         }
     }
@@ -148,7 +173,7 @@ impl<T: Float> Stages<'_, T> {
         let transform = PlaneTransform { shape, along_y, path };
         let own_modes = self.ranks.own_part(shape.axes[1].modes());
 
-        blobs.load(stencils, shape, forces);
+        blobs.load(stencils, shape, forces, path);
         planes.par_chunks_mut(shape.plane_length()).enumerate().for_each_init(
             || transform.workspace(),
             |workspace, (x, plane)| {

@@ -25,7 +25,7 @@ use multiblob_watch::Watch;
 
 use self::direct::OutlierSum;
 use self::grid::Grid;
-use crate::layout::Layout;
+use crate::layout::{Layout, Level};
 
 /// The far part at the positions that were last bound.
 pub struct Far {
@@ -45,11 +45,27 @@ impl Far {
         self.grid.bind(positions, layout);
         self.outliers.bind(positions, layout);
     }
+
+    /// Binds `positions` close to those last given to [`bind`](Self::bind), and keeps each blob's cell.
+    pub fn follow(&mut self, positions: &[Vec3], layout: &Layout) {
+        self.grid.follow(positions);
+        self.outliers.bind(positions, layout);
+    }
 }
 
 impl Part for Far {
     fn add_product(&mut self, precision: Precision, forces: &[Vec3], velocities: &mut [Vec3]) {
-        self.grid.add_product(precision, forces, velocities);
+        self.grid.add_product(Level::Fine, precision, forces, velocities);
+        self.outliers.add_product(precision, forces, velocities);
+    }
+
+    fn add_coarse_product(
+        &mut self,
+        precision: Precision,
+        forces: &[Vec3],
+        velocities: &mut [Vec3],
+    ) {
+        self.grid.add_product(Level::Coarse, precision, forces, velocities);
         self.outliers.add_product(precision, forces, velocities);
     }
 }

@@ -1,22 +1,26 @@
 //! Cardinal B-splines: their weights on the nodes, and their Fourier transform.
 
-/// Overwrites `weights` with the values of the B-spline of the order `weights.len()`, on the nodes that it covers.
-/// It is centred `fraction` of a spacing beyond the lower of its two middle nodes.
+use multiblob_simd::{Isa, Lanes};
+
+/// The values of a B-spline on the `ORDER` nodes that it covers, which add up to `total`. It is centred `fraction` of
+/// a spacing beyond the lower of its two middle nodes.
 #[inline(always)]
-pub fn weights(fraction: f64, weights: &mut [f64]) {
+pub fn weights<S: Isa, const ORDER: usize>(
+    fraction: Lanes<S>,
+    total: Lanes<S>,
+) -> [Lanes<S>; ORDER] {
     // The recurrence of Cox and de Boor raises the order by one at a time.
-    weights[0] = 1.0;
-    for degree in 1..weights.len() {
+    let mut weights = [total; ORDER];
+    for degree in 1..ORDER {
         let scale = 1.0 / degree as f64;
-        let mut from_below = 0.0;
+        let mut from_below = fraction.constant(0.0);
         for (node, weight) in weights[..degree].iter_mut().enumerate() {
-            let share = *weight * scale;
-            let downwards = node as f64 + 1.0 - fraction;
-            *weight = from_below + share * downwards;
-            from_below = share * (degree as f64 - downwards);
+            let kept = *weight * fraction.neg_mul_add(scale, (node + 1) as f64 * scale);
+            (*weight, from_below) = (from_below + kept, *weight - kept);
         }
         weights[degree] = from_below;
     }
+    weights
 }
 
 /// The Fourier transform Ŵ of a B-spline of this `order` and `spacing`, at the wave number `k`. Ŵ(0) is 1.
@@ -39,13 +43,24 @@ pub fn logarithmic_slope(order: usize, spacing: f64, k: f64) -> f64 {
 
 #[cfg(test)]
 mod tests {
+    use multiblob_simd::{Job, VectorPath};
+
     use super::*;
+
+    struct Cubic<'a>(f64, &'a mut [f64; 4]);
+
+    impl Job for Cubic<'_> {
+        fn run<S: Isa>(self, isa: S) {
+            let weights = weights(Lanes::splat(isa, self.0), Lanes::splat(isa, 1.0));
+            *self.1 = weights.map(|weight: Lanes<S>| weight.sum() / Lanes::<S>::COUNT as f64);
+        }
+    }
 
     #[test]
     fn the_cubic_spline_has_its_closed_form() {
         let t: f64 = 0.3;
         let mut found = [0.0; 4];
-        weights(t, &mut found);
+        VectorPath::best().run(Cubic(t, &mut found));
         let outer = |t: f64| t.powi(3) / 6.0;
         let inner = |t: f64| 2.0 / 3.0 - t * t + t.powi(3) / 2.0;
         for (found, expected) in

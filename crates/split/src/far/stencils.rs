@@ -3,10 +3,12 @@
 //! A blob's *stencil* is the cube of nodes that its splines cover. A plane of constant x has a row for each y, and
 //! each row holds a vector for each z.
 
+use std::array::from_fn;
+
 use multiblob_fourier::tile_starts;
 use multiblob_lie::Vec3;
-use multiblob_rpy::Tensor;
-use multiblob_simd::{ComplexJob, ComplexLanes, Isa, Job, Real, VectorPath};
+use multiblob_rpy::{Tensor, nearest_whole};
+use multiblob_simd::{ComplexJob, ComplexLanes, Isa, Job, Lanes, MAX_LANES, Real, VectorPath};
 use rayon::prelude::*;
 
 use super::splines;
@@ -72,7 +74,7 @@ pub struct Weighted<T> {
 impl Stencils {
     /// Places the blobs with the indices `bulk` on `grid`.
     pub fn sort(&mut self, tensor: Tensor, grid: &PlacedGrid, positions: &[Vec3], bulk: &[u32]) {
-        let PlacedGrid { shape, origin } = grid;
+        let PlacedGrid { shape, origin, .. } = grid;
         self.offsets.resize(positions.len(), Offset::default());
         self.sorted.clear();
         for &blob in bulk {
@@ -98,6 +100,23 @@ impl Stencils {
             self.places[stencil.blob as usize] = Some(place as u32);
         }
     }
+
+    /// Moves the blobs a short way to these `positions`, and keeps their stencils. A blob may so leave its cell, whose
+    /// splines then continue smoothly.
+    pub fn follow(&mut self, tensor: Tensor, grid: &PlacedGrid, positions: &[Vec3]) {
+        for &Stencil { first, blob } in &self.sorted {
+            let position = positions[blob as usize];
+            let point = tensor.evaluation_point(position).to_array();
+            let fractions = [0, 1, 2].map(|axis| {
+                let Axis { nodes, spacing, is_periodic } = grid.shape.axes[axis];
+                let fraction = (point[axis] - grid.origin[axis]) / spacing - f64::from(first[axis]);
+                let periods =
+                    if is_periodic { nearest_whole(fraction / nodes as f64) } else { 0.0 };
+                fraction - periods * nodes as f64
+            });
+            self.offsets[blob as usize] = Offset { fractions, weight: tensor.weight(position) };
+        }
+    }
 }
 
 /// The cell of a point at this `distance` from the origin, and the fraction of a spacing that is left.
@@ -108,7 +127,7 @@ fn locate(distance: f64, axis: Axis, order: usize) -> (u16, f64) {
         let cell = in_spacings.floor();
         ((cell as i64).rem_euclid(axis.nodes as i64) as u16, in_spacings - cell)
     } else {
-        // A finite difference may take a blob just off the grid. The splines of the last cell then continue smoothly.
+        // Rounding may put a blob just off the grid. The splines of the last cell then continue smoothly.
         let cell = (in_spacings as usize).min(axis.nodes - order);
         (cell as u16, in_spacings - cell as f64)
     }
@@ -127,7 +146,13 @@ impl<T: Real> Weighted<T> {
     }
 
     /// Takes in the `forces` on all blobs.
-    pub fn load(&mut self, stencils: &Stencils, shape: &GridShape, forces: &[Vec3]) {
+    pub fn load(
+        &mut self,
+        stencils: &Stencils,
+        shape: &GridShape,
+        forces: &[Vec3],
+        path: VectorPath,
+    ) {
         let sorted = stencils.sorted.par_iter().with_min_len(4 * TASK_BLOBS);
         sorted
             .map(|stencil| forces[stencil.blob as usize].to_array().map(T::of))
@@ -137,8 +162,7 @@ impl<T: Real> Weighted<T> {
             self.weights.resize(per_blob * stencils.sorted.len(), T::default());
             let tasks = self.weights.par_chunks_mut(per_blob * TASK_BLOBS);
             tasks.zip(stencils.sorted.par_chunks(TASK_BLOBS)).for_each(|(weights, sorted)| {
-                let weighing = Weighing { offsets: &stencils.offsets, sorted, weights };
-                for_order!(shape, weighing.with_order());
+                path.run(Weighing { shape, offsets: &stencils.offsets, sorted, weights });
             });
         }
     }
@@ -153,7 +177,7 @@ impl<T: Real> Weighted<T> {
         path: VectorPath,
     ) {
         plane[..shape.axes[1].nodes * shape.row_length()].fill(T::default());
-        path.run(Spreading { blobs: self, stencils, shape, x, plane });
+        path.run_complex(Spreading { blobs: self, stencils, shape, x, plane });
     }
 
     /// Adds the flow on the `planes`, averaged over each stencil, to `velocities`.
@@ -187,24 +211,49 @@ fn splines_of<T, const ORDER: usize>(weights: &[T]) -> &[[[T; ORDER]; 3]] {
     weights.as_chunks().0.as_chunks().0
 }
 
-/// The work of finding the splines of some stencils.
+/// The job that finds the splines of some stencils.
 struct Weighing<'a, T> {
+    shape: &'a GridShape,
     offsets: &'a [Offset],
     sorted: &'a [Stencil],
     weights: &'a mut [T],
 }
 
+impl<T: Real> Job for Weighing<'_, T> {
+    #[inline(always)]
+    fn run<S: Isa>(self, isa: S) {
+        for_order!(self.shape, self.with_order::<S>(isa));
+    }
+}
+
 impl<T: Real> Weighing<'_, T> {
-    fn with_order<const ORDER: usize>(self) {
-        let blobs = self.weights.as_chunks_mut::<ORDER>().0.chunks_exact_mut(3);
-        for (stencil, splines) in self.sorted.iter().zip(blobs) {
-            let Offset { fractions, weight } = self.offsets[stencil.blob as usize];
-            for ((spline, fraction), scale) in
-                splines.iter_mut().zip(fractions).zip([weight, 1.0, 1.0])
-            {
-                let mut exact = [0.0; ORDER];
-                splines::weights(fraction, &mut exact);
-                *spline = exact.map(|value| T::of(scale * value));
+    /// Each lane takes one blob.
+    #[inline(always)]
+    fn with_order<const ORDER: usize, S: Isa>(self, isa: S) {
+        let lanes = Lanes::<S>::COUNT;
+        let blobs = self.weights.as_chunks_mut::<ORDER>().0.as_chunks_mut::<3>().0;
+        for (stencils, blobs) in self.sorted.chunks(lanes).zip(blobs.chunks_mut(lanes)) {
+            let mut lines = [[0.0; MAX_LANES]; 4];
+            for (lane, stencil) in stencils.iter().enumerate() {
+                let Offset { fractions: [x, y, z], weight } = self.offsets[stencil.blob as usize];
+                for (line, value) in lines.iter_mut().zip([x, y, z, weight]) {
+                    line[lane] = value;
+                }
+            }
+            let [fractions @ .., weights] = &lines;
+            for (axis, fractions) in fractions.iter().enumerate() {
+                let total =
+                    if axis == 0 { Lanes::load(isa, weights, 0) } else { Lanes::splat(isa, 1.0) };
+                let spline = splines::weights::<S, ORDER>(Lanes::load(isa, fractions, 0), total);
+                let mut nodes = [[0.0; MAX_LANES]; ORDER];
+                for (node, weight) in nodes.iter_mut().zip(spline) {
+                    weight.store(node, 0);
+                }
+                for (lane, splines) in blobs.iter_mut().enumerate() {
+                    for (weight, node) in splines[axis].iter_mut().zip(&nodes) {
+                        *weight = T::of(node[lane]);
+                    }
+                }
             }
         }
     }
@@ -219,19 +268,20 @@ struct Spreading<'a, T> {
     plane: &'a mut [T],
 }
 
-impl<T: Real> Job for Spreading<'_, T> {
+impl<T: Real> ComplexJob<T> for Spreading<'_, T> {
     #[inline(always)]
-    fn run<S: Isa>(self, _: S) {
-        for_order!(self.shape, self.with_order());
+    fn run<L: ComplexLanes<T>>(self, isa: L::Isa) {
+        for_order!(self.shape, self.with_order::<L>(isa));
     }
 }
 
 impl<T: Real> Spreading<'_, T> {
     #[inline(always)]
-    fn with_order<const ORDER: usize>(self) {
+    fn with_order<const ORDER: usize, L: ComplexLanes<T>>(self, isa: L::Isa) {
         let Self { blobs, stencils, shape, x, plane } = self;
-        let [planes, rows, line] = shape.axes.map(|axis| axis.nodes);
-        let plane = plane.as_chunks_mut::<3>().0;
+        let [planes, rows, _] = shape.axes.map(|axis| axis.nodes);
+        let (row_length, pairs) = (shape.row_length(), 3 * ORDER / 2);
+        let masks = Masks::<T, ORDER>::new();
         let splines = splines_of::<T, ORDER>(&blobs.weights);
         for step_x in 0..ORDER {
             // No stencil begins in the last planes of an open axis, so wrapping around finds none there.
@@ -241,22 +291,77 @@ impl<T: Real> Spreading<'_, T> {
             for ((stencil, [along_x, along_y, along_z]), force) in begun.zip(&blobs.vectors[places])
             {
                 let [_, first_y, first_z] = stencil.first;
-                let force = force.map(|component| component * along_x[step_x]);
-                let mut profile = [force; ORDER];
-                for (vector, &weight) in profile.iter_mut().zip(along_z) {
-                    for component in vector {
-                        *component = *component * weight;
-                    }
+                let weight_x = L::splat(isa, [along_x[step_x]; 2]);
+                let mut profile = [weight_x; MOST_REGISTERS];
+                for (register, first) in profile.iter_mut().zip(tile_starts(pairs, L::COUNT)) {
+                    *register = masks.outer_product::<L>(isa, along_z, force, first) * weight_x;
                 }
-                for (step_y, &weight) in along_y.iter().enumerate() {
-                    let start = wrapped(first_y, step_y, rows) * line + usize::from(first_z);
-                    let nodes = plane[start..start + ORDER].as_flattened_mut();
-                    for (node, &value) in nodes.iter_mut().zip(profile.as_flattened()) {
-                        *node += weight * value;
+                for (step_y, &weight_y) in along_y.iter().enumerate() {
+                    let start =
+                        wrapped(first_y, step_y, rows) * row_length + 3 * usize::from(first_z);
+                    let nodes = plane[start..start + 3 * ORDER].as_chunks_mut().0;
+                    let weight_y = L::splat(isa, [weight_y; 2]);
+                    // The last register may overlap the others, so all are read before any is written.
+                    let mut sums = profile;
+                    for (sum, first) in sums.iter_mut().zip(tile_starts(pairs, L::COUNT)) {
+                        *sum = sum.mul_add(weight_y, L::load(isa, nodes, first));
+                    }
+                    for (sum, first) in sums.iter().zip(tile_starts(pairs, L::COUNT)) {
+                        sum.store(nodes, first);
                     }
                 }
             }
         }
+    }
+}
+
+/// Patterns of ones and zeros over a stencil's part of a row. Sums of their multiples interleave numbers within
+/// registers, which is several times as fast as a detour through memory.
+struct Masks<T, const ORDER: usize> {
+    /// For each node along z, ones at its three components.
+    nodes: [[[T; 3]; ORDER]; ORDER],
+    /// For each component, ones at that component of every node.
+    components: [[[T; 3]; ORDER]; 3],
+}
+
+impl<T: Real, const ORDER: usize> Masks<T, ORDER> {
+    #[inline(always)]
+    fn new() -> Self {
+        let one_if = |is_set: bool| T::of(f64::from(is_set));
+        Self {
+            nodes: from_fn(|set| from_fn(|node| [one_if(node == set); 3])),
+            components: from_fn(|set| [from_fn(|component| one_if(component == set)); ORDER]),
+        }
+    }
+
+    /// One register's worth of the `force` times each weight `along_z`, from the pair of numbers `first` on.
+    #[inline(always)]
+    fn outer_product<L: ComplexLanes<T>>(
+        &self,
+        isa: L::Isa,
+        along_z: &[T; ORDER],
+        force: &[T; 3],
+        first: usize,
+    ) -> L {
+        let nodes = 2 * first / 3..(2 * (first + L::COUNT)).div_ceil(3);
+        let weights = Self::combine::<L>(isa, &self.nodes[nodes.clone()], &along_z[nodes], first);
+        weights * Self::combine(isa, &self.components, force, first)
+    }
+
+    /// One register's worth of the sum of `masks` times their `factors`.
+    #[inline(always)]
+    fn combine<L: ComplexLanes<T>>(
+        isa: L::Isa,
+        masks: &[[[T; 3]; ORDER]],
+        factors: &[T],
+        first: usize,
+    ) -> L {
+        let mut sum = L::factor(isa, 0.0);
+        for (mask, &factor) in masks.iter().zip(factors) {
+            let mask = L::load(isa, mask.as_flattened().as_chunks().0, first);
+            sum = mask.mul_add(L::splat(isa, [factor; 2]), sum);
+        }
+        sum
     }
 }
 

@@ -80,7 +80,7 @@ impl<T: Real> Job for Row<'_, '_, T> {
             for (index, (row, parts)) in
                 amplitudes.chunks_exact(stride).zip(&mut *forces).enumerate()
             {
-                take_apart(index % 3, &row[positive.clone()], &row[negative.clone()], parts);
+                take_apart(isa, index % 3, &row[positive.clone()], &row[negative.clone()], parts);
             }
 
             let table = multipliers.table(first / THIN_BATCH, y_mode, table_copy).as_chunks().0;
@@ -95,30 +95,40 @@ impl<T: Real> Job for Row<'_, '_, T> {
             for (index, (row, parts)) in amplitudes.chunks_exact_mut(stride).zip(&*flow).enumerate()
             {
                 let (lower, upper) = row.split_at_mut(negative.start);
-                put_together(index % 3, parts, &mut lower[positive.clone()], &mut upper[..count]);
+                put_together(
+                    isa,
+                    index % 3,
+                    parts,
+                    &mut lower[positive.clone()],
+                    &mut upper[..count],
+                );
             }
         }
     }
 }
 
 /// The factors of the real and the imaginary part at k_x and at −k_x, in the change of variables of one `component`.
-/// For z, the real and the imaginary part also change places.
 #[inline(always)]
 fn signs<T: Real>(component: usize) -> [T; 4] {
     [[1.0, 1.0, -1.0, -1.0], [1.0; 4], [1.0, -1.0, 1.0, -1.0]][component].map(T::of)
 }
 
+/// The place among the four parts that the change of variables gives to the one at `index`. For z, the real and the
+/// imaginary part change places.
+#[inline(always)]
+fn place(component: usize, index: usize) -> usize {
+    index ^ usize::from(component == 2)
+}
+
 /// Overwrites the first entries of `parts` with the amplitudes at k_x, and with those at −k_x, which come reversed.
 #[inline(always)]
-fn take_apart<T: Real>(
+fn take_apart<S: Isa, T: Real>(
+    isa: S,
     component: usize,
     positive: &[Complex<T>],
     negative: &[Complex<T>],
     parts: &mut [Line<T>; 4],
 ) {
-    let [a, b, c, d] = parts;
-    let [a, b, c, d] = if component == 2 { [b, a, d, c] } else { [a, b, c, d] };
-    let signs = signs::<T>(component);
     // Whole lines let the compiler use vector instructions.
     let mut padded = [[Complex::default(); THIN_BATCH]; 2];
     let (positive, negative) = match (positive.first_chunk(), negative.first_chunk()) {
@@ -129,31 +139,44 @@ fn take_apart<T: Real>(
             (&padded[0], &padded[1])
         }
     };
-    for lane in 0..THIN_BATCH {
-        let (plus, minus) = (positive[lane], negative[THIN_BATCH - 1 - lane]);
-        [a[lane], b[lane]] = [signs[0] * plus[0], signs[1] * plus[1]];
-        [c[lane], d[lane]] = [signs[2] * minus[0], signs[3] * minus[1]];
+    let mut lines = [[T::default(); THIN_BATCH]; 4];
+    for (lane, &[real, imaginary]) in positive.iter().enumerate() {
+        [lines[0][lane], lines[1][lane]] = [real, imaginary];
+    }
+    for (lane, &[real, imaginary]) in negative.iter().rev().enumerate() {
+        [lines[2][lane], lines[3][lane]] = [real, imaginary];
+    }
+    for (index, sign) in signs::<T>(component).into_iter().enumerate() {
+        for part in 0..THIN_BATCH / Lanes::<S, T>::COUNT {
+            let line = Lanes::load(isa, &lines[index], part) * Lanes::splat(isa, sign);
+            line.store(&mut parts[place(component, index)], part);
+        }
     }
 }
 
 /// The inverse of [`take_apart`].
 #[inline(always)]
-fn put_together<T: Real>(
+fn put_together<S: Isa, T: Real>(
+    isa: S,
     component: usize,
     parts: &[Line<T>; 4],
     positive: &mut [Complex<T>],
     negative: &mut [Complex<T>],
 ) {
-    let [a, b, c, d] = parts;
-    let [a, b, c, d] = if component == 2 { [b, a, d, c] } else { [a, b, c, d] };
-    let signs = signs::<T>(component);
-    let [mut plus, mut minus] = [[Complex::default(); THIN_BATCH]; 2];
-    for lane in 0..THIN_BATCH {
-        plus[lane] = [signs[0] * a[lane], signs[1] * b[lane]];
-        minus[THIN_BATCH - 1 - lane] = [signs[2] * c[lane], signs[3] * d[lane]];
+    let mut lines = [[T::default(); THIN_BATCH]; 4];
+    for (index, sign) in signs::<T>(component).into_iter().enumerate() {
+        for part in 0..THIN_BATCH / Lanes::<S, T>::COUNT {
+            let line = Lanes::load(isa, &parts[place(component, index)], part);
+            (line * Lanes::splat(isa, sign)).store(&mut lines[index], part);
+        }
     }
-    positive.copy_from_slice(&plus[..positive.len()]);
-    negative.copy_from_slice(&minus[THIN_BATCH - negative.len()..]);
+    let [a, b, c, d] = &lines;
+    for (amplitude, (&real, &imaginary)) in positive.iter_mut().zip(a.iter().zip(b)) {
+        *amplitude = [real, imaginary];
+    }
+    for (amplitude, (&real, &imaginary)) in negative.iter_mut().rev().zip(c.iter().zip(d)) {
+        *amplitude = [real, imaginary];
+    }
 }
 
 /// What the sum of one batch reads.

@@ -47,17 +47,30 @@ struct Member {
 impl Clusters {
     /// Sorts the blobs with the indices `bulk` into clusters.
     pub fn sort(&mut self, tensor: Tensor, positions: &[Vec3], bulk: &[u32]) {
-        let member = |&blob: &u32| {
-            let mut centre = tensor.evaluation_point(positions[blob as usize]).to_array();
-            for (x, period) in centre.iter_mut().zip(tensor.periods()) {
-                *x -= period.map_or(0.0, |period| period * (*x / period).floor());
-            }
-            Member { centre, blob }
-        };
+        let member =
+            |&blob: &u32| Member { centre: centre(tensor, positions[blob as usize]), blob };
         self.members.clear();
         self.members.extend(bulk.iter().map(member));
         halve(&mut self.members);
 
+        self.places.clear();
+        self.places.resize(positions.len(), None);
+        for (place, member) in self.members.iter().enumerate() {
+            self.places[member.blob as usize] = Some(place as u32);
+        }
+        self.describe(tensor, positions);
+    }
+
+    /// Moves the blobs to these `positions`, and keeps each in its cluster.
+    pub fn follow(&mut self, tensor: Tensor, positions: &[Vec3]) {
+        for member in &mut self.members {
+            member.centre = centre(tensor, positions[member.blob as usize]);
+        }
+        self.describe(tensor, positions);
+    }
+
+    /// Finds the centres, the boxes and the weights of the members.
+    fn describe(&mut self, tensor: Tensor, positions: &[Vec3]) {
         self.centres.clear();
         self.bounds.clear();
         for cluster in self.members.chunks(CLUSTER) {
@@ -69,13 +82,9 @@ impl Clusters {
         self.nodes.resize(2 * self.bounds.len().next_power_of_two(), Bounds::EMPTY);
         enclose(&mut self.nodes, 1, &self.bounds);
 
+        let weight = |member: &Member| tensor.weight(positions[member.blob as usize]);
         self.weights.clear();
-        self.places.clear();
-        self.places.resize(positions.len(), None);
-        for (place, member) in self.members.iter().enumerate() {
-            self.weights.push(tensor.weight(positions[member.blob as usize]));
-            self.places[member.blob as usize] = Some(place as u32);
-        }
+        self.weights.extend(self.members.iter().map(weight));
     }
 
     /// Overwrites `packed` with each member's force times its weight. Spare slots bear no force.
@@ -93,6 +102,16 @@ impl Clusters {
         };
         clusters.with_min_len(TASK_CLUSTERS).map(pack).collect_into_vec(packed);
     }
+}
+
+/// Where the tensor is evaluated for a blob at `position`, moved into the periodic cell.
+#[inline]
+fn centre(tensor: Tensor, position: Vec3) -> [f64; 3] {
+    let mut centre = tensor.evaluation_point(position).to_array();
+    for (x, period) in centre.iter_mut().zip(tensor.periods()) {
+        *x -= period.map_or(0.0, |period| period * (*x / period).floor());
+    }
+    centre
 }
 
 fn bounds_of(members: &[Member]) -> Bounds {

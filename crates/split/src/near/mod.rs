@@ -17,7 +17,7 @@ use self::clusters::{CLUSTER, Clusters, Lines, TASK_CLUSTERS};
 use self::short_range::ShortRange;
 use self::tiles::PairSum;
 use crate::grid_shape::GridShape;
-use crate::layout::Layout;
+use crate::layout::{Layout, Level, PlacedGrid};
 
 /// The near part at the positions that were last bound.
 pub struct Near {
@@ -26,7 +26,7 @@ pub struct Near {
     ranks: Ranks,
     watch: Watch,
     /// The grid whose far part this completes. Without one there is no near part.
-    shape: Option<GridShape>,
+    grid: Option<PlacedGrid>,
     clusters: Clusters,
     double: Storage<f64>,
     single: Storage<f32>,
@@ -35,8 +35,8 @@ pub struct Near {
 /// What products need in the precision `T`, with one entry for each cluster.
 #[derive(Default)]
 struct Storage<T: Real> {
-    /// The tensor, from the first product with the current grid on.
-    tensor: Option<ShortRange<T>>,
+    /// For each [`Level`], the grid of its last product, and the tensor that completes it.
+    tensors: [Option<(GridShape, ShortRange<T>)>; 2],
     /// The centres of the blobs rounded to `T`, and their rounding errors. It is empty until a product needs it.
     points: Vec<[Lines<T>; 2]>,
     /// Each blob's force times its weight.
@@ -52,7 +52,7 @@ impl Near {
             path,
             ranks,
             watch,
-            shape: None,
+            grid: None,
             clusters: Clusters::default(),
             double: Storage::default(),
             single: Storage::default(),
@@ -60,21 +60,54 @@ impl Near {
     }
 
     pub fn bind(&mut self, positions: &[Vec3], layout: &Layout) {
-        let shape = layout.grid.map(|grid| grid.shape);
-        if shape != self.shape {
-            self.shape = shape;
-            self.double.tensor = None;
-            self.single.tensor = None;
-        }
-        self.double.points.clear();
-        self.single.points.clear();
-        if shape.is_some() {
+        self.grid = layout.grid;
+        self.forget_points();
+        if self.grid.is_some() {
             self.clusters.sort(self.tensor, positions, layout.bulk());
         }
     }
 
-    fn add_with<T: Real>(&self, storage: &mut Storage<T>, forces: &[Vec3], total: &mut [Vec3]) {
-        let Some(shape) = &self.shape else { return };
+    /// Binds `positions` close to those last given to [`bind`](Self::bind), and keeps the clusters.
+    pub fn follow(&mut self, positions: &[Vec3]) {
+        self.forget_points();
+        if self.grid.is_some() {
+            self.clusters.follow(self.tensor, positions);
+        }
+    }
+
+    fn forget_points(&mut self) {
+        self.double.points.clear();
+        self.single.points.clear();
+    }
+
+    fn add(&mut self, level: Level, precision: Precision, forces: &[Vec3], total: &mut [Vec3]) {
+        match precision {
+            Precision::Double => {
+                let mut storage = std::mem::take(&mut self.double);
+                self.add_with(level, &mut storage, forces, total);
+                self.double = storage;
+            }
+            Precision::Mixed => {
+                let mut storage = std::mem::take(&mut self.single);
+                self.add_with(level, &mut storage, forces, total);
+                self.single = storage;
+            }
+        }
+    }
+
+    fn add_with<T: Real>(
+        &self,
+        level: Level,
+        storage: &mut Storage<T>,
+        forces: &[Vec3],
+        total: &mut [Vec3],
+    ) {
+        let Some(grid) = &self.grid else { return };
+        let shape = grid.shape_of(level);
+        let tensor = &mut storage.tensors[level as usize];
+        tensor.take_if(|(earlier, _)| earlier != shape);
+        let (_, tensor) = tensor.get_or_insert_with(|| (*shape, ShortRange::new(shape)));
+
         let clusters = &self.clusters;
         if storage.points.is_empty() {
             let centres = clusters.centres.par_iter().with_min_len(TASK_CLUSTERS);
@@ -85,7 +118,7 @@ impl Near {
         storage.velocities.resize(storage.forces.len(), Lines::default());
 
         let sum = PairSum {
-            tensor: storage.tensor.get_or_insert_with(|| ShortRange::new(shape)),
+            tensor,
             has_wall: self.tensor.has_wall(),
             periods: self.tensor.periods(),
             cutoff: shape.cutoff,
@@ -110,17 +143,15 @@ impl Near {
 
 impl Part for Near {
     fn add_product(&mut self, precision: Precision, forces: &[Vec3], velocities: &mut [Vec3]) {
-        match precision {
-            Precision::Double => {
-                let mut storage = std::mem::take(&mut self.double);
-                self.add_with(&mut storage, forces, velocities);
-                self.double = storage;
-            }
-            Precision::Mixed => {
-                let mut storage = std::mem::take(&mut self.single);
-                self.add_with(&mut storage, forces, velocities);
-                self.single = storage;
-            }
-        }
+        self.add(Level::Fine, precision, forces, velocities);
+    }
+
+    fn add_coarse_product(
+        &mut self,
+        precision: Precision,
+        forces: &[Vec3],
+        velocities: &mut [Vec3],
+    ) {
+        self.add(Level::Coarse, precision, forces, velocities);
     }
 }

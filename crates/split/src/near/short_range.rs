@@ -23,17 +23,41 @@ use crate::grid_shape::GridShape;
 /// The centre of a blob in each lane, in blob radii, as `[rounded position, rounding error]`.
 pub type Points<S, T> = [Vectors<S, T>; 2];
 
+/// Stands for a `DEGREE` of the polynomials that is not known when the code is compiled.
+pub const ANY_DEGREE: usize = 0;
+
 /// The near part's tensor, for one cut-off and in the precision `T`.
 pub struct ShortRange<T> {
     squared_cutoff: f64,
+    /// The degree of the polynomials.
+    pub degree: usize,
+    /// 2/r_c².
+    scale: T,
     /// The far part's c₁ and c₂.
     direct: Polynomials<T, 2>,
     /// Minus the far part's c₁, and φ₁ to φ₄.
     image: Polynomials<T, 5>,
 }
 
+/// What is known of a pair of blobs in each lane, as its block is found in stages.
+///
+/// The whole block is one long chain of dependent operations. A loop over many pairs for each stage lets the
+/// processor work on several of them at once.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub struct Pair<S: Isa, T: Real> {
+    /// The target's position less the source's.
+    separation: Vectors<S, T>,
+    /// The square of the horizontal distance.
+    rho2: Lanes<S, T>,
+    /// The near part's c₁ and c₂.
+    direct: [Lanes<S, T>; 2],
+    /// The near part's c₁, and φ₁ to φ₄, at the distance from the source's image.
+    image: [Lanes<S, T>; 5],
+}
+
 /// `N` polynomials in u = 2 r²/r_c² − 1. Each entry has their coefficients for an even power and for the odd one
-/// after it, from the highest powers down.
+/// after it, from the highest powers down. Each polynomial has one degree less than the one before.
 struct Polynomials<T, const N: usize>(Vec<[[T; N]; 2]>);
 
 impl<T: Real> ShortRange<T> {
@@ -54,20 +78,22 @@ impl<T: Real> ShortRange<T> {
         let degree = shape.resolution.degree;
         Self {
             squared_cutoff,
+            degree,
+            scale: T::of(2.0 / squared_cutoff),
             direct: Polynomials::new(degree, |power| [c1(power), c2(power)]),
             image: Polynomials::new(degree, image),
         }
     }
 
-    /// The block that gives the velocity of the blob at `target` from the force on the blob at `source`. `IMAGE` adds
-    /// the terms of a wall, which vanish unless the source's image is within the cut-off.
+    /// The first stage: finds the separation of the blobs at `target` and `source`. Returns whether any source is within
+    /// the cut-off, and whether any source's image in a wall is.
     #[inline(always)]
-    pub fn between<S: Isa, const IMAGE: bool>(
+    pub fn find_separation<S: Isa>(
         &self,
-        isa: S,
         [target, target_error]: Points<S, T>,
         [source, source_error]: Points<S, T>,
-    ) -> Block<S, T> {
+        pair: &mut Pair<S, T>,
+    ) -> [bool; 2] {
         let mut d = [target[0] - source[0], target[1] - source[1], target[2] - source[2]];
         if T::IS_SINGLE {
             for axis in 0..3 {
@@ -78,12 +104,79 @@ impl<T: Real> ShortRange<T> {
         // A tiny number in r² keeps c₂ finite at d = 0, so a blob's own block is no special case.
         let tiny = if T::IS_SINGLE { 1e-20 } else { 1e-60 };
         let rho2 = dx.mul_add(dx, dy.mul_add(dy, tiny));
-        let r2 = dz.mul_add(dz, rho2);
+        (pair.separation, pair.rho2) = (d, rho2);
+        let z_sum = target[2] + source[2];
+        [
+            dz.mul_add(dz, rho2).any_below(self.squared_cutoff),
+            z_sum.mul_add(z_sum, rho2).any_below(self.squared_cutoff),
+        ]
+    }
 
+    /// The second stage: finds the terms in free space.
+    #[inline(always)]
+    pub fn find_direct<S: Isa, const DEGREE: usize>(&self, isa: S, pair: &mut Pair<S, T>) {
+        let dz = pair.separation[2];
+        let r2 = dz.mul_add(dz, pair.rho2);
         let (true_c1, true_c2) = free_space(r2);
-        let [far_c1, far_c2] = self.direct.at(isa, self.scaled(r2));
-        let c1 = self.within_cutoff(r2, true_c1 - far_c1);
-        let c2 = self.within_cutoff(r2, true_c2 - far_c2);
+        let [far_c1, far_c2] = self.direct.at::<S, DEGREE>(isa, self.scaled(isa, r2));
+        pair.direct =
+            [self.within_cutoff(r2, true_c1 - far_c1), self.within_cutoff(r2, true_c2 - far_c2)];
+    }
+
+    /// The third stage, at a wall: finds the terms of the source's image, which no blob overlaps. `z_sum` is the sum
+    /// of the two heights.
+    #[inline(always)]
+    pub fn find_image<S: Isa, const DEGREE: usize>(
+        &self,
+        isa: S,
+        z_sum: Lanes<S, T>,
+        pair: &mut Pair<S, T>,
+    ) {
+        let r2 = z_sum.mul_add(z_sum, pair.rho2);
+        let s = r2.inverse_sqrt();
+        let s2 = s * s;
+        let s3 = s * s2;
+        let s5 = s3 * s2;
+        let s7 = s5 * s2;
+        let minus_far = self.image.at::<S, DEGREE>(isa, self.scaled(isa, r2));
+        pair.image = [
+            self.within_cutoff(r2, s3.mul_add(2.0 / 3.0, s + minus_far[0])),
+            self.within_cutoff(r2, minus_far[1] - s3),
+            self.within_cutoff(r2, s5.mul_add(3.0, minus_far[2])),
+            self.within_cutoff(r2, s7.mul_add(-15.0, minus_far[3])),
+            self.within_cutoff(r2, (s7 * s2).mul_add(105.0, minus_far[4])),
+        ];
+    }
+
+    /// The polynomials' variable u.
+    #[inline(always)]
+    fn scaled<S: Isa>(&self, isa: S, r2: Lanes<S, T>) -> Lanes<S, T> {
+        r2.mul_add(Lanes::splat(isa, self.scale), -1.0)
+    }
+
+    #[inline(always)]
+    fn within_cutoff<S: Isa>(&self, r2: Lanes<S, T>, value: Lanes<S, T>) -> Lanes<S, T> {
+        r2.choose(self.squared_cutoff, value, 0.0)
+    }
+}
+
+impl<S: Isa, T: Real> Pair<S, T> {
+    /// A pair of which nothing is known yet.
+    #[inline(always)]
+    pub fn blank(isa: S) -> Self {
+        let zero = Lanes::splat(isa, T::default());
+        Self { separation: [zero; 3], rho2: zero, direct: [zero; 2], image: [zero; 5] }
+    }
+
+    /// The last stage: the block that gives the target's velocity from the force on the source, which have these
+    /// heights. `IMAGE` adds the terms of a wall, which vanish unless the source's image is within the cut-off.
+    #[inline(always)]
+    pub fn block<const IMAGE: bool>(
+        &self,
+        target_height: Lanes<S, T>,
+        source_height: Lanes<S, T>,
+    ) -> Block<S, T> {
+        let Self { separation: [dx, dy, dz], rho2, direct: [c1, c2], image } = *self;
         let mixed = c2 * dz;
         let vertical = mixed.mul_add(dz, c1);
         if !IMAGE {
@@ -98,14 +191,13 @@ impl<T: Real> ShortRange<T> {
             };
         }
 
-        let z_sum = target[2] + source[2];
+        let z_sum = target_height + source_height;
         let z_sum2 = z_sum * z_sum;
-        let image_r2 = rho2 + z_sum2;
-        let [image_c1, phi_1, phi_2, phi_3, phi_4] = self.at_image(isa, image_r2);
+        let [image_c1, phi_1, phi_2, phi_3, phi_4] = image;
         let minus_image_c2 = phi_2.mul_add(2.0 / 3.0, phi_1);
 
         // The factors of φₙ, φₙ₊₁ and φₙ₊₂ in Qₙ.
-        let first = (target[2] + target[2]) * source[2];
+        let first = (target_height + target_height) * source_height;
         let second = z_sum2.mul_add(2.0 / 3.0, 2.0 / 9.0);
         let third = z_sum2 * (2.0 / 9.0);
         let q1 = first.mul_add(phi_1, second.mul_add(phi_2, third * phi_3));
@@ -125,35 +217,6 @@ impl<T: Real> ShortRange<T> {
             vertical: rho2.mul_add(q2, z_sum2.mul_add(minus_image_c2, vertical + isotropic + q1)),
         }
     }
-
-    /// The near part's c₁, and φ₁ to φ₄, at the squared distance `r2` from an image, which no blob overlaps.
-    #[inline(always)]
-    fn at_image<S: Isa>(&self, isa: S, r2: Lanes<S, T>) -> [Lanes<S, T>; 5] {
-        let minus_far = self.image.at(isa, self.scaled(r2));
-        let s = r2.inverse_sqrt();
-        let s2 = s * s;
-        let s3 = s * s2;
-        let s5 = s3 * s2;
-        let s7 = s5 * s2;
-        [
-            self.within_cutoff(r2, s3.mul_add(2.0 / 3.0, s + minus_far[0])),
-            self.within_cutoff(r2, minus_far[1] - s3),
-            self.within_cutoff(r2, s5.mul_add(3.0, minus_far[2])),
-            self.within_cutoff(r2, s7.mul_add(-15.0, minus_far[3])),
-            self.within_cutoff(r2, (s7 * s2).mul_add(105.0, minus_far[4])),
-        ]
-    }
-
-    /// The polynomials' variable u.
-    #[inline(always)]
-    fn scaled<S: Isa>(&self, r2: Lanes<S, T>) -> Lanes<S, T> {
-        r2.mul_add(2.0 / self.squared_cutoff, -1.0)
-    }
-
-    #[inline(always)]
-    fn within_cutoff<S: Isa>(&self, r2: Lanes<S, T>, value: Lanes<S, T>) -> Lanes<S, T> {
-        r2.choose(self.squared_cutoff, value, 0.0)
-    }
 }
 
 impl<T: Real, const N: usize> Polynomials<T, N> {
@@ -167,16 +230,22 @@ impl<T: Real, const N: usize> Polynomials<T, N> {
     /// The values at `u`. Horner's rule sums the even and the odd powers apart, which halves the chain of dependent
     /// operations.
     #[inline(always)]
-    fn at<S: Isa>(&self, isa: S, u: Lanes<S, T>) -> [Lanes<S, T>; N] {
+    fn at<S: Isa, const DEGREE: usize>(&self, isa: S, u: Lanes<S, T>) -> [Lanes<S, T>; N] {
+        let pairs = if DEGREE == ANY_DEGREE { &self.0[..] } else { &self.0[..DEGREE.div_ceil(2)] };
         let square = u * u;
         let mut sums = [[u; N]; 2];
-        for (sum, &coefficient) in sums.as_flattened_mut().iter_mut().zip(self.0[0].as_flattened())
-        {
+        for (sum, &coefficient) in sums.as_flattened_mut().iter_mut().zip(pairs[0].as_flattened()) {
             *sum = Lanes::splat(isa, coefficient);
         }
-        for pair in &self.0[1..] {
-            for (sum, &coefficient) in sums.as_flattened_mut().iter_mut().zip(pair.as_flattened()) {
-                *sum = sum.mul_add(square, Lanes::splat(isa, coefficient));
+        for (index, pair) in pairs[1..].iter().enumerate() {
+            for parity in 0..2 {
+                for n in 0..N {
+                    let coefficient = Lanes::splat(isa, pair[parity][n]);
+                    let sum = &mut sums[parity][n];
+                    // The first n coefficients of the nth polynomial are 0.
+                    let is_leading = DEGREE != ANY_DEGREE && 2 * index + 1 - parity < n;
+                    *sum = if is_leading { coefficient } else { sum.mul_add(square, coefficient) };
+                }
             }
         }
         let [mut values, odd] = sums;

@@ -7,12 +7,12 @@
 use std::ops::Range;
 
 use multiblob_ranks::Ranks;
-use multiblob_rpy::{Coupling, Vectors};
+use multiblob_rpy::{Block, Coupling, Vectors};
 use multiblob_simd::{Isa, Job, Lanes, Real, VectorPath};
 use multiblob_watch::Watch;
 
 use super::clusters::{CLUSTER, Clusters, Lines};
-use super::short_range::ShortRange;
+use super::short_range::{ANY_DEGREE, Pair, ShortRange};
 use crate::bounds::Bounds;
 
 /// The most clusters along a tile's side.
@@ -133,6 +133,7 @@ impl<T: Real> Job for Tile<'_, '_, '_, T> {
     fn run<S: Isa>(self, isa: S) {
         let Self { sum, rows, mut columns } = self;
         let column_box = sum.clusters.nodes[columns.as_ref().map_or(rows.node, |span| span.node)];
+        let pairs = &mut [Pair::blank(isa); CLUSTER];
         for cluster in rows.clusters() {
             for shift in sum.shifts(sum.clusters.bounds[cluster], column_box) {
                 let mut row = Row::new(isa, sum, cluster, shift);
@@ -145,11 +146,27 @@ impl<T: Real> Job for Tile<'_, '_, '_, T> {
                 for (other, velocities) in others.zip(velocities) {
                     // A cluster meets itself in both directions, so only one of them may count.
                     let mut discarded = Lines::default();
-                    row.meet(other, if other == cluster { &mut discarded } else { velocities });
+                    let velocities = if other == cluster { &mut discarded } else { velocities };
+                    row.meet(other, velocities, pairs);
                 }
                 row.add_to(&mut rows.velocities[cluster - rows.first]);
             }
         }
+    }
+}
+
+/// Some slots of a cluster, as one bit for each.
+#[derive(Clone)]
+struct Slots(u32);
+
+impl Iterator for Slots {
+    type Item = usize;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<usize> {
+        let bits = self.0;
+        self.0 &= bits.wrapping_sub(1);
+        (bits != 0).then_some(bits.trailing_zeros() as usize % CLUSTER)
     }
 }
 
@@ -161,6 +178,7 @@ struct Row<'a, S: Isa, T: Real> {
     shift: [f64; 2],
     bounds: Bounds,
     points: [Lines<T>; 2],
+    own_forces: &'a Lines<T>,
     /// For each slot, the velocity from the blobs met so far, with a partial sum in each lane.
     velocities: [Vectors<S, T>; CLUSTER],
 }
@@ -175,28 +193,31 @@ impl<'a, S: Isa, T: Real> Row<'a, S, T> {
             shift,
             bounds: sum.clusters.bounds[cluster].shifted(shift),
             points: sum.clusters.centres[cluster].rounded(shift),
+            own_forces: &sum.forces[cluster],
             velocities: [[Lanes::splat(isa, T::default()); 3]; CLUSTER],
         }
     }
 
-    /// Adds the pairs with the cluster `other`, to this row and to that cluster's `velocities`.
+    /// Adds the pairs with the cluster `other`, to this row and to that cluster's `velocities`. `pairs` is
+    /// workspace.
     #[inline(always)]
-    fn meet(&mut self, other: usize, velocities: &mut Lines<T>) {
+    fn meet(&mut self, other: usize, velocities: &mut Lines<T>, pairs: &mut [Pair<S, T>; CLUSTER]) {
         let other_box = self.sum.clusters.bounds[other];
         if !self.sum.reaches(self.bounds, other_box) {
             return;
         }
         let slots = self.slots_that_reach(other_box);
-        if self.sum.has_wall && self.sum.reaches(self.bounds, other_box.mirrored()) {
-            self.add_pairs::<true>(slots, other, velocities);
-        } else {
-            self.add_pairs::<false>(slots, other, velocities);
+        // A known degree unrolls the polynomials. These two serve the coarse product and the default tolerance.
+        match (T::IS_SINGLE, self.sum.tensor.degree) {
+            (true, 9) => self.add_pairs::<9>(slots, other, velocities, pairs),
+            (true, 13) => self.add_pairs::<13>(slots, other, velocities, pairs),
+            _ => self.add_pairs::<ANY_DEGREE>(slots, other, velocities, pairs),
         }
     }
 
-    /// A bit for each slot whose blob is within the cut-off of `other_box`.
+    /// The slots whose blobs are within the cut-off of `other_box`.
     #[inline(always)]
-    fn slots_that_reach(&self, other_box: Bounds) -> u32 {
+    fn slots_that_reach(&self, other_box: Bounds) -> Slots {
         let target = other_box.shifted([-self.shift[0], -self.shift[1]]);
         let [x, y, z] = &self.sum.clusters.centres[self.cluster].0;
         let mut slots = 0;
@@ -205,34 +226,70 @@ impl<'a, S: Isa, T: Real> Row<'a, S, T> {
             let reaches = self.sum.reaches(Bounds { lowest: point, highest: point }, target);
             slots |= u32::from(reaches) << slot;
         }
-        slots
+        Slots(slots)
     }
 
     /// Adds the pairs of the blobs in `slots` with all blobs of the cluster `other`. This is the inner loop.
     #[inline(always)]
-    fn add_pairs<const IMAGE: bool>(
+    fn add_pairs<const DEGREE: usize>(
         &mut self,
-        mut slots: u32,
+        slots: Slots,
         other: usize,
         velocities: &mut Lines<T>,
+        pairs: &mut [Pair<S, T>; CLUSTER],
     ) {
         let Self { isa, sum, .. } = *self;
         let [positions, errors] = &sum.points[other];
-        let (own_forces, forces) = (&sum.forces[self.cluster], &sum.forces[other]);
-        while slots != 0 {
-            let slot = slots.trailing_zeros() as usize % CLUSTER;
-            slots &= slots - 1;
-            let target = [self.points[0].splat(isa, slot), self.points[1].splat(isa, slot)];
-            let own_force = own_forces.splat(isa, slot);
-            let own_velocity = &mut self.velocities[slot];
-            for part in 0..CLUSTER / Lanes::<S, T>::COUNT {
-                let source = [positions.load(isa, part), errors.load(isa, part)];
-                let block = sum.tensor.between::<S, IMAGE>(isa, target, source);
-                *own_velocity = block.add_product(forces.load(isa, part), *own_velocity);
-                let velocity = velocities.load(isa, part);
-                velocities.store(part, block.transposed().add_product(own_force, velocity));
+        for part in 0..CLUSTER / Lanes::<S, T>::COUNT {
+            let source = [positions.load(isa, part), errors.load(isa, part)];
+            let (mut reaching, mut with_image) = (0, 0);
+            for slot in slots.clone() {
+                let target = [self.points[0].splat(isa, slot), self.points[1].splat(isa, slot)];
+                let [direct, image] = sum.tensor.find_separation(target, source, &mut pairs[slot]);
+                reaching |= u32::from(direct) << slot;
+                with_image |= u32::from(image) << slot;
             }
+            let with_image = if sum.has_wall { with_image & reaching } else { 0 };
+            for slot in Slots(reaching) {
+                sum.tensor.find_direct::<S, DEGREE>(isa, &mut pairs[slot]);
+            }
+            let source_height = source[0][2];
+            for slot in Slots(with_image) {
+                let z_sum = source_height + self.height(slot);
+                sum.tensor.find_image::<S, DEGREE>(isa, z_sum, &mut pairs[slot]);
+            }
+            let force = sum.forces[other].load(isa, part);
+            let mut velocity = velocities.load(isa, part);
+            for slot in Slots(with_image) {
+                let block = pairs[slot].block::<true>(self.height(slot), source_height);
+                velocity = self.exchange(slot, block, force, velocity);
+            }
+            for slot in Slots(reaching & !with_image) {
+                let block = pairs[slot].block::<false>(self.height(slot), source_height);
+                velocity = self.exchange(slot, block, force, velocity);
+            }
+            velocities.store(part, velocity);
         }
+    }
+
+    /// The height of the blob in `slot`, in every lane.
+    #[inline(always)]
+    fn height(&self, slot: usize) -> Lanes<S, T> {
+        self.points[0].splat(self.isa, slot)[2]
+    }
+
+    /// Adds the flow of the other blobs' `force` to the blob in `slot`, and returns their `velocity` plus the flow of
+    /// that blob's force.
+    #[inline(always)]
+    fn exchange(
+        &mut self,
+        slot: usize,
+        block: Block<S, T>,
+        force: Vectors<S, T>,
+        velocity: Vectors<S, T>,
+    ) -> Vectors<S, T> {
+        self.velocities[slot] = block.add_product(force, self.velocities[slot]);
+        block.transposed().add_product(self.own_forces.splat(self.isa, slot), velocity)
     }
 
     #[inline(always)]
