@@ -1,5 +1,6 @@
 //! Instruction sets, with the operations that `pulp` has no portable form for.
 
+use bytemuck::{cast_slice, cast_slice_mut};
 use pulp::Simd;
 
 /// An instruction set. The default methods are right for every set, and a set overrides those that it can do faster.
@@ -32,9 +33,32 @@ pub trait Isa: Simd {
     #[inline(always)]
     fn bits_below_f64s(self, x: Self::f64s, bound: f64) -> u8 {
         let register = [x];
-        let lanes: &[f64] = bytemuck::cast_slice(&register);
+        let lanes: &[f64] = cast_slice(&register);
         lanes.iter().rev().fold(0, |bits, &lane| bits << 1 | u8::from(lane < bound))
     }
+
+    /// The lanes of x and y in the order x₀ y₀ x₁ y₁ and so on.
+    #[inline(always)]
+    fn interleave_two_f64s(self, components: [Self::f64s; 2]) -> [Self::f64s; 2] {
+        interleave_in_memory::<Self, 2>(components)
+    }
+
+    /// The lanes of x, y and z in the order x₀ y₀ z₀ x₁ y₁ z₁ and so on.
+    #[inline(always)]
+    fn interleave_three_f64s(self, components: [Self::f64s; 3]) -> [Self::f64s; 3] {
+        interleave_in_memory::<Self, 3>(components)
+    }
+}
+
+/// The first lanes of all `components`, then their second lanes, and so on.
+#[inline(always)]
+fn interleave_in_memory<S: Simd, const N: usize>(components: [S::f64s; N]) -> [S::f64s; N] {
+    let source: &[f64] = cast_slice(&components);
+    let mut result = components;
+    for (index, entry) in cast_slice_mut(&mut result).iter_mut().enumerate() {
+        *entry = source[index % N * S::F64_LANES + index / N];
+    }
+    result
 }
 
 impl Isa for pulp::Scalar {}
@@ -85,6 +109,30 @@ mod x86 {
         fn any_below_f32s(self, x: Self::f32s, bound: f32) -> bool {
             self.avx._mm256_movemask_ps(cast(self.less_than_f32s(x, self.splat_f32s(bound)))) != 0
         }
+
+        #[inline(always)]
+        fn interleave_two_f64s(self, [x, y]: [Self::f64s; 2]) -> [Self::f64s; 2] {
+            let even = self.avx._mm256_unpacklo_pd(cast(x), cast(y));
+            let odd = self.avx._mm256_unpackhi_pd(cast(x), cast(y));
+            [
+                cast(self.avx._mm256_permute2f128_pd::<0x20>(even, odd)),
+                cast(self.avx._mm256_permute2f128_pd::<0x31>(even, odd)),
+            ]
+        }
+
+        #[inline(always)]
+        fn interleave_three_f64s(self, [x, y, z]: [Self::f64s; 3]) -> [Self::f64s; 3] {
+            let avx = self.avx;
+            // These hold x₀ y₀ x₂ y₂, then z₀ x₁ z₂ x₃, and then y₁ z₁ y₃ z₃.
+            let xy = avx._mm256_unpacklo_pd(cast(x), cast(y));
+            let zx = avx._mm256_blend_pd::<0b1010>(cast(z), cast(x));
+            let yz = avx._mm256_unpackhi_pd(cast(y), cast(z));
+            [
+                cast(avx._mm256_permute2f128_pd::<0x20>(xy, zx)),
+                cast(avx._mm256_blend_pd::<0b1100>(yz, xy)),
+                cast(avx._mm256_permute2f128_pd::<0x31>(zx, yz)),
+            ]
+        }
     }
 
     impl Isa for V4 {
@@ -111,6 +159,34 @@ mod x86 {
         #[inline(always)]
         fn any_below_f32s(self, x: Self::f32s, bound: f32) -> bool {
             self.less_than_f32s(x, self.splat_f32s(bound)).0 != 0
+        }
+
+        #[inline(always)]
+        fn interleave_two_f64s(self, [x, y]: [Self::f64s; 2]) -> [Self::f64s; 2] {
+            // An index of 8 or more picks from the second operand.
+            const LOW: [u64; 8] = [0, 8, 1, 9, 2, 10, 3, 11];
+            const HIGH: [u64; 8] = [4, 12, 5, 13, 6, 14, 7, 15];
+            [
+                cast(self.avx512f._mm512_permutex2var_pd(cast(x), cast(LOW), cast(y))),
+                cast(self.avx512f._mm512_permutex2var_pd(cast(x), cast(HIGH), cast(y))),
+            ]
+        }
+
+        #[inline(always)]
+        fn interleave_three_f64s(self, [x, y, z]: [Self::f64s; 3]) -> [Self::f64s; 3] {
+            // Each result takes its lanes of x and y first, and then those of z. An index of 8 or more
+            // picks from the second operand.
+            const PICKS: [[[u64; 8]; 2]; 3] = [
+                [[0, 8, 0, 1, 9, 0, 2, 10], [0, 1, 8, 3, 4, 9, 6, 7]],
+                [[0, 3, 11, 0, 4, 12, 0, 5], [10, 1, 2, 11, 4, 5, 12, 7]],
+                [[13, 0, 6, 14, 0, 7, 15, 0], [0, 13, 2, 3, 14, 5, 6, 15]],
+            ];
+            let mut result = [x; 3];
+            for (register, [with_y, with_z]) in result.iter_mut().zip(PICKS) {
+                let xy = self.avx512f._mm512_permutex2var_pd(cast(x), cast(with_y), cast(y));
+                *register = cast(self.avx512f._mm512_permutex2var_pd(xy, cast(with_z), cast(z)));
+            }
+            result
         }
     }
 }

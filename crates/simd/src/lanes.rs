@@ -145,6 +145,30 @@ impl<S: Isa> Lanes<S> {
         self.isa.bits_below_f64s(self.values, bound)
     }
 
+    /// The lanes of x, y and z in the order x₀ y₀ z₀ x₁ y₁ z₁ and so on, as an array of vectors holds them.
+    #[inline(always)]
+    pub fn interleaved([x, y, z]: [Self; 3]) -> [Self; 3] {
+        let [first, second, third] = x.isa.interleave_three_f64s([x.values, y.values, z.values]);
+        [x.with(first), x.with(second), x.with(third)]
+    }
+
+    /// Transposes the square whose rows are the first [`COUNT`](Self::COUNT) of these registers.
+    #[inline(always)]
+    pub fn transposed(mut rows: [Self; f64::LINE]) -> [Self; f64::LINE] {
+        // Each round moves one binary digit of an entry's row into its lane, and one of its lane into its row.
+        let half = Self::COUNT / 2;
+        for _ in 0..Self::COUNT.ilog2() {
+            let before = rows;
+            for i in 0..half {
+                let (upper, lower) = (before[i], before[i + half]);
+                let [first, second] = upper.isa.interleave_two_f64s([upper.values, lower.values]);
+                rows[2 * i] = upper.with(first);
+                rows[2 * i + 1] = upper.with(second);
+            }
+        }
+        rows
+    }
+
     /// eˣ for x below 700. It is zero below −300, which keeps products of it clear of slow subnormal numbers.
     #[inline(always)]
     pub fn exp(self) -> Self {

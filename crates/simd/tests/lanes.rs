@@ -40,6 +40,45 @@ fn exponentials_and_roots_agree_with_scalar_code() {
     }
 }
 
+struct CheckInterleaving(VectorPath);
+
+impl Job for CheckInterleaving {
+    #[inline(always)]
+    fn run<S: Isa>(self, isa: S) {
+        let count = Lanes::<S>::COUNT;
+        let mut components = [Lanes::splat(isa, 0.0); 3];
+        for (axis, component) in components.iter_mut().enumerate() {
+            let numbers: Vec<f64> = (0..count).map(|lane| (3 * lane + axis) as f64).collect();
+            *component = Lanes::load(isa, &numbers, 0);
+        }
+        let mut found = vec![-1.0; 3 * count];
+        for (part, register) in Lanes::interleaved(components).into_iter().enumerate() {
+            register.store(&mut found, part);
+        }
+        assert!(found.into_iter().eq((0..3 * count).map(|index| index as f64)), "{:?}", self.0);
+
+        let numbers: Vec<f64> = (0..count * count).map(|index| index as f64).collect();
+        let mut square = [Lanes::splat(isa, 0.0); f64::LINE];
+        for (index, row) in square[..count].iter_mut().enumerate() {
+            *row = Lanes::load(isa, &numbers, index);
+        }
+        let mut found = vec![-1.0; count * count];
+        for (index, row) in Lanes::transposed(square)[..count].iter().enumerate() {
+            row.store(&mut found, index);
+        }
+        let expected =
+            (0..count * count).map(|index| numbers[index % count * count + index / count]);
+        assert!(found.into_iter().eq(expected), "{:?}", self.0);
+    }
+}
+
+#[test]
+fn interleaving_and_transposing_put_every_lane_in_its_place() {
+    for path in VectorPath::available() {
+        path.run(CheckInterleaving(path));
+    }
+}
+
 struct CheckShuffles(VectorPath);
 
 impl<T: Real> ComplexJob<T> for CheckShuffles {
