@@ -1,21 +1,21 @@
 //! The Cholesky factor of a dense matrix, and the solves and products with it.
 
 use multiblob_watch::Watch;
-use ndarray::{ArrayView2, ArrayViewMut2, ShapeBuilder};
+use ndarray::{ArrayView2, ArrayViewMut2, Axis};
 
-use crate::backend;
 use crate::error::FactorError;
+use crate::large::LargeCholesky;
+use crate::small::{self, SmallCholesky};
 
 /// The factor L of a symmetric positive definite matrix A = L Lᵀ, in storage that can be reused.
 ///
 /// The methods that take `vectors` work in place on any number of vectors laid back to back.
 #[derive(Default)]
 pub struct Cholesky {
-    /// The number of rows and of columns.
-    size: usize,
-    /// The entries of L, column by column. What lies above the diagonal is the backend's own.
-    lower: Vec<f64>,
-    backend: backend::Backend,
+    /// Whether the present factor is `small`, and not `large`.
+    is_small: bool,
+    small: SmallCholesky,
+    large: LargeCholesky,
     watch: Watch,
 }
 
@@ -36,7 +36,8 @@ impl Cholesky {
         Self { watch, ..Self::default() }
     }
 
-    /// Factorises the matrix whose lower triangle `fill` writes. The view is column-major.
+    /// Factorises the matrix whose lower triangle `fill` writes. Each column of the view is contiguous,
+    /// but there may be gaps between the columns.
     ///
     /// # Errors
     ///
@@ -47,34 +48,48 @@ impl Cholesky {
         size: usize,
         fill: impl FnOnce(ArrayViewMut2<f64>),
     ) -> Result<(), FactorError> {
-        self.size = size;
-        if self.lower.capacity() < size * size {
-            // Fresh zeros take no time until they are written to, and the upper triangle may never be.
-            self.lower = vec![0.0; size * size];
-        }
-        self.lower.resize(size * size, 0.0);
-        fill(
-            ArrayViewMut2::from_shape((size, size).f(), &mut self.lower)
-                .expect("it was just sized"),
-        );
-        self.watch.check()?;
-        self.backend.factorise(size, &mut self.lower, &self.watch)?;
-        let mut pivots = self.lower.iter().step_by(size + 1);
-        if pivots.all(|pivot| pivot.is_finite()) {
-            Ok(())
+        self.refactorise_padded(size, |padded| fill(padded.split_at(Axis(0), size).0))
+    }
+
+    /// Does as [`refactorise`](Self::refactorise), for a `fill` that writes whole vector registers. Its view is
+    /// column-major without gaps, and may have further rows below the matrix, to which it may write only zeros.
+    ///
+    /// # Errors
+    ///
+    /// Fails as `refactorise` does.
+    pub fn refactorise_padded(
+        &mut self,
+        size: usize,
+        fill: impl FnOnce(ArrayViewMut2<f64>),
+    ) -> Result<(), FactorError> {
+        // With the feature `lapack`, that library takes matrices of every size.
+        self.is_small = cfg!(not(feature = "lapack")) && size <= small::MAX_SIZE;
+        if self.is_small {
+            let result = self.small.refactorise(size, fill);
+            // A `fill` that was stopped has left the matrix incomplete.
+            self.watch.check()?;
+            result
         } else {
-            Err(FactorError::NotPositiveDefinite)
+            self.large.refactorise(size, fill, &self.watch)
         }
     }
 
     /// Replaces each vector v by L⁻¹ v.
     pub fn solve_lower(&self, vectors: &mut [f64]) {
-        backend::solve_lower(self.size, &self.lower, vectors);
+        if self.is_small {
+            self.small.solve_lower(vectors)
+        } else {
+            self.large.solve_lower(vectors)
+        }
     }
 
     /// Replaces each vector v by L⁻ᵀ v.
     pub fn solve_upper(&self, vectors: &mut [f64]) {
-        backend::solve_upper(self.size, &self.lower, vectors);
+        if self.is_small {
+            self.small.solve_upper(vectors)
+        } else {
+            self.large.solve_upper(vectors)
+        }
     }
 
     /// Replaces each vector v by A⁻¹ v.
@@ -85,15 +100,10 @@ impl Cholesky {
 
     /// Replaces each vector v by L v.
     pub fn multiply_lower(&self, vectors: &mut [f64]) {
-        for vector in vectors.chunks_exact_mut(self.size) {
-            // Start at the last column, so that each entry is read before anything is added to it.
-            for (k, column) in self.lower.chunks_exact(self.size).enumerate().rev() {
-                let weight = vector[k];
-                vector[k] = weight * column[k];
-                for (entry, l) in vector[k + 1..].iter_mut().zip(&column[k + 1..]) {
-                    *entry += weight * l;
-                }
-            }
+        if self.is_small {
+            self.small.multiply_lower(vectors);
+        } else {
+            self.large.multiply_lower(vectors);
         }
     }
 }

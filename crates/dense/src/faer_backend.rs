@@ -14,7 +14,6 @@ use faer::{Accum, MatMut, MatRef, Par};
 use multiblob_watch::{Watch, Work};
 
 use crate::error::FactorError;
-use crate::small::{self, SmallCholesky};
 
 /// The most rows of a matrix that is factorised in one piece, which takes a fraction of a second.
 const MAX_WHOLE_SIZE: usize = 3072;
@@ -24,7 +23,6 @@ const TILE: usize = 384;
 /// The working storage of a factorisation.
 #[derive(Default)]
 pub struct Backend {
-    small: SmallCholesky,
     scratch: Vec<MaybeUninit<u8>>,
 }
 
@@ -36,9 +34,7 @@ impl Backend {
         matrix: &mut [f64],
         watch: &Watch,
     ) -> Result<(), FactorError> {
-        if size <= small::MAX_SIZE {
-            self.small.factorise(size, matrix)
-        } else if size <= MAX_WHOLE_SIZE {
+        if size <= MAX_WHOLE_SIZE {
             self.factorise_whole(columns(size, matrix))
         } else {
             self.factorise_in_tiles(columns(size, matrix), TILE, watch)

@@ -14,7 +14,8 @@
 
 use multiblob_simd::{Isa, Lanes, Real};
 
-use crate::coupling::{Coupling, PairTensor, Points};
+use crate::coupling::{Coupling, PairTensor};
+use crate::distances::{Distances, Points};
 use crate::packet::Vectors;
 use crate::tensor::CONTACT_DISTANCE;
 
@@ -45,24 +46,15 @@ pub struct Block<S: Isa, T: Real> {
 }
 
 impl<S: Isa, T: Real> Block<S, T> {
-    /// The block that gives the velocity of the blob at `target` from the force on the blob at
-    /// `source`. `WALL` adds the correction for a no-slip wall at z = 0.
+    /// The block that gives a target's velocity from the force on a source, at these `distances` and
+    /// heights. `WALL` adds the correction for a no-slip wall at z = 0.
     #[inline(always)]
-    pub fn between<const WALL: bool>(
-        [target, target_error]: Points<S, T>,
-        [source, source_error]: Points<S, T>,
+    pub(crate) fn at<const WALL: bool>(
+        distances: Distances<S, T>,
+        [target_z, source_z]: [Lanes<S, T>; 2],
     ) -> Self {
-        let [mut dx, mut dy, mut dz] = difference(target, source);
-        if T::IS_SINGLE {
-            let [x, y, z] = difference(target_error, source_error);
-            dx = dx + x;
-            dy = dy + y;
-            dz = dz + z;
-        }
-        // A tiny number in r² keeps c₂ finite at d = 0, so a blob's own block is no special case.
-        let tiny = if T::IS_SINGLE { 1e-20 } else { 1e-60 };
-        let rho2 = dx.mul_add(dx, dy.mul_add(dy, tiny));
-        let (c1, c2) = free_space(dz.mul_add(dz, rho2));
+        let Distances { d: [dx, dy, dz], r2, inverse, image_inverse: s } = distances;
+        let (c1, c2) = free_space_with_root(r2, inverse);
         if !WALL {
             let mixed = c2 * dz;
             let vertical = mixed.mul_add(dz, c1);
@@ -79,9 +71,8 @@ impl<S: Isa, T: Real> Block<S, T> {
 
         // s is the inverse distance to the source's image, q = s², and w the squared cosine of the
         // image's direction to the z axis.
-        let z_sum = target[2] + source[2];
+        let z_sum = target_z + source_z;
         let z_sum2 = z_sum * z_sum;
-        let s = (rho2 + z_sum2).inverse_sqrt();
         let q = s * s;
         let s3 = s * q;
         let w = z_sum2 * q;
@@ -91,7 +82,7 @@ impl<S: Isa, T: Real> Block<S, T> {
         // a = 2 zᵢzⱼ + (2/3)(1 − 3w) − (2/3) q (1 − 5w)
         // b = −6 zᵢzⱼ − 2 (1 − 5w) + (10/3) q (1 − 7w)
         // Both use t = 2 zᵢzⱼ + 2/3 − 2w.
-        let t = (target[2] + target[2]).mul_add(source[2], 2.0 / 3.0) - (w + w);
+        let t = (target_z + target_z).mul_add(source_z, 2.0 / 3.0) - (w + w);
         let a = q.mul_add(w.mul_add(10.0 / 3.0, -2.0 / 3.0), t);
         let b =
             q.mul_add(w.mul_add(-70.0 / 3.0, 10.0 / 3.0), t.neg_mul_add(3.0, (w + w) + (w + w)));
@@ -158,17 +149,30 @@ impl<T: Real, const WALL: bool> PairTensor<T> for Open<WALL> {
     type Block<S: Isa> = Block<S, T>;
 
     #[inline(always)]
-    fn between<S: Isa>(self, target: Points<S, T>, source: Points<S, T>) -> Block<S, T> {
-        Block::between::<WALL>(target, source)
+    fn distances<S: Isa>(self, target: Points<S, T>, source: Points<S, T>) -> Distances<S, T> {
+        Distances::between::<WALL>(target, source)
+    }
+
+    #[inline(always)]
+    fn block<S: Isa>(self, distances: Distances<S, T>, heights: [Lanes<S, T>; 2]) -> Block<S, T> {
+        Block::at::<WALL>(distances, heights)
     }
 }
 
 /// The coefficients (c₁, c₂) of the free-space block c₁ I + c₂ d dᵀ, at the squared distance `r2`.
 #[inline(always)]
 pub fn free_space<S: Isa, T: Real>(r2: Lanes<S, T>) -> (Lanes<S, T>, Lanes<S, T>) {
+    free_space_with_root(r2, r2.inverse_sqrt())
+}
+
+/// The coefficients (c₁, c₂) of the free-space block, from the squared distance `r2` and the `inverse` distance.
+#[inline(always)]
+fn free_space_with_root<S: Isa, T: Real>(
+    r2: Lanes<S, T>,
+    inverse: Lanes<S, T>,
+) -> (Lanes<S, T>, Lanes<S, T>) {
     const CONTACT_SQUARED: f64 = CONTACT_DISTANCE * CONTACT_DISTANCE;
 
-    let inverse = r2.inverse_sqrt();
     let inverse2 = inverse * inverse;
     let inverse3 = inverse2 * inverse;
     let c1 = inverse3.mul_add(2.0 / 3.0, inverse);
@@ -183,9 +187,4 @@ pub fn free_space<S: Isa, T: Real>(r2: Lanes<S, T>) -> (Lanes<S, T>, Lanes<S, T>
     } else {
         (c1, c2)
     }
-}
-
-#[inline(always)]
-fn difference<S: Isa, T: Real>(a: Vectors<S, T>, b: Vectors<S, T>) -> Vectors<S, T> {
-    [a[0] - b[0], a[1] - b[1], a[2] - b[2]]
 }

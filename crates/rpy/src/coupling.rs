@@ -2,21 +2,21 @@
 
 use multiblob_simd::{Isa, Lanes, Real};
 
+use crate::distances::{Distances, Points};
 use crate::packet::Vectors;
-
-/// The centre of a blob in each lane, in blob radii, as `[rounded position, rounding error]`.
-///
-/// In `f32` the rounding error lets distances keep their digits far from the origin. In `f64` it
-/// is ignored.
-pub type Points<S, T> = [Vectors<S, T>; 2];
 
 /// A tensor that gives the block of 8π M between two blobs, in the precision `T`.
 pub trait PairTensor<T: Real>: Copy + Send + Sync {
     /// The form in which the tensor holds a block.
     type Block<S: Isa>: Coupling<S, T>;
 
-    /// The block that gives the velocity of the blob at `target` from the force on the blob at `source`.
-    fn between<S: Isa>(self, target: Points<S, T>, source: Points<S, T>) -> Self::Block<S>;
+    /// The distances between the blobs at `target` and at `source`, or the source's nearest periodic image.
+    fn distances<S: Isa>(self, target: Points<S, T>, source: Points<S, T>) -> Distances<S, T>;
+
+    /// The block that gives a target's velocity from the force on a source. `heights` holds the z of the target
+    /// and of the source.
+    fn block<S: Isa>(self, distances: Distances<S, T>, heights: [Lanes<S, T>; 2])
+    -> Self::Block<S>;
 }
 
 /// A 3 × 3 block of 8π M in each lane, in units of 1/(η a).

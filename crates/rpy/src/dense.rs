@@ -57,8 +57,9 @@ impl Bound {
     /// The factor of M at the current positions. The first call after a binding computes it.
     fn cholesky(&mut self) -> Result<&Cholesky, SolverError> {
         if !self.factorised {
-            self.factor
-                .refactorise(3 * self.kernel.blobs(), |matrix| self.kernel.assemble(matrix))?;
+            self.factor.refactorise_padded(3 * self.kernel.blobs(), |matrix| {
+                self.kernel.assemble(matrix)
+            })?;
             self.factorised = true;
         }
         Ok(&self.factor)

@@ -8,9 +8,12 @@ use multiblob_lie::Vec3;
 use multiblob_simd::{Isa, Lanes};
 
 use crate::block::Block;
-use crate::coupling::{Coupling, FullBlock, PairTensor, Points};
+use crate::coupling::{Coupling, FullBlock, PairTensor};
+use crate::distances::{Distances, Points};
 use crate::gaussians::{Gaussian, GaussianSeries};
-use crate::lattice::{Derivatives, LatticeSum, NEGLIGIBLE_EXPONENT, Offset, gaussian};
+use crate::lattice::{
+    Derivatives, LatticeSum, NEGLIGIBLE_EXPONENT, Offset, gaussian, to_nearest_image,
+};
 use crate::packet::Vectors;
 use crate::tensor::{BLOB_RADIUS, MIN_PERIOD};
 
@@ -147,19 +150,25 @@ impl PairTensor<f64> for &ImageSum {
     type Block<S: Isa> = FullBlock<S>;
 
     #[inline(always)]
-    fn between<S: Isa>(
+    fn distances<S: Isa>(
         self,
         [target, _]: Points<S, f64>,
         [source, _]: Points<S, f64>,
-    ) -> FullBlock<S> {
-        let offsets = self.offsets(target, source);
-        let zero = target[0].constant(0.0);
-        let nearest = Block::between::<true>(
-            [[offsets[0].nearest, offsets[1].nearest, target[2]]; 2],
-            [[zero, zero, source[2]]; 2],
-        );
-        let mut block = self.other_images(&offsets, [target[2], source[2]], BLOB_RADIUS);
-        for (column, entries) in nearest.columns(zero.constant(1.0)).into_iter().enumerate() {
+    ) -> Distances<S, f64> {
+        let dx = to_nearest_image(target[0] - source[0], self.periods[0]);
+        let dy = to_nearest_image(target[1] - source[1], self.periods[1]);
+        let zero = dx.constant(0.0);
+        Distances::between::<true>([[dx, dy, target[2]]; 2], [[zero, zero, source[2]]; 2])
+    }
+
+    #[inline(always)]
+    fn block<S: Isa>(self, distances: Distances<S, f64>, heights: [Lanes<S>; 2]) -> FullBlock<S> {
+        let [dx, dy, _] = distances.d;
+        let offsets =
+            [Offset::from_nearest(dx, self.periods[0]), Offset::from_nearest(dy, self.periods[1])];
+        let nearest = Block::at::<true>(distances, heights);
+        let mut block = self.other_images(&offsets, heights, BLOB_RADIUS);
+        for (column, entries) in nearest.columns(dx.constant(1.0)).into_iter().enumerate() {
             for (row, entry) in block.rows.iter_mut().zip(entries) {
                 row[column] = row[column] + entry;
             }

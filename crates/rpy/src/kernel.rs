@@ -5,7 +5,7 @@ use multiblob_mobility::Precision;
 use multiblob_ranks::Ranks;
 use multiblob_simd::{Real, VectorPath};
 use multiblob_watch::Watch;
-use ndarray::ArrayViewMut2;
+use ndarray::{Array2, ArrayViewMut2, ShapeBuilder};
 
 use crate::assembly::Assembly;
 use crate::block::Open;
@@ -157,7 +157,7 @@ impl Kernel {
         }
     }
 
-    /// Writes the lower triangle of M into a column-major `matrix`.
+    /// Writes the lower triangle of M into a column-major `matrix` without gaps. Any rows below M may get zeros.
     pub(crate) fn assemble(&self, matrix: ArrayViewMut2<f64>) {
         let matrix = matrix.reversed_axes().into_slice().expect("the matrix is column-major");
         let positions = &self.double.positions[..];
@@ -178,9 +178,15 @@ impl Kernel {
     }
 
     /// Writes the lower triangle of the M that blobs at `positions` would have in an unbounded fluid.
-    pub fn free_space_block(&self, positions: &[Vec3], block: ArrayViewMut2<f64>) {
+    pub fn free_space_block(&self, positions: &[Vec3], mut block: ArrayViewMut2<f64>) {
         let mut unbounded = Self::unbounded(self.tiles.path);
         unbounded.bind(positions);
-        unbounded.assemble(block);
+        if block.t().is_standard_layout() {
+            unbounded.assemble(block);
+        } else {
+            let mut without_gaps = Array2::zeros(block.dim().f());
+            unbounded.assemble(without_gaps.view_mut());
+            block.assign(&without_gaps);
+        }
     }
 }

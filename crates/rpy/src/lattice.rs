@@ -122,10 +122,14 @@ impl<S: Isa> Offset<S> {
     /// The offset for any `separation` along an axis with this `period`.
     #[inline(always)]
     pub fn new(separation: Lanes<S>, period: Option<f64>) -> Self {
-        let mut waves = [[separation.constant(0.0); 2]; HARMONICS];
-        let Some(period) = period else { return Self { nearest: separation, waves } };
-        let cells = separation.mul_add(period.recip(), ROUNDER) - ROUNDER;
-        let nearest = cells.neg_mul_add(period, separation);
+        Self::from_nearest(to_nearest_image(separation, period), period)
+    }
+
+    /// The offset for a separation that is already that from the `nearest` image.
+    #[inline(always)]
+    pub fn from_nearest(nearest: Lanes<S>, period: Option<f64>) -> Self {
+        let mut waves = [[nearest.constant(0.0); 2]; HARMONICS];
+        let Some(period) = period else { return Self { nearest, waves } };
         let [cosine, sine] = cosine_and_sine(nearest * (TAU / period));
         waves[0] = [cosine, sine];
         for n in 1..HARMONICS {
@@ -134,6 +138,14 @@ impl<S: Isa> Offset<S> {
         }
         Self { nearest, waves }
     }
+}
+
+/// The separation from the nearest image, for any `separation` along an axis with this `period`.
+#[inline(always)]
+pub fn to_nearest_image<S: Isa>(separation: Lanes<S>, period: Option<f64>) -> Lanes<S> {
+    let Some(period) = period else { return separation };
+    let cells = separation.mul_add(period.recip(), ROUNDER) - ROUNDER;
+    cells.neg_mul_add(period, separation)
 }
 
 /// exp(−t x²) and its derivatives, for the `exponent` t.

@@ -9,6 +9,7 @@ mod assembly;
 mod block;
 mod coupling;
 mod dense;
+mod distances;
 mod field;
 mod gaussians;
 mod images;
@@ -17,7 +18,9 @@ mod lattice;
 mod packet;
 mod pairwise;
 mod product;
+mod span;
 mod tensor;
+mod tile;
 mod tiles;
 
 pub use block::{Block, free_space};

@@ -6,8 +6,9 @@ use multiblob_simd::Real;
 
 use crate::coupling::PairTensor;
 use crate::packet::Packet;
+use crate::span::Span;
 use crate::tensor::BLOB_RADIUS;
-use crate::tiles::{Pairs, Span, Tiles};
+use crate::tiles::{Pairs, Tiles};
 
 /// The position of the unused slots in the last packet. They bear no force, so any position at
 /// which the blocks are finite will do.

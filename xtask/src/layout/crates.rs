@@ -11,8 +11,8 @@ use super::tree::{Tree, assert_none, is_mark, token_lists, tokens};
 const ORDER: &[&str] = &[
     "lie",
     "watch",
-    "dense",
     "simd",
+    "dense",
     "fourier",
     "ranks",
     "krylov",
