@@ -29,7 +29,7 @@ const TOLERANCE_FOR_MIXED: f64 = 1e-4;
 pub enum Method {
     /// By a Cholesky factor of the assembled M. A grid has no such method.
     Dense,
-    /// By GMRES at this relative tolerance. Without a grid, the noise comes from Lanczos at the same tolerance.
+    /// By conjugate gradients at this relative tolerance. Without a grid, the noise comes from Lanczos at the same tolerance.
     Iterative(f64),
 }
 

@@ -27,7 +27,7 @@ pub enum Error {
         /// The relative residual asked for.
         tolerance: f64,
     },
-    /// GMRES met a null vector of the operator or of the preconditioner.
+    /// The iteration met a null vector of the operator or of the preconditioner.
     #[error("the operator is singular: the relative residual stays at {residual:.2e}")]
     Singular {
         /// The least relative residual within the Krylov space.

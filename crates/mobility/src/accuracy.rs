@@ -1,13 +1,13 @@
 //! How accurately the iterative methods work.
 
-/// The stopping rule of GMRES and Lanczos, and the arithmetic of their products.
+/// The stopping rule of conjugate gradients and Lanczos, and the arithmetic of their products.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Accuracy {
     /// The relative error at which an iteration stops.
     pub tolerance: f64,
     /// The most iterations allowed. A method that needs more fails.
     pub max_iterations: usize,
-    /// The arithmetic of the products with M inside GMRES and Lanczos.
+    /// The arithmetic of the products with M inside conjugate gradients and Lanczos.
     pub precision: Precision,
 }
 

@@ -9,8 +9,8 @@ pub enum SolverError {
     /// The Lanczos iteration failed.
     #[error("the thermal noise (Lanczos) did not converge: {0}")]
     Noise(multiblob_krylov::Error),
-    /// GMRES failed.
-    #[error("the mobility solve (GMRES) did not converge: {0}")]
+    /// The iteration for the mobility problem failed.
+    #[error("the mobility solve (conjugate gradients) did not converge: {0}")]
     Solve(multiblob_krylov::Error),
     /// A Cholesky factorisation met a matrix that is not positive definite.
     #[error("the blob mobility is singular, as it is when two blobs coincide")]

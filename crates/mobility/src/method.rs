@@ -79,7 +79,7 @@ pub trait BoundMobility {
         velocities: &mut [Vec3],
     ) -> Result<usize, SolverError>;
 
-    /// The Cholesky factor of M, if the method holds one. The solver then uses it in place of GMRES.
+    /// The Cholesky factor of M, if the method holds one. The solver then uses it and does not iterate.
     fn factor(&mut self) -> Result<Option<&Cholesky>, SolverError> {
         Ok(None)
     }

@@ -21,8 +21,7 @@ use crate::domain::{MobilityKind, gridded_box_mut};
 use crate::method::{LOOSEST_DEFAULT_SPLIT_TOLERANCE, Method, Task};
 use crate::oversize::Blame;
 
-/// The bytes for each blob in a Krylov basis of about 30 vectors. Ranks share the basis of GMRES, and each holds that
-/// of Lanczos whole.
+/// The bytes for each blob in a Lanczos basis of about 30 vectors, which each rank holds whole.
 const BASIS_BYTES_PER_BLOB: f64 = 950.0;
 /// The bytes that do not depend on the system. They are mostly the buffer for dense products.
 const FIXED_BYTES: f64 = 8e6;
@@ -198,8 +197,8 @@ impl Hydrodynamics {
                 plan.node_bytes(self.usage) + plan.blob_bytes(blobs, self.usage)
             }
         };
-        let basis = BASIS_BYTES_PER_BLOB * blobs as f64 / self.ranks.count() as f64;
-        FIXED_BYTES + state_bytes(bodies) + basis + self.shape_bytes() + mobility
+        let vectors = Solver::vector_bytes(bodies, self.ranks.count());
+        FIXED_BYTES + state_bytes(bodies) + vectors + self.shape_bytes() + mobility
     }
 
     /// Refuses to run this many replicas side by side, if they would not fit in memory. Under a `ulimit`, memory that the
@@ -274,7 +273,7 @@ impl Hydrodynamics {
 
     /// The bytes for the factor of each shape's own mobility.
     fn shape_bytes(&self) -> f64 {
-        self.suspension.bodies.groups().map(|(shape, _)| matrix_bytes(3 * shape.arms().len())).sum()
+        Solver::shape_bytes(&self.suspension.bodies)
     }
 
     /// The key behind the largest need for memory, when this many `replicas` run at once.

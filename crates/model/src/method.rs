@@ -40,7 +40,7 @@ pub enum Task {
 }
 
 impl Task {
-    /// The tolerance of GMRES and Lanczos.
+    /// The tolerance of conjugate gradients and Lanczos.
     pub(crate) fn tolerance(self, settings: &scenario::Solver) -> f64 {
         settings.tolerance.unwrap_or(match self {
             Self::Dynamics => 1e-3,

@@ -16,7 +16,7 @@ use crate::{Error, Scenario};
 pub struct Resistance {
     /// The force and the torque to put on each body. The fluid's drag on it is their opposite.
     pub forces: Vec<[f64; 6]>,
-    /// The GMRES iterations, which are 0 for the dense method.
+    /// The solver's iterations, which are 0 for the dense method.
     pub iterations: u64,
     /// The summation of an RPY mobility: `direct` or `split`.
     #[serde(skip_serializing_if = "Option::is_none")]

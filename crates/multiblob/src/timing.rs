@@ -47,9 +47,11 @@ pub struct Timing {
     pub product_seconds: f64,
     /// The mean time of one step, in seconds.
     pub step_seconds: f64,
-    /// The mean number of products in a step.
+    /// The mean number of products with M in a step.
     pub products_per_step: f64,
-    /// The mean number of GMRES iterations in a step.
+    /// The mean number of further products in a step that take a coarse and cheaper approximation of M.
+    pub coarse_products_per_step: f64,
+    /// The mean number of the solver's iterations in a step.
     pub iterations_per_step: f64,
     /// Where a step on a grid spends its time.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -81,7 +83,7 @@ pub struct StepSplit {
     pub pairs: f64,
     /// The time for evaluating the potentials.
     pub forces: f64,
-    /// The rest of the step, which is mostly GMRES and its preconditioner.
+    /// The rest of the step, which is mostly the solver's work between products.
     pub solver: f64,
 }
 
@@ -122,6 +124,7 @@ pub fn bench(scenario: &Scenario) -> Result<Timing, Error> {
         product_seconds,
         step_seconds: stepping.mean_seconds,
         products_per_step: cost.products as f64 / steps,
+        coarse_products_per_step: cost.coarse_products as f64 / steps,
         iterations_per_step: cost.iterations as f64 / steps,
         step_split,
         peak_memory_bytes: collect(ranks, memory::peak()).into_iter().max().flatten(),

@@ -20,7 +20,7 @@ pub struct Velocities {
     /// Under a sinusoidal force, the amplitude of the flow that it drives with the bodies in it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub flow_amplitude: Option<f64>,
-    /// The GMRES iterations, which are 0 for the dense method, and if every body is one free blob.
+    /// The solver's iterations, which are 0 for the dense method, and if every body is one free blob.
     pub iterations: u64,
     /// The summation of an RPY mobility: `direct` or `split`.
     #[serde(skip_serializing_if = "Option::is_none")]

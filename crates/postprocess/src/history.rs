@@ -30,7 +30,7 @@ const HALVED_SHARE: Chart = against_time(
 );
 const ITERATIONS: Chart = against_time(
     "Iterations",
-    Quantity::new(Section::Health, "iterations_per_step", "GMRES iterations a step", Unit::NONE),
+    Quantity::new(Section::Health, "iterations_per_step", "Solver iterations a step", Unit::NONE),
 );
 const NU_SD: Chart = against_time(
     "The spread of gDC's factor ν",
@@ -113,7 +113,7 @@ struct Health {
     /// The fraction of steps that were halved.
     halved_share: Mean,
     halved_share_trace: Trace,
-    /// The GMRES iterations in a step.
+    /// The solver's iterations in a step.
     iterations: Mean,
     iterations_trace: Trace,
     /// The variance of gDC's factor ν.

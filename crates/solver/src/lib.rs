@@ -8,20 +8,26 @@
 //! blobs, F the loads on the bodies, and w a velocity of the fluid at the blobs. Motions and loads refer to each
 //! body's centroid. The blob radius and the viscosity are 1.
 //!
-//! A [`Solver`] solves directly if its mobility holds a Cholesky factor of M, and by preconditioned GMRES otherwise.
-//! Bodies that are all single free blobs need one product in place of GMRES.
+//! A [`Solver`] solves directly if its mobility holds a Cholesky factor of M, and by conjugate gradients otherwise.
+//! Bodies that are all single free blobs need one product, and no iteration.
 
 mod batches;
+mod blob_vectors;
+mod conjugate_gradients;
+mod cost;
 mod direct;
 mod elimination;
 mod free_blobs;
 mod iterative;
 mod partition;
 mod preconditioner;
+mod products;
 mod refinement;
-mod saddle;
 mod scaling;
+mod shape_factors;
+mod smoothing;
 mod solver;
-mod unknowns;
+mod table;
 
-pub use solver::{BoundSolver, Cost, Solver};
+pub use cost::Cost;
+pub use solver::{BoundSolver, Solver};

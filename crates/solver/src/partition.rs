@@ -1,6 +1,6 @@
 //! The division of the unknowns among ranks.
 //!
-//! Each rank holds λ and V for a run of whole bodies, so the Krylov vectors are spread over the ranks. The runs have
+//! Each rank holds λ and V for a run of whole bodies, so an iteration's vectors are spread over the ranks. The runs have
 //! about equally many blobs, and some may be empty. A process that works alone holds every body.
 
 use std::ops::Range;
@@ -35,13 +35,6 @@ impl Partition<'_> {
     /// Completes a vector over all bodies, in which each rank has filled in its own.
     pub fn gather_bodies(self, per_body: &mut [BodyVector]) {
         self.ranks.gather(per_body, |rank| self.bodies_of(rank).len());
-    }
-
-    /// The Euclidean norm of a vector that is spread over the ranks, from the sum of this rank's squares.
-    pub fn norm(self, own_squares: f64) -> f64 {
-        let mut sum = [own_squares];
-        self.ranks.sum(&mut sum);
-        sum[0].sqrt()
     }
 
     fn bodies_of(self, rank: usize) -> Range<usize> {

@@ -6,30 +6,18 @@ use multiblob_ranks::Ranks;
 use multiblob_rigid::{Bodies, BodyVector, Configuration};
 use multiblob_watch::{Stopped, Watch, Work};
 
+use crate::conjugate_gradients::Vectors;
+use crate::cost::Cost;
 use crate::direct::DirectSolve;
 use crate::free_blobs::FreeBlobSolve;
 use crate::iterative::IterativeSolve;
 use crate::partition::Partition;
-use crate::preconditioner::{BlockDiagonal, ShapeFactors};
-use crate::saddle::{AllBlobs, Saddle};
-
-/// Counts of the work that a [`Solver`] has done.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Cost {
-    /// Products with M, including the products within noises and solves.
-    pub products: u64,
-    /// Fresh draws of W.
-    pub draws: u64,
-    /// Evaluations of G W, with a fresh W or with the last one.
-    pub noises: u64,
-    /// Mobility problems solved.
-    pub solves: u64,
-    /// GMRES iterations.
-    pub iterations: u64,
-}
+use crate::preconditioner::BlockDiagonal;
+use crate::products::{AllBlobs, Products};
+use crate::shape_factors::ShapeFactors;
 
 /// The hydrodynamics of one set of bodies: those of the first configuration that it is bound to. Solves are direct
-/// if the mobility holds a factor of M, and by GMRES otherwise, unless every body is one free blob.
+/// if the mobility holds a factor of M, and iterative otherwise, unless every body is one free blob.
 pub struct Solver {
     mobility: Box<dyn Mobility>,
     accuracy: Accuracy,
@@ -74,6 +62,17 @@ impl Solver {
         Self { mobility, accuracy, workspace }
     }
 
+    /// The bytes of the factors that precondition the shapes of these `bodies`.
+    pub fn shape_bytes(bodies: &Bodies) -> f64 {
+        bodies.groups().map(|(shape, copies)| ShapeFactors::bytes(shape, copies.len())).sum()
+    }
+
+    /// The bytes of an iterative solve's vectors for these `bodies`, on each of this many `ranks`.
+    pub fn vector_bytes(bodies: &Bodies, ranks: usize) -> f64 {
+        let whole_vectors = if ranks > 1 { AllBlobs::bytes(bodies.blob_count()) } else { 0 };
+        (Vectors::bytes(bodies.blob_count(), bodies.count()) / ranks + whole_vectors) as f64
+    }
+
     /// Lets `watch` count the work, and stop it. A solve or a noise then fails with [`SolverError::Stopped`], on all
     /// ranks if the watch of any has asked.
     #[must_use]
@@ -83,7 +82,7 @@ impl Solver {
         self
     }
 
-    /// Spreads GMRES over `ranks`, which must be the ranks that share the mobility.
+    /// Spreads iterative solves over `ranks`, which must be the ranks that share the mobility.
     #[must_use]
     pub fn shared_among(mut self, ranks: Ranks) -> Self {
         self.workspace.ranks = ranks;
@@ -237,19 +236,9 @@ impl BoundSolver<'_> {
             solved?;
         } else {
             let partition = Partition { bodies: x.bodies(), ranks };
-            let mut saddle = Saddle {
-                x,
-                partition,
-                mobility: self.mobility,
-                all_blobs,
-                products: &mut cost.products,
-                watch,
-            };
-            let mut preconditioner = BlockDiagonal { factors, x }.on(partition);
-            let solved = iterative.solve(&mut saddle, &mut preconditioner, blobs, bodies);
-            drop(preconditioner);
-            let iterations = solved.map_err(|error| self.workspace.cause_of(error))?;
-            self.workspace.cost.iterations += iterations as u64;
+            let products = Products { partition, mobility: self.mobility, all_blobs, cost, watch };
+            let solved = iterative.solve(products, BlockDiagonal { factors, x }, blobs, bodies);
+            solved.map_err(|error| self.workspace.cause_of(SolverError::Solve(error)))?;
         }
         Ok(())
     }

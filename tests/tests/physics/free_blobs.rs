@@ -42,5 +42,6 @@ fn a_step_without_noise_takes_one_product_unless_a_blob_is_fixed() {
         Job::new(&folder).run(&cloud("unbounded", 1.7, overrides)).unwrap().products_per_step
     };
     assert_eq!(products(&[]), 1.0);
-    assert!(products(&["bodies.2.fixed=true"]) > 2.0);
+    // One product finds the flow that the forces drive, and one iteration the force that holds the fixed blob.
+    assert_eq!(products(&["bodies.2.fixed=true"]), 2.0);
 }

@@ -134,7 +134,7 @@ fn on_a_grid_gdc_draws_one_flow_and_solves_once_whatever_the_bodies() {
         let cost = system.cost();
         assert_eq!(
             [cost.draws, cost.noises, cost.solves, cost.products],
-            [1, averagings, 1, cost.iterations + 1]
+            [1, averagings, 1, cost.iterations]
         );
     }
 }
@@ -167,8 +167,14 @@ fn each_scheme_makes_its_number_of_operator_calls() {
             "{kind:?}"
         );
         assert_eq!([iterative.noises, iterative.solves], [noises, solves], "{kind:?}");
-        // A solve takes one product more than its iterations, and every noise the same number.
-        let in_noises = iterative.products - products - iterative.iterations - solves;
+        // A solve takes one product for each iteration, and one more if it has loads. Here only the random differences
+        // make any. Every noise takes the same number of products.
+        let loaded_solves = match kind {
+            EmTraction => 2,
+            TrapezoidalSlip => 1,
+            ProjectedMidpoint | GdcFd | GdcRfd | EulerMaruyama => 0,
+        };
+        let in_noises = iterative.products - products - iterative.iterations - loaded_solves;
 
         assert!(
             in_noises == 5 * noises && iterative.iterations <= 3 * solves,

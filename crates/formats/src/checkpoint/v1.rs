@@ -93,7 +93,7 @@ pub struct Tally {
     pub amplitudes: Series,
     /// The counts of the steps up to the last frame.
     pub health_at_frame: Health,
-    /// The GMRES iterations since the last frame.
+    /// The solver's iterations since the last frame.
     pub iterations_since_frame: u64,
     /// The flow amplitudes since the last frame.
     pub amplitudes_since_frame: Mean,

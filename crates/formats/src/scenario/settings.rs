@@ -158,7 +158,7 @@ impl Sample {
 /// `[solver]`: the settings of the linear solves and of the noise.
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct Solver {
-    /// The relative accuracy of GMRES and Lanczos. The default depends on the command.
+    /// The relative accuracy of conjugate gradients and Lanczos. The default depends on the command.
     pub tolerance: Option<f64>,
     /// The number of iterations past which a solve is an error. By default it is 1000.
     pub max_iterations: Option<u64>,
@@ -195,7 +195,7 @@ pub enum Method {
     Auto,
     /// By factorising the blob mobility, which is exact.
     Dense,
-    /// By GMRES and Lanczos, which need no matrix.
+    /// By conjugate gradients and Lanczos, which need no matrix.
     Iterative,
 }
 

@@ -32,7 +32,7 @@ pub struct Frame {
 pub struct StepLog {
     /// The number of steps that had to be halved.
     pub halved_steps: u64,
-    /// The mean number of GMRES iterations in a step.
+    /// The mean number of the solver's iterations in a step.
     pub iterations_per_step: f64,
     /// For gDC, the root mean square of ν − 1, where ν is the dimensionless factor by which the
     /// scheme corrects the midpoint velocity.

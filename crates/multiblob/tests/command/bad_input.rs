@@ -100,10 +100,10 @@ fn mistakes_on_the_command_line_are_explained() {
 #[test]
 fn a_solver_that_does_not_converge_fails_the_run_and_keeps_its_frames() {
     let desk = Desk::new(&format!(
-        "{SCENARIO}[solver]\nmethod = 'iterative'\ntolerance = 1e-9\nmax_iterations = 2"
+        "{SCENARIO}[solver]\nmethod = 'iterative'\ntolerance = 1e-9\nmax_iterations = 1"
     ));
     let remedy = "raise solver.max_iterations or solver.tolerance";
-    desk.fail("velocities s.toml", 1, &["GMRES", "after 2 iterations", "residual", remedy]);
+    desk.fail("velocities s.toml", 1, &["mobility solve", "after 1 iteration", "residual", remedy]);
     desk.fail("run s.toml --out out", 1, &["step 1 of replica 0", "Lanczos", "residual", remedy]);
     assert_eq!(desk.frames("out/trajectory.gsd").len(), 1);
     assert!(!desk.path("out/summary.json").exists());

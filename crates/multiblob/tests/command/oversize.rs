@@ -69,7 +69,7 @@ fn a_lack_of_memory_is_blamed_on_the_largest_need() {
     let room = stderr.split_once("leaves room for ").unwrap().1;
     let (number, unit) = room.split_once(' ').unwrap();
     let bytes = number.parse::<f64>().unwrap() * if unit.starts_with("GB") { 1e9 } else { 1e6 };
-    let count = ((bytes - 2e8) / 5400.0) as u64;
+    let count = ((bytes - 2e8) / 4740.0) as u64;
     let arguments = format!("check {split}={count} --set domain.tolerance=1e-9");
     let advice = "fewer blobs, or raise domain.tolerance";
     assert_blames(&refusal_under_a_limit(&desk, &arguments), "bodies[0].count", advice);

@@ -170,6 +170,12 @@ pub fn timing(timing: &Timing) -> String {
     text += &entry("vector path", timing.simd);
     text += &entry("precision", timing.precision);
     text += &entry("method", method(timing.method, timing.products_per_step));
+    if timing.coarse_products_per_step > 0.0 {
+        text += &entry(
+            "coarse products",
+            format!("{:.1} more a step", timing.coarse_products_per_step),
+        );
+    }
     text += &optional_entry("summation", timing.summation);
     text += &optional_entry("grid", timing.grid.map(grid));
     text += &entry("one product", duration(timing.product_seconds));
