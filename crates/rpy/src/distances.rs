@@ -29,23 +29,11 @@ pub struct Distances<S: Isa, T: Real> {
 impl<S: Isa, T: Real> Distances<S, T> {
     /// The distances between the blobs at `target` and at `source`. `WALL` puts a wall at z = 0.
     #[inline(always)]
-    pub fn between<const WALL: bool>(
-        [target, target_error]: Points<S, T>,
-        [source, source_error]: Points<S, T>,
-    ) -> Self {
-        let [mut dx, mut dy, mut dz] = difference(target, source);
-        if T::IS_SINGLE {
-            let [x, y, z] = difference(target_error, source_error);
-            dx = dx + x;
-            dy = dy + y;
-            dz = dz + z;
-        }
-        // A tiny number in r² keeps 1/r finite at d = 0, so a blob's own block is no special case.
-        let tiny = if T::IS_SINGLE { 1e-20 } else { 1e-60 };
-        let rho2 = dx.mul_add(dx, dy.mul_add(dy, tiny));
+    pub fn between<const WALL: bool>(target: Points<S, T>, source: Points<S, T>) -> Self {
+        let ([dx, dy, dz], rho2) = separation(target, source);
         let r2 = dz.mul_add(dz, rho2);
         let inverse = r2.inverse_sqrt();
-        let z_sum = target[2] + source[2];
+        let z_sum = target[0][2] + source[0][2];
         let image_inverse =
             if WALL { z_sum.mul_add(z_sum, rho2).inverse_sqrt() } else { r2.constant(0.0) };
         Self { d: [dx, dy, dz], r2, inverse, image_inverse }
@@ -71,6 +59,24 @@ impl<T: Real> StoredDistances<T> {
         self.0[0].store(part, d);
         self.0[1].store(part, [r2, inverse, image_inverse]);
     }
+}
+
+/// The position of the blob at `target` less that of the blob at `source`, and the square of its horizontal part.
+#[inline(always)]
+pub fn separation<S: Isa, T: Real>(
+    [target, target_error]: Points<S, T>,
+    [source, source_error]: Points<S, T>,
+) -> (Vectors<S, T>, Lanes<S, T>) {
+    let [mut dx, mut dy, mut dz] = difference(target, source);
+    if T::IS_SINGLE {
+        let [x, y, z] = difference(target_error, source_error);
+        dx = dx + x;
+        dy = dy + y;
+        dz = dz + z;
+    }
+    // A tiny number in r² keeps 1/r finite at d = 0, so a blob's own block is no special case.
+    let tiny = if T::IS_SINGLE { 1e-20 } else { 1e-60 };
+    ([dx, dy, dz], dx.mul_add(dx, dy.mul_add(dy, tiny)))
 }
 
 #[inline(always)]

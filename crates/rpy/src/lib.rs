@@ -26,6 +26,7 @@ mod tiles;
 pub use block::{Block, free_space};
 pub use coupling::Coupling;
 pub use dense::DenseRpy;
+pub use distances::{Points, separation};
 pub use field::flow_at;
 pub use gaussians::{Gaussian, GaussianSeries};
 pub use kernel::Kernel;

@@ -14,14 +14,11 @@
 //! Qₙ = 2 zᵢzⱼ φₙ + (2/3) Z² φₙ₊₁ + (2/9) (φₙ₊₁ + Z² φₙ₊₂),          Z = zᵢ + zⱼ
 //! ```
 
-use multiblob_rpy::{Block, Vectors, free_space};
+use multiblob_rpy::{Block, Points, Vectors, free_space, separation};
 use multiblob_simd::{Isa, Lanes, Real};
 
 use super::fit::far_potentials;
 use crate::grid_shape::GridShape;
-
-/// The centre of a blob in each lane, in blob radii, as `[rounded position, rounding error]`.
-pub type Points<S, T> = [Vectors<S, T>; 2];
 
 /// Stands for a `DEGREE` of the polynomials that is not known when the code is compiled.
 pub const ANY_DEGREE: usize = 0;
@@ -90,22 +87,13 @@ impl<T: Real> ShortRange<T> {
     #[inline(always)]
     pub fn find_separation<S: Isa>(
         &self,
-        [target, target_error]: Points<S, T>,
-        [source, source_error]: Points<S, T>,
+        target: Points<S, T>,
+        source: Points<S, T>,
         pair: &mut Pair<S, T>,
     ) -> [bool; 2] {
-        let mut d = [target[0] - source[0], target[1] - source[1], target[2] - source[2]];
-        if T::IS_SINGLE {
-            for axis in 0..3 {
-                d[axis] = d[axis] + (target_error[axis] - source_error[axis]);
-            }
-        }
-        let [dx, dy, dz] = d;
-        // A tiny number in r² keeps c₂ finite at d = 0, so a blob's own block is no special case.
-        let tiny = if T::IS_SINGLE { 1e-20 } else { 1e-60 };
-        let rho2 = dx.mul_add(dx, dy.mul_add(dy, tiny));
+        let (d @ [_, _, dz], rho2) = separation(target, source);
         (pair.separation, pair.rho2) = (d, rho2);
-        let z_sum = target[2] + source[2];
+        let z_sum = target[0][2] + source[0][2];
         [
             dz.mul_add(dz, rho2).any_below(self.squared_cutoff),
             z_sum.mul_add(z_sum, rho2).any_below(self.squared_cutoff),
