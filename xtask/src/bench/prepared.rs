@@ -12,7 +12,7 @@ use crate::{shell, store};
 /// The folder that keeps the scenario files and their poses, below the workspace's root.
 const FOLDER: &str = "target/bench-starts";
 
-/// The keys of `[run]` that a prepared scenario keeps. Those for relaxing and equilibrating have done their work.
+/// The keys of `[run]` that a prepared scenario keeps. Those for minimising, relaxing and equilibrating have done their work.
 const KEPT_RUN_KEYS: [&str; 3] = ["scheme", "dt", "steps"];
 
 /// An example with one group of bodies, which starts where its preparation ends.

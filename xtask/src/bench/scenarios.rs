@@ -34,7 +34,7 @@ pub fn hedgehogs(count: u32, volume_fraction: f64) -> Prepared {
     let carried = DT * FORCE_DENSITY * 6.0 * PI * (side / TAU).powi(2);
     let overrides =
         [format!("domain.size=[{side},{side},{side}]"), format!("run.max_move={}", 2.35 + carried)];
-    let preparation = [format!("bodies.0.count={count}"), "run.relax_steps=200".to_owned()];
+    let preparation = [format!("bodies.0.count={count}")];
     Prepared::new("hedgehogs-repel-attract").with(overrides).prepared_with(preparation)
 }
 

@@ -145,11 +145,13 @@ impl Case {
             BoxSide::Half => format!("hedgehogs-{}-small", self.potential.name()),
             BoxSide::Full => format!("hedgehogs-{}", self.potential.name()),
         };
-        let overrides: [&str; 5] = [
+        let overrides: [&str; 6] = [
             &format!("run.scheme={}", self.scheme),
             &format!("flow.force_density={}", self.forcing.force_density),
             &format!("run.steps={}", self.forcing.steps),
             "run.save_every=10",
+            // The bodies settle by relaxation alone, as in the runs whose results the full box is compared with.
+            "run.minimise_steps=0",
             match size {
                 Size::Paper => "run.relax_steps=1000",
                 Size::Quick => "run.relax_steps=200",

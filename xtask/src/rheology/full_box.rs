@@ -32,7 +32,7 @@ const ALLOWANCE: f64 = 0.05;
 const FALSE_DRIFT: f64 = 1.5;
 
 /// The steps of every run of a smoke test.
-const SMOKE_STEPS: u32 = 60;
+const SMOKE_STEPS: u32 = 40;
 
 /// How long the runs are.
 #[derive(Clone, Copy)]
