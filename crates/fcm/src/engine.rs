@@ -12,9 +12,9 @@ use crate::modes::{Modes, Receive};
 use crate::plane::Layout;
 use crate::plane_transform::{Forward, Inverse, PlaneTransform};
 use crate::sorting::Sorting;
-use crate::stencils::Stencils;
+use crate::stencils::{Stencils, row_length};
 use crate::threads::fill;
-use crate::transfer::{Average, Spread, rotated};
+use crate::transfer::{Average, Spread};
 use crate::workers::{Worker, Workers};
 
 /// The plans and the memory of a grid in one precision. Each large part is allocated when it is first used.
@@ -32,10 +32,10 @@ pub struct Engine<T: Float> {
     solver: LineSolver<T>,
     modes: Modes<T>,
     workers: Workers<T>,
-    /// A force or a velocity for each blob, in sorted order.
+    /// The velocity of each blob, in sorted order.
     sorted: Vec<[T; 3]>,
-    /// For each plane, its share of the average of each blob that touches it.
-    shares: Vec<[T; 3]>,
+    /// In spreading, the blobs' profiles. In averaging, each plane's share for each blob that touches it.
+    scratch: Aligned<T>,
 }
 
 /// The blobs of a pass.
@@ -53,7 +53,7 @@ impl<T: Float> Engine<T> {
             grid,
             path,
             tile_path,
-            stencils: Stencils::new(grid, path.lanes::<T>()),
+            stencils: Stencils::new(grid),
             has_weights: false,
             transform: PlaneTransform::new(grid, path, tile_path.complex_lanes::<T>()),
             solver: LineSolver::new(grid, path),
@@ -61,7 +61,7 @@ impl<T: Float> Engine<T> {
             ranks,
             workers: Workers::default(),
             sorted: Vec::new(),
-            shares: Vec::new(),
+            scratch: Aligned::default(),
         }
     }
 
@@ -102,7 +102,13 @@ impl<T: Float> Engine<T> {
             self.stencils.find_weights(self.path, sorting, positions);
         });
         self.sorted.resize(sorting.order.len(), Default::default());
-        self.shares.resize(sorting.share_count(), Default::default());
+        // A blob has a share in each of its planes, and those take no more room than its profile.
+        let row = row_length(self.grid.stencil, self.path.lanes::<T>());
+        let blobs = sorting.order.len();
+        if self.scratch.len() < row * blobs {
+            // The blobs that touch a rank's planes change in number, so leave room for an eighth more.
+            self.scratch.ensure_length(row * positions.len().min(blobs + blobs / 8));
+        }
     }
 
     /// The first pass: leaves twice the plane transforms of the spread forces in the modes.
@@ -113,16 +119,13 @@ impl<T: Float> Engine<T> {
         let Self { path, tile_path, ref stencils, ref transform, .. } = *self;
         let sorting = blobs.sorting;
         self.workers.clock.time(Stage::Spreading, || {
-            fill(&mut self.sorted, |place, sorted| {
-                let force = forces[sorting.order[place] as usize].to_array().map(T::of);
-                *sorted = rotated(force, stencils.corners()[place].component);
-            });
+            stencils.write_profiles(path, sorting, forces, &mut self.scratch);
         });
-        let forces = &self.sorted[..];
+        let profiles = &self.scratch[..];
         self.workers.run_pass(self.modes.planes(), |worker, stopwatch, (index, modes)| {
             let Worker { plane, for_planes: workspace, .. } = worker;
             stopwatch.time(Stage::Spreading, || {
-                path.run(Spread { sorting, stencils, forces, index, plane });
+                path.run(Spread { sorting, stencils, profiles, index, plane });
             });
             stopwatch.time(Stage::Transforms, || {
                 tile_path.run_complex(Forward { transform, workspace, plane, modes });
@@ -156,7 +159,7 @@ impl<T: Float> Engine<T> {
         self.update_weights(blobs);
         let Self { path, tile_path, ref stencils, ref transform, .. } = *self;
         let sorting = blobs.sorting;
-        let pieces = self.modes.planes().zip(sorting.split_shares(&mut self.shares));
+        let pieces = self.modes.planes().zip(sorting.split_shares(self.scratch.as_chunks_mut().0));
         self.workers.run_pass(pieces, |worker, stopwatch, ((index, modes), shares)| {
             let Worker { plane, for_planes: workspace, .. } = worker;
             stopwatch.time(Stage::Transforms, || {
@@ -191,7 +194,7 @@ impl<T: Float> Engine<T> {
         let sorting = blobs.sorting;
         let slab = self.ranks.own_part(grid.nodes[0]);
         let planes = slab.zip(flow.chunks_exact(Layout::of(grid).len()));
-        let pieces = planes.zip(sorting.split_shares(&mut self.shares));
+        let pieces = planes.zip(sorting.split_shares(self.scratch.as_chunks_mut().0));
         self.workers.run_pass(pieces, |_, stopwatch, ((index, plane), shares)| {
             stopwatch.time(Stage::Averaging, || {
                 path.run(Average { sorting, stencils, index, plane, shares });
@@ -202,7 +205,7 @@ impl<T: Float> Engine<T> {
 
     /// Overwrites `velocities` with the sum of each blob's shares in this rank's planes.
     fn sum_shares(&mut self, sorting: &Sorting, velocities: &mut [Vec3]) {
-        let shares = &self.shares;
+        let shares = self.scratch.as_chunks::<3>().0;
         let mut remaining = &mut self.sorted[..];
         let pieces = (0..self.grid.nodes[0]).map(|first_plane| {
             let count = sorting.starting_at(first_plane).len();
@@ -222,8 +225,8 @@ impl<T: Float> Engine<T> {
         });
         self.workers.clock.time(Stage::Averaging, || {
             let velocity_at = |place: usize| {
-                let component = self.stencils.corners()[place].component;
-                rotated(self.sorted[place], 3 - component).map(T::widened).into()
+                let [x, y, z] = self.sorted[place];
+                Vec3::new(x.widened(), y.widened(), z.widened())
             };
             fill(velocities, |blob, velocity| {
                 *velocity = sorting.place(blob).map_or(Vec3::ZERO, velocity_at);

@@ -8,7 +8,7 @@ use crate::grid::Grid;
 use crate::modes::Modes;
 use crate::near;
 use crate::plane::Layout;
-use crate::stencils::Sizes;
+use crate::stencils::row_length;
 
 /// The bytes for each blob on a grid in any precision: its first nodes, and two indices for sorting.
 const SORTING_BYTES: f64 = 32.0;
@@ -121,8 +121,8 @@ impl FcmPlan {
 
     /// The bytes that one engine needs for each blob of the system. A rank holds only those that touch its planes.
     fn stencil_bytes<T: Real>(&self, grid: Grid) -> f64 {
-        // Each blob has its weights, a share in each of its planes, its sorted vector and its corner.
-        let numbers = Sizes::new(grid, self.path.lanes::<T>()).stride + 3 * grid.stencil + 7;
+        // Each blob has its weights, its profile or its shares, its velocity and its start.
+        let numbers = 3 * grid.stencil + row_length(grid.stencil, self.path.lanes::<T>()) + 5;
         let touching_planes = self.ranks.own_part(grid.nodes[0]).len() + grid.stencil;
         let touching_fraction = (touching_planes as f64 / grid.nodes[0] as f64).min(1.0);
         touching_fraction * (size_of::<T>() * numbers) as f64

@@ -53,10 +53,10 @@ impl Layout {
         }
     }
 
-    /// The numbers in a plane. There are spare ones at the end, since a stencil's registers extend past its last
-    /// node, with weights of zero.
+    /// The numbers in a plane. There are spare ones at the end, so that a whole row's length follows every node of a
+    /// stencil.
     pub fn len(self) -> usize {
-        self.rows() * self.width + 2 * MAX_LANES
+        (self.rows() + 1) * self.width
     }
 
     /// The rows of the nodes and of the margin after them.
@@ -66,18 +66,20 @@ impl Layout {
     }
 
     /// The row at which a stencil starts, from its first node along z.
+    #[inline(always)]
     pub fn first_row(self, node: i64) -> usize {
-        node.rem_euclid(self.z_nodes as i64) as usize
+        wrapped(node, self.z_nodes)
     }
 
     /// The place in a row at which a stencil starts, from its first node along y.
+    #[inline(always)]
     pub fn first_column(self, node: i64) -> usize {
         let count = self.y_nodes as i64;
         let node = if self.is_channel {
             let last = count + self.margin_after as i64 - self.stencil as i64;
             node.clamp(-(self.margin_before as i64), last)
         } else {
-            node.rem_euclid(count)
+            wrapped(node, self.y_nodes) as i64
         };
         (self.lead as i64 + 3 * node) as usize
     }
@@ -138,5 +140,16 @@ impl Layout {
                 y_sign: T::of(if is_mirrored { -1.0 } else { 1.0 }),
             }
         })
+    }
+}
+
+/// The index among `count` nodes that `node` stands for on a periodic axis.
+#[inline(always)]
+pub fn wrapped(node: i64, count: usize) -> usize {
+    // Most blobs are in the box, and need no division.
+    if (0..count as i64).contains(&node) {
+        node as usize
+    } else {
+        node.rem_euclid(count as i64) as usize
     }
 }

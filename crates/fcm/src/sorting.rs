@@ -12,7 +12,7 @@ use multiblob_lie::Vec3;
 use rayon::prelude::*;
 
 use crate::grid::Grid;
-use crate::plane::Layout;
+use crate::plane::{Layout, wrapped};
 use crate::threads::BLOBS_PER_TASK;
 use crate::weights::Weights;
 
@@ -26,7 +26,7 @@ const ELSEWHERE: u32 = u32::MAX;
 pub struct Sorting {
     grid: Grid,
     /// The polynomials of the weights along each axis.
-    pub axes: [Weights; 3],
+    pub weights: Weights,
     /// This rank's planes.
     slab: Range<usize>,
     /// The number of bands in a plane.
@@ -59,7 +59,7 @@ impl Sorting {
     pub fn new(grid: Grid, slab: Range<usize>) -> Self {
         Self {
             grid,
-            axes: [0, 1, 2].map(|axis| Weights::new(grid.window(axis))),
+            weights: Weights::new(grid),
             slab,
             bands: grid.nodes[2].div_ceil(BAND),
             first_nodes: Vec::new(),
@@ -79,14 +79,14 @@ impl Sorting {
 
     /// Writes each blob's first nodes, and its bin in `places`.
     fn find_bins(&mut self, positions: &[Vec3]) {
-        let Self { grid, ref axes, ref slab, bands, .. } = *self;
+        let Self { grid, ref weights, ref slab, bands, .. } = *self;
         let layout = Layout::of(grid);
         let planes = grid.nodes[0];
         self.first_nodes.resize(positions.len(), [0; 3]);
         self.places.resize(positions.len(), 0);
         let locate = |((nodes, bin), position): ((&mut [i64; 3], &mut u32), &Vec3)| {
-            *nodes = [0, 1, 2].map(|axis| axes[axis].first_node(position.to_array()[axis]));
-            let first = nodes[0].rem_euclid(planes as i64) as usize;
+            *nodes = weights.first_nodes(*position);
+            let first = wrapped(nodes[0], planes);
             let touches_slab =
                 slab.contains(&first) || (slab.start + planes - first) % planes < grid.stencil;
             *bin = if touches_slab {
@@ -179,11 +179,6 @@ impl Sorting {
                 self.share_starts[(plane + 1) * stencil] - self.share_starts[plane * stencil];
             shares.split_off_mut(..count).unwrap_or_default()
         })
-    }
-
-    /// The number of shares in all planes of the slab.
-    pub fn share_count(&self) -> usize {
-        self.share_starts[self.share_starts.len() - 1]
     }
 
     /// For the blobs whose stencils start at the plane `first`: the start of their shares in each plane of the
