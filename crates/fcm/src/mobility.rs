@@ -124,10 +124,13 @@ impl Bound {
         let Self { plan, positions, near, near_noise, .. } = self;
         let Some(near) = near.as_mut().filter(|_| plan.grid.has_near_part()) else { return Ok(()) };
         let started = Instant::now();
-        let precision = draw.precision(plan.noise_accuracy());
+        let kind = match draw.precision(plan.noise_accuracy()) {
+            Precision::Double => Product::True(Precision::Double),
+            Precision::Mixed => Product::Repeated,
+        };
         let product = |forces: &[Vec3], velocities: &mut [Vec3]| {
             velocities.fill(Vec3::ZERO);
-            near.add(Product::True(precision), positions, forces, velocities);
+            near.add(kind, positions, forces, velocities);
             plan.ranks.sum(cast_slice_mut(velocities));
         };
         let mut of_near = vec![Vec3::ZERO; velocities.len()];

@@ -7,6 +7,8 @@ mod images;
 mod kernel;
 mod points;
 mod series;
+mod sources;
+mod stored;
 
 use multiblob_lie::Vec3;
 use multiblob_mobility::Precision;
@@ -14,24 +16,37 @@ use multiblob_ranks::Ranks;
 use multiblob_simd::{Real, VectorPath};
 use rayon::prelude::*;
 
-use self::kernel::{Lines, Multiply, Sources};
-use self::points::Points;
+use self::kernel::Multiply;
+use self::points::{Points, Target};
 use self::series::Series;
+use self::sources::Sources;
+use self::stored::{List, MultiplyStored, Pair, Quad, Store};
 use crate::grid::Grid;
-use crate::threads::{BLOBS_PER_TASK, fill};
+use crate::threads::fill;
 
 /// The blobs whose velocities one task finds.
 const TARGETS_PER_TASK: usize = 256;
 
-/// The bytes for each blob: its position when it was sorted, its runs, and its velocity.
-pub const BYTES_PER_BLOB: f64 = 128.0;
-/// The bytes for each point: its origin, its position when it was sorted, and its source in one precision.
-pub const BYTES_PER_POINT: f64 = 80.0;
+/// The pairs that lists may hold in all, and the range of the neighbours that this allows each blob. A task with more takes
+/// them from its runs in every product, so the memory stays bounded in a dense clump and in a very large system.
+const STORED_PAIRS: usize = 8_000_000;
+const STORED_NEIGHBOURS: [usize; 2] = [16, 200];
 
-/// The product that a near part belongs to.
-#[derive(Clone, Copy)]
+/// The bytes for each blob: its position when it was sorted, its runs, and its velocity.
+const BYTES_PER_BLOB: f64 = 128.0;
+/// The bytes for each point: its origin, its position when it was sorted, and its source in one precision.
+const BYTES_PER_POINT: f64 = 84.0;
+/// The bytes for each pair of a list.
+const BYTES_PER_PAIR: f64 = 20.0;
+
+/// The kinds of product with a near part.
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Product {
+    /// One product with the true near part.
     True(Precision),
+    /// One of many products with the true near part in single precision, as in a Lanczos root.
+    Repeated,
+    /// One of many coarse products.
     Coarse,
 }
 
@@ -41,31 +56,37 @@ pub struct Near {
     of_true: Option<(Series<f64>, Series<f32>)>,
     /// The near part of the coarse product, if there is one.
     of_coarse: Option<Series<f32>>,
-    pairs: Pairs,
-    exact: Workspace<f64>,
-    rounded: Workspace<f32>,
+    tasks: Tasks,
+    /// Whether the tasks' points are those of the present blobs.
+    is_sorted: bool,
+    exact: Sources<f64>,
+    rounded: Sources<f32>,
+    /// The product whose pairs the tasks' lists hold for the present positions, if any.
+    stored: Option<Product>,
+    /// The force on each point, for the lists.
+    stored_forces: Vec<Quad>,
 }
 
-/// The part of a [`Near`] that does not depend on the precision.
-struct Pairs {
+/// The points, and the division of their targets into tasks.
+struct Tasks {
     path: VectorPath,
     ranks: Ranks,
     points: Points,
-    /// Whether `points` are those of the present blobs.
-    is_sorted: bool,
+    /// The list of each task.
+    lists: Vec<List>,
     /// The velocity of each target. Those of other ranks stay zero.
     velocities: Vec<Vec3>,
 }
 
-#[derive(Default)]
-struct Workspace<T> {
-    sources: Sources<T>,
-    /// Whether `sources` have the coordinates of the present positions.
-    has_coordinates: bool,
+/// What one task works on.
+struct Task<'a> {
+    targets: &'a [Target],
+    list: &'a mut List,
+    velocities: &'a mut [Vec3],
 }
 
 impl Near {
-    /// The near parts of a `grid` and of its `coarse` one, over all pairs within `cutoff` blob radii.
+    /// The near parts of a `grid` and of its `coarse` one. `cutoff` is the longer of their cut-offs.
     pub fn new(
         grid: Grid,
         coarse: Option<Grid>,
@@ -73,7 +94,7 @@ impl Near {
         path: VectorPath,
         ranks: Ranks,
     ) -> Self {
-        let series = |grid: Grid| Series::new(grid.envelope, cutoff, grid.near_tolerance);
+        let series = |grid: Grid| Series::new(grid.envelope, grid.cutoff, grid.near_tolerance);
         let with_rounded = |exact: Series<f64>| {
             let rounded = exact.rounded();
             (exact, rounded)
@@ -82,15 +103,24 @@ impl Near {
         Self {
             of_true: grid.has_near_part().then(|| with_rounded(series(grid))),
             of_coarse: coarse.map(|coarse| series(coarse).rounded()),
-            pairs: Pairs { path, ranks, points, is_sorted: false, velocities: Vec::new() },
-            exact: Workspace::default(),
-            rounded: Workspace::default(),
+            tasks: Tasks { path, ranks, points, lists: Vec::new(), velocities: Vec::new() },
+            is_sorted: false,
+            exact: Sources::default(),
+            rounded: Sources::default(),
+            stored: None,
+            stored_forces: Vec::new(),
         }
+    }
+
+    /// The most memory that one of `ranks` takes for each of this many `blobs`, if each has this many `points`.
+    pub fn bytes_per_blob(blobs: usize, points: f64, ranks: &Ranks) -> f64 {
+        let pairs = most_stored_neighbours(blobs) as f64 / ranks.count() as f64;
+        BYTES_PER_BLOB + BYTES_PER_POINT * points + BYTES_PER_PAIR * pairs
     }
 
     /// Notes that the blobs are new, so that the next product sorts them.
     pub fn forget_sorting(&mut self) {
-        self.pairs.is_sorted = false;
+        self.is_sorted = false;
         self.forget_positions();
     }
 
@@ -98,6 +128,7 @@ impl Near {
     pub fn forget_positions(&mut self) {
         self.exact.has_coordinates = false;
         self.rounded.has_coordinates = false;
+        self.stored = None;
     }
 
     /// Adds this rank's share of a product's near part times `forces` to `velocities`, if that product has a near part.
@@ -108,99 +139,119 @@ impl Near {
         forces: &[Vec3],
         velocities: &mut [Vec3],
     ) {
-        let Self { of_true, of_coarse, pairs, exact, rounded } = self;
-        match (product, of_true, of_coarse) {
-            (Product::True(Precision::Double), Some((series, _)), _) => {
-                pairs.multiply(series, exact, positions, forces);
+        let (exact_series, series) = match (product, &self.of_true, &self.of_coarse) {
+            (Product::Coarse, _, Some(series)) => (None, series),
+            (Product::True(Precision::Double), Some((exact, series)), _) => (Some(exact), series),
+            (Product::True(Precision::Mixed) | Product::Repeated, Some((_, series)), _) => {
+                (None, series)
             }
-            (Product::True(Precision::Mixed), Some((_, series)), _)
-            | (Product::Coarse, _, Some(series)) => {
-                pairs.multiply(series, rounded, positions, forces);
+            (Product::Coarse, _, None) | (Product::True(_) | Product::Repeated, None, _) => return,
+        };
+        let tasks = &mut self.tasks;
+        if !std::mem::replace(&mut self.is_sorted, true) {
+            tasks.sort(positions);
+        }
+        if let Some(series) = exact_series {
+            tasks.multiply(series, &mut self.exact, positions, forces);
+        } else if let Product::True(_) = product {
+            tasks.multiply(series, &mut self.rounded, positions, forces);
+        } else {
+            if self.stored.replace(product) != Some(product) {
+                tasks.store(series, &mut self.rounded, positions);
             }
-            (Product::True(_), None, _) | (Product::Coarse, _, None) => return,
+            tasks.multiply_stored(series, &mut self.rounded, &mut self.stored_forces, forces);
         }
         fill(velocities, |blob, velocity| {
-            *velocity += pairs.velocities[pairs.points.target_of[blob] as usize];
+            *velocity += tasks.velocities[tasks.points.target_of[blob] as usize];
         });
     }
 }
 
-impl Pairs {
-    /// Overwrites the velocities of this rank's targets.
+impl Tasks {
+    fn sort(&mut self, positions: &[Vec3]) {
+        self.points.sort(positions);
+        self.velocities.clear();
+        self.velocities.resize(positions.len(), Vec3::ZERO);
+        self.lists.resize_with(positions.len().div_ceil(TARGETS_PER_TASK), List::default);
+    }
+
+    /// Overwrites the velocities of this rank's targets, with blocks from the series.
     fn multiply<T: Real>(
         &mut self,
         series: &Series<T>,
-        workspace: &mut Workspace<T>,
+        sources: &mut Sources<T>,
         positions: &[Vec3],
         forces: &[Vec3],
     ) {
-        if !std::mem::replace(&mut self.is_sorted, true) {
-            self.points.sort(positions);
-            self.velocities.resize(positions.len(), Vec3::ZERO);
-        }
-        let Self { path, ref ranks, ref points, .. } = *self;
-        workspace.take_sources(points, positions, forces);
-        let sources = &workspace.sources;
-        let task = |(task, (targets, velocities))| {
-            if task % ranks.count() == ranks.rank() {
-                path.run(Multiply { series, sources, targets, velocities });
-            }
-        };
-        if positions.len() <= TARGETS_PER_TASK {
-            task((0_usize, (&points.targets[..], &mut self.velocities[..])));
-        } else {
-            let targets = points.targets.par_chunks(TARGETS_PER_TASK);
-            targets
-                .zip(self.velocities.par_chunks_mut(TARGETS_PER_TASK))
-                .enumerate()
-                .for_each(task);
-        }
-    }
-}
-
-impl<T: Real> Workspace<T> {
-    /// Gives the points their blobs' forces, and their coordinates unless those are up to date.
-    fn take_sources(&mut self, points: &Points, positions: &[Vec3], forces: &[Vec3]) {
-        let count = points.origins.len();
-        if !std::mem::replace(&mut self.has_coordinates, true) {
-            let position = |place| [0, 1, 2].map(|axis| points.coordinate(place, axis, positions));
-            write_lines(&mut self.sources.coordinates, count, position);
-            if T::IS_SINGLE {
-                let error = |place| position(place).map(|exact| exact - T::of(exact).widened());
-                write_lines(&mut self.sources.errors, count, error);
-            }
-        }
-        write_lines(&mut self.sources.forces, count, |place| {
-            let origin = points.origins[place];
-            let force = forces[origin.blob as usize].to_array();
-            [0, 1, 2].map(|axis| origin.factor(axis) * force[axis])
+        sources.take_coordinates(&self.points, positions);
+        sources.take_forces(&self.points, forces);
+        let path = self.path;
+        self.for_each(|_, Task { targets, velocities, .. }| {
+            path.run(Multiply { series, sources, targets, velocities });
         });
     }
+
+    /// Overwrites this rank's lists.
+    fn store(&mut self, series: &Series<f32>, sources: &mut Sources<f32>, positions: &[Vec3]) {
+        sources.take_coordinates(&self.points, positions);
+        let most_neighbours = most_stored_neighbours(positions.len());
+        let path = self.path;
+        self.for_each(|scratch, Task { targets, list, .. }| {
+            path.run(Store { list, series, sources, targets, most_neighbours, scratch });
+        });
+    }
+
+    /// Overwrites the velocities of this rank's targets, with blocks from their lists wherever those hold them.
+    fn multiply_stored(
+        &mut self,
+        series: &Series<f32>,
+        sources: &mut Sources<f32>,
+        of_points: &mut Vec<Quad>,
+        forces: &[Vec3],
+    ) {
+        let mut own_lists = self.lists.iter().skip(self.ranks.rank()).step_by(self.ranks.count());
+        if own_lists.any(List::is_empty) {
+            sources.take_forces(&self.points, forces);
+        }
+        of_points.resize(self.points.origins.len(), Quad::default());
+        fill(of_points, |place, quad| {
+            let force = self.points.origins[place].vector(forces);
+            *quad = [force.x as f32, force.y as f32, force.z as f32, 0.0];
+        });
+        let path = self.path;
+        self.for_each(|_, Task { targets, list, velocities }| {
+            if list.is_empty() {
+                path.run(Multiply { series, sources, targets, velocities });
+            } else {
+                let sums = &mut [Quad::default(); TARGETS_PER_TASK];
+                path.run(MultiplyStored { list, forces: of_points, velocities, sums });
+            }
+        });
+    }
+
+    /// Does `work` on each of this rank's tasks, with room for pairs, on all threads if there are several tasks.
+    fn for_each(&mut self, work: impl Fn(&mut Vec<Pair>, Task) + Sync) {
+        let Self { ranks, points, lists, velocities, .. } = self;
+        let run = |scratch: &mut Vec<Pair>, index: usize, task: Task| {
+            if index % ranks.count() == ranks.rank() {
+                work(scratch, task);
+            }
+        };
+        if let [list] = &mut lists[..] {
+            return run(&mut Vec::new(), 0, Task { targets: &points.targets, list, velocities });
+        }
+        let targets = points.targets.par_chunks(TARGETS_PER_TASK);
+        let tasks = (targets, lists, velocities.par_chunks_mut(TARGETS_PER_TASK)).into_par_iter();
+        tasks.enumerate().for_each_init(
+            Vec::new,
+            |scratch, (index, (targets, list, velocities))| {
+                run(scratch, index, Task { targets, list, velocities });
+            },
+        );
+    }
 }
 
-/// Overwrites `lines` with the vectors of `count` points, on all threads if they are many.
-fn write_lines<T: Real>(
-    lines: &mut Lines<T>,
-    count: usize,
-    vector_at: impl Fn(usize) -> [f64; 3] + Sync,
-) {
-    const POINTS_PER_TASK: usize = 4 * BLOBS_PER_TASK;
-    let write = |task: usize, [xs, ys, zs]: [&mut [T]; 3]| {
-        for (place, ((x, y), z)) in (POINTS_PER_TASK * task..).zip(xs.iter_mut().zip(ys).zip(zs)) {
-            [*x, *y, *z] = vector_at(place).map(T::of);
-        }
-    };
-    let [xs, ys, zs] = lines.each_mut().map(|line| {
-        line.resize(count, T::default());
-        &mut line[..]
-    });
-    if count <= POINTS_PER_TASK {
-        write(0, [xs, ys, zs]);
-    } else {
-        let [xs, ys, zs] = [xs, ys, zs].map(|line| line.par_chunks_mut(POINTS_PER_TASK));
-        (xs, ys, zs)
-            .into_par_iter()
-            .enumerate()
-            .for_each(|(task, lines)| write(task, lines.into()));
-    }
+/// The mean number of neighbours up to which a task stores them, among this many `blobs`.
+fn most_stored_neighbours(blobs: usize) -> usize {
+    (STORED_PAIRS / blobs.max(1)).clamp(STORED_NEIGHBOURS[0], STORED_NEIGHBOURS[1])
 }

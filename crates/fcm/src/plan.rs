@@ -6,7 +6,7 @@ use multiblob_simd::{Real, VectorPath};
 
 use crate::grid::Grid;
 use crate::modes::Modes;
-use crate::near;
+use crate::near::Near;
 use crate::plane::Layout;
 use crate::stencils::row_length;
 
@@ -84,7 +84,7 @@ impl FcmPlan {
             per_blob += SORTING_BYTES + self.stencil_bytes::<f32>(coarse);
         }
         if let Some(cutoff) = self.cutoff() {
-            per_blob += near::BYTES_PER_BLOB + near::BYTES_PER_POINT * grid.points_per_blob(cutoff);
+            per_blob += Near::bytes_per_blob(blobs, grid.points_per_blob(cutoff), &self.ranks);
         }
         if grid.has_near_part() {
             per_blob += NEAR_NOISE_BYTES;

@@ -29,11 +29,19 @@ pub enum Kind {
 }
 
 impl Origin {
-    /// The factor by which the point takes on its blob's force or displacement along an axis.
+    /// The point's force or displacement, from those of all blobs.
     #[inline(always)]
-    pub fn factor(self, axis: usize) -> f64 {
-        let along_x_and_y = [[1.0, 1.0], [1.0, 1.0], [1.0, -1.0], [0.0, 0.0]];
-        along_x_and_y[self.kind as usize][axis % 2]
+    pub fn vector(self, of_blobs: &[Vec3]) -> Vec3 {
+        self.turned(of_blobs[self.blob as usize])
+    }
+
+    /// The point's force or displacement, if its blob has this one.
+    #[inline(always)]
+    pub fn turned(self, vector: Vec3) -> Vec3 {
+        // For each kind, the factors along the walls and across them. A branch would be mispredicted.
+        const FACTORS: &[[f64; 2]; 4] = &[[1.0, 1.0], [1.0, 1.0], [1.0, -1.0], [0.0, 0.0]];
+        let [along, across] = FACTORS[self.kind as usize];
+        Vec3::new(along * vector.x, across * vector.y, along * vector.z)
     }
 }
 

@@ -7,21 +7,10 @@ use multiblob_simd::{Isa, Job, Lanes, Real};
 
 use super::points::Target;
 use super::series::Series;
+use super::sources::{Lines, Sources};
 
 /// The registers of neighbours that are evaluated together.
 const GROUP: usize = 3;
-
-/// The x, y and z of a vector at every point.
-pub type Lines<T> = [Vec<T>; 3];
-
-/// The points' coordinates and forces in one precision.
-#[derive(Default)]
-pub struct Sources<T> {
-    pub coordinates: Lines<T>,
-    /// In single precision, the rounding errors of the coordinates. With them, distances keep their digits in a large box.
-    pub errors: Lines<T>,
-    pub forces: Lines<T>,
-}
 
 /// The job that overwrites the velocities of some targets.
 pub struct Multiply<'a, T> {

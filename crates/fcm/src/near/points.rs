@@ -86,12 +86,12 @@ impl Points {
         self.targets = targets;
     }
 
-    /// A point's coordinate along an axis, once its blob has moved to its entry of `positions`.
+    /// A point's position, once its blob has moved to its entry of `positions`.
     #[inline(always)]
-    pub fn coordinate(&self, place: usize, axis: usize, positions: &[Vec3]) -> f64 {
+    pub fn position(&self, place: usize, positions: &[Vec3]) -> Vec3 {
         let origin = self.origins[place];
         let moved = positions[origin.blob as usize] - self.sorted_at[origin.blob as usize];
-        self.sorted_points[place][axis] + origin.factor(axis) * moved.to_array()[axis]
+        Vec3::from(self.sorted_points[place]) + origin.turned(moved)
     }
 
     /// The first half of a counting sort: overwrites `ends` with the place at which each cell ends.
@@ -134,7 +134,7 @@ impl Points {
     /// In each of the nine columns around `point`, the run of cells that the sphere of neighbours touches.
     #[inline(always)]
     fn runs_around(&self, point: [f64; 3]) -> [Run; 9] {
-        let [x, y, z] = point.map(|coordinate| coordinate / self.cutoff + 1.0);
+        let [x, y, z] = self.in_cutoffs(point);
         // A point in the box is never in an outermost column, unless by rounding or a position that is not finite.
         let column_x = (x as u32 as usize).clamp(1, self.cell_counts[0] - 2);
         let column_y = (y as u32 as usize).clamp(1, self.cell_counts[1] - 2);
@@ -144,24 +144,32 @@ impl Points {
         let y_gaps = gaps(y - column_y as f64);
         let last = self.cell_counts[2] - 1;
         let cell = |z: f64| ((z * CELLS_PER_CUTOFF as f64) as u32 as usize).min(last);
-        std::array::from_fn(|column| {
+        let mut runs = [Run::default(); 9];
+        for (column, run) in runs.iter_mut().enumerate() {
             let [i, j] = [column / 3, column % 3];
             let squared_reach = 1.0 - x_gaps[i] - y_gaps[j];
-            let reach = squared_reach.abs().sqrt();
+            let reach = f64::from((squared_reach as f32).abs().sqrt());
             let starts = &self.starts[self.index_of([column_x + i - 1, column_y + j - 1, 0])..];
             let start = starts[cell(z - reach)];
             let length = starts[cell(z + reach) + 1].saturating_sub(start);
-            Run { start, length: length * u32::from(squared_reach > 0.0) }
-        })
+            *run = Run { start, length: length * u32::from(squared_reach > 0.0) };
+        }
+        runs
+    }
+
+    /// A point's coordinates from the corner of the margin, in cut-offs.
+    #[inline(always)]
+    fn in_cutoffs(&self, [x, y, z]: [f64; 3]) -> [f64; 3] {
+        let scale = self.cutoff.recip();
+        [x * scale + 1.0, y * scale + 1.0, z * scale + 1.0]
     }
 
     #[inline(always)]
     fn cell_of(&self, point: [f64; 3]) -> [usize; 3] {
-        let along = |axis: usize, cells: usize| {
-            let cell = (point[axis] / self.cutoff + 1.0) * cells as f64;
-            (cell as u32 as usize).min(self.cell_counts[axis] - 1)
-        };
-        [along(0, 1), along(1, 1), along(2, CELLS_PER_CUTOFF)]
+        let [x, y, z] = self.in_cutoffs(point);
+        let along =
+            |axis: usize, cells: f64| (cells as u32 as usize).min(self.cell_counts[axis] - 1);
+        [along(0, x), along(1, y), along(2, z * CELLS_PER_CUTOFF as f64)]
     }
 
     #[inline(always)]

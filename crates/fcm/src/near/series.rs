@@ -25,6 +25,8 @@ const CHECKS_PER_TERM: usize = 6;
 
 /// The near part of one envelope, up to a cut-off.
 pub struct Series<T> {
+    /// The square of the cut-off, in square blob radii.
+    pub squared_cutoff: T,
     /// c², in square blob radii.
     squared_core: T,
     /// du/dt, and u at t = 0.
@@ -53,6 +55,7 @@ impl Series<f64> {
     /// This series with its coefficients rounded to `f32`.
     pub fn rounded(&self) -> Series<f32> {
         Series {
+            squared_cutoff: self.squared_cutoff as f32,
             squared_core: self.squared_core as f32,
             slope: self.slope as f32,
             intercept: self.intercept as f32,
@@ -65,6 +68,7 @@ impl Series<f64> {
         let at_cutoff = cutoff.hypot(core).recip();
         let slope = (core.recip() - at_cutoff).recip();
         let mut series = Self {
+            squared_cutoff: cutoff * cutoff,
             squared_core: core * core,
             slope,
             intercept: -slope * at_cutoff,

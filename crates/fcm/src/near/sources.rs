@@ -1,0 +1,106 @@
+//! The points' coordinates and forces in one precision, laid out for vector registers.
+
+use multiblob_lie::Vec3;
+use multiblob_simd::{MAX_LANES, Real};
+use rayon::prelude::*;
+
+use super::points::Points;
+
+/// The number of points whose copying is worth handing to another thread.
+const POINTS_PER_TASK: usize = 4096;
+
+/// The x, y and z of a vector at every point.
+pub type Lines<T> = [Vec<T>; 3];
+
+/// The points as a sum over pairs reads them.
+#[derive(Default)]
+pub struct Sources<T> {
+    pub coordinates: Lines<T>,
+    /// In single precision, the rounding errors of the coordinates. With them, distances keep their digits in a large box.
+    pub errors: Lines<T>,
+    pub forces: Lines<T>,
+    /// Whether the coordinates are those of the blobs' present positions.
+    pub has_coordinates: bool,
+}
+
+impl<T: Real> Sources<T> {
+    /// Gives the points the coordinates of their blobs' `positions`, unless they have them.
+    pub fn take_coordinates(&mut self, points: &Points, positions: &[Vec3]) {
+        if std::mem::replace(&mut self.has_coordinates, true) {
+            return;
+        }
+        let count = points.origins.len();
+        write_lines(&mut self.coordinates, count, |place| points.position(place, positions));
+        if T::IS_SINGLE {
+            write_lines(&mut self.errors, count, |place| {
+                let exact = points.position(place, positions);
+                let rounded = |exact: f64| T::of(exact).widened();
+                exact - Vec3::new(rounded(exact.x), rounded(exact.y), rounded(exact.z))
+            });
+        }
+    }
+
+    /// Gives the points their blobs' `forces`.
+    pub fn take_forces(&mut self, points: &Points, forces: &[Vec3]) {
+        write_lines(&mut self.forces, points.origins.len(), |place| {
+            points.origins[place].vector(forces)
+        });
+    }
+}
+
+impl Sources<f32> {
+    /// The vector from the point `source` to the point `target`.
+    #[inline(always)]
+    pub fn separation(&self, target: usize, source: usize) -> [f32; 3] {
+        let along = |axis: usize| {
+            let (coordinates, errors) = (&self.coordinates[axis], &self.errors[axis]);
+            (coordinates[target] - coordinates[source]) + (errors[target] - errors[source])
+        };
+        [along(0), along(1), along(2)]
+    }
+
+    /// A bit for each of the [`MAX_LANES`] points from `first` on, set if its squared distance from the point `target` is
+    /// below `bound`.
+    #[inline(always)]
+    pub fn within(&self, bound: f32, target: u32, first: u32) -> u32 {
+        let mut squares = [0.0; MAX_LANES];
+        for line in &self.coordinates {
+            let own = line[target as usize];
+            for (square, other) in squares.iter_mut().zip(&line[first as usize..][..MAX_LANES]) {
+                *square += (other - own) * (other - own);
+            }
+        }
+        let mut near = 0;
+        for (lane, square) in squares.into_iter().enumerate() {
+            near |= u32::from(square < bound) << lane;
+        }
+        near
+    }
+}
+
+/// Overwrites `lines` with the vectors of `count` points, on all threads if they are many.
+fn write_lines<T: Real>(
+    lines: &mut Lines<T>,
+    count: usize,
+    vector_at: impl Fn(usize) -> Vec3 + Sync,
+) {
+    let write = |task: usize, [xs, ys, zs]: [&mut [T]; 3]| {
+        for (place, ((x, y), z)) in (POINTS_PER_TASK * task..).zip(xs.iter_mut().zip(ys).zip(zs)) {
+            let vector = vector_at(place);
+            [*x, *y, *z] = [T::of(vector.x), T::of(vector.y), T::of(vector.z)];
+        }
+    };
+    let [xs, ys, zs] = lines.each_mut().map(|line| {
+        line.resize(count, T::default());
+        &mut line[..]
+    });
+    if count <= POINTS_PER_TASK {
+        write(0, [xs, ys, zs]);
+    } else {
+        let [xs, ys, zs] = [xs, ys, zs].map(|line| line.par_chunks_mut(POINTS_PER_TASK));
+        (xs, ys, zs)
+            .into_par_iter()
+            .enumerate()
+            .for_each(|(task, lines)| write(task, lines.into()));
+    }
+}
