@@ -37,6 +37,25 @@ pub trait Isa: Simd {
         lanes.iter().rev().fold(0, |bits, &lane| bits << 1 | u8::from(lane < bound))
     }
 
+    /// A bit for each lane that is below `bound`, with the first lane in the lowest bit.
+    #[inline(always)]
+    fn bits_below_f32s(self, x: Self::f32s, bound: f32) -> u16 {
+        let register = [x];
+        let lanes: &[f32] = cast_slice(&register);
+        lanes.iter().rev().fold(0, |bits, &lane| bits << 1 | u16::from(lane < bound))
+    }
+
+    /// The first three numbers of the entries of `table` at the first `places`, each entry in one lane.
+    #[inline(always)]
+    fn gather_vectors_f32s(self, table: &[[f32; 4]], places: &[u32]) -> [Self::f32s; 3] {
+        let mut vectors = [self.splat_f32s(0.0); 3];
+        let numbers: &mut [f32] = cast_slice_mut(&mut vectors);
+        for (index, number) in numbers.iter_mut().enumerate() {
+            *number = table[places[index % Self::F32_LANES] as usize][index / Self::F32_LANES];
+        }
+        vectors
+    }
+
     /// The lanes of x and y in the order x₀ y₀ x₁ y₁ and so on.
     #[inline(always)]
     fn interleave_two_f64s(self, components: [Self::f64s; 2]) -> [Self::f64s; 2] {
@@ -111,6 +130,38 @@ mod x86 {
         }
 
         #[inline(always)]
+        fn bits_below_f32s(self, x: Self::f32s, bound: f32) -> u16 {
+            self.avx._mm256_movemask_ps(cast(self.less_than_f32s(x, self.splat_f32s(bound)))) as u16
+        }
+
+        #[inline(always)]
+        fn gather_vectors_f32s(self, table: &[[f32; 4]], places: &[u32]) -> [Self::f32s; 3] {
+            let avx = self.avx;
+            let places = &places[..8];
+            let entry = |lane: usize| table[places[lane] as usize];
+            // Each group of four lanes is a square that is transposed by itself.
+            let rows = [
+                cast([entry(0), entry(4)]),
+                cast([entry(1), entry(5)]),
+                cast([entry(2), entry(6)]),
+                cast([entry(3), entry(7)]),
+            ];
+            let xy = [
+                avx._mm256_unpacklo_ps(rows[0], rows[1]),
+                avx._mm256_unpacklo_ps(rows[2], rows[3]),
+            ];
+            let z = [
+                avx._mm256_unpackhi_ps(rows[0], rows[1]),
+                avx._mm256_unpackhi_ps(rows[2], rows[3]),
+            ];
+            [
+                cast(avx._mm256_shuffle_ps::<0x44>(xy[0], xy[1])),
+                cast(avx._mm256_shuffle_ps::<0xee>(xy[0], xy[1])),
+                cast(avx._mm256_shuffle_ps::<0x44>(z[0], z[1])),
+            ]
+        }
+
+        #[inline(always)]
         fn interleave_two_f64s(self, [x, y]: [Self::f64s; 2]) -> [Self::f64s; 2] {
             let even = self.avx._mm256_unpacklo_pd(cast(x), cast(y));
             let odd = self.avx._mm256_unpackhi_pd(cast(x), cast(y));
@@ -159,6 +210,38 @@ mod x86 {
         #[inline(always)]
         fn any_below_f32s(self, x: Self::f32s, bound: f32) -> bool {
             self.less_than_f32s(x, self.splat_f32s(bound)).0 != 0
+        }
+
+        #[inline(always)]
+        fn bits_below_f32s(self, x: Self::f32s, bound: f32) -> u16 {
+            self.less_than_f32s(x, self.splat_f32s(bound)).0
+        }
+
+        #[inline(always)]
+        fn gather_vectors_f32s(self, table: &[[f32; 4]], places: &[u32]) -> [Self::f32s; 3] {
+            let avx = self.avx512f;
+            let places = &places[..16];
+            let entry = |lane: usize| table[places[lane] as usize];
+            // Each group of four lanes is a square that is transposed by itself.
+            let rows = [
+                cast([entry(0), entry(4), entry(8), entry(12)]),
+                cast([entry(1), entry(5), entry(9), entry(13)]),
+                cast([entry(2), entry(6), entry(10), entry(14)]),
+                cast([entry(3), entry(7), entry(11), entry(15)]),
+            ];
+            let xy = [
+                avx._mm512_unpacklo_ps(rows[0], rows[1]),
+                avx._mm512_unpacklo_ps(rows[2], rows[3]),
+            ];
+            let z = [
+                avx._mm512_unpackhi_ps(rows[0], rows[1]),
+                avx._mm512_unpackhi_ps(rows[2], rows[3]),
+            ];
+            [
+                cast(avx._mm512_shuffle_ps::<0x44>(xy[0], xy[1])),
+                cast(avx._mm512_shuffle_ps::<0xee>(xy[0], xy[1])),
+                cast(avx._mm512_shuffle_ps::<0x44>(z[0], z[1])),
+            ]
         }
 
         #[inline(always)]

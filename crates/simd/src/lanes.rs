@@ -138,6 +138,22 @@ impl<S: Isa, T: Real> Lanes<S, T> {
     }
 }
 
+impl<S: Isa> Lanes<S, f32> {
+    /// A bit for each lane that is below `bound`, with the first lane in the lowest bit.
+    #[inline(always)]
+    pub fn mask_below(self, bound: f32) -> u16 {
+        self.isa.bits_below_f32s(self.values, bound)
+    }
+
+    /// The x, y and z of the vectors in `table` at the first [`COUNT`](Self::COUNT) `places`. The fourth number of an
+    /// entry only fills a short register.
+    #[inline(always)]
+    pub fn gather_vectors(isa: S, table: &[[f32; 4]], places: &[u32]) -> [Self; 3] {
+        let [x, y, z] = isa.gather_vectors_f32s(table, places);
+        [Self::new(isa, x), Self::new(isa, y), Self::new(isa, z)]
+    }
+}
+
 impl<S: Isa> Lanes<S> {
     /// One bit for each lane, from the lowest bit on, which is set if the lane is below `bound`.
     #[inline(always)]

@@ -40,6 +40,35 @@ fn exponentials_and_roots_agree_with_scalar_code() {
     }
 }
 
+struct CheckGathering(VectorPath);
+
+impl Job for CheckGathering {
+    #[inline(always)]
+    fn run<S: Isa>(self, isa: S) {
+        let count = Lanes::<S, f32>::COUNT;
+        let table: Vec<[f32; 4]> =
+            (0..40_u8).map(f32::from).map(|x| [x, 100.0 + x, 200.0 + x, -1.0]).collect();
+        let places: Vec<u32> = (0..16).map(|lane| (7 * lane + 3) % 40).collect();
+        let vectors = Lanes::gather_vectors(isa, &table, &places);
+        let below = vectors[0].mask_below(20.0);
+        for (axis, vector) in vectors.into_iter().enumerate() {
+            let mut found = [0.0; 16];
+            vector.store(&mut found, 0);
+            for (lane, &place) in places[..count].iter().enumerate() {
+                assert_eq!(found[lane], table[place as usize][axis], "{:?}", self.0);
+                assert_eq!(below >> lane & 1 == 1, place < 20, "{:?}", self.0);
+            }
+        }
+    }
+}
+
+#[test]
+fn gathered_vectors_and_their_masks_keep_the_order_of_the_lanes() {
+    for path in VectorPath::available() {
+        path.run(CheckGathering(path));
+    }
+}
+
 struct CheckInterleaving(VectorPath);
 
 impl Job for CheckInterleaving {
