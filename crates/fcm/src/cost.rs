@@ -9,33 +9,37 @@ use crate::crowding::Crowding;
 use crate::grid::{Grid, WIDTHS};
 
 /// The tolerance of the coarse product.
-pub const COARSE_TOLERANCE: f64 = 1e-2;
+const COARSE_TOLERANCE: f64 = 1e-2;
 
 /// A product's transforms, for each node.
-const NODE: f64 = 6.0;
+const NODE: f64 = 8.5;
+/// The share by which a factor of 7 in the nodes along one axis slows the transforms.
+const FACTOR_OF_SEVEN: f64 = 0.12;
 /// A product's spreading and averaging, for each row of a blob's stencil.
-const STENCIL_ROW: f64 = 4.5;
-/// Sorting a blob into its cell and making its images, with its share of the passes over the points in a step.
-const POINT: f64 = 200.0;
-/// Finding one neighbour.
-const SEARCH: f64 = 8.0;
-/// Taking one neighbour's block from the table, and using or storing it.
-const BLOCK: f64 = 2.5;
+const STENCIL_ROW: f64 = 4.3;
+/// A step's work for each point that does not depend on its neighbours: sorting it, and visiting its nine runs.
+const POINT: f64 = 600.0;
+/// Taking one neighbour's block from the series, with the other points that its register holds.
+const BLOCK: f64 = 3.3;
+/// Finding one neighbour, and storing its block.
+const STORE: f64 = 6.0;
 /// Multiplying by one neighbour's stored block.
-const STORED_BLOCK: f64 = 0.8;
+const STORED_BLOCK: f64 = 2.0;
 
-/// The true products in a default step, with the thermal flow counted as one.
-const TRUE_PRODUCTS: f64 = 5.0;
+/// The true products in a default step: two for its random difference, and one for its solve.
+const TRUE_PRODUCTS: f64 = 3.0;
+/// The thermal flow, with its random numbers, in products on the grid.
+const THERMAL_FLOW: f64 = 1.5;
 /// The products with the near part in a step's Lanczos root.
 const NOISE_PRODUCTS: f64 = 6.0;
 /// The coarse products in a default step.
-const COARSE_PRODUCTS: f64 = 10.0;
+const COARSE_PRODUCTS: f64 = 12.0;
 
 /// The largest share of a true product's cost at which a coarse product pays for its set-up and its further iterations.
 const COARSE_SHARE: f64 = 0.5;
 
 /// The ratio of each width that is tried to the one before.
-const WIDTH_STEP: f64 = 1.04;
+const WIDTH_STEP: f64 = 1.03;
 
 impl Grid {
     /// The grid within `tolerance` whose width gives the cheapest step. It is `None` if no width has a grid.
@@ -47,8 +51,8 @@ impl Grid {
         let grids = widths()
             .filter_map(|width| Self::widened(boundaries, tolerance, width, None, None).ok());
         cheapest_of(grids, |grid| Cost {
-            of_nodes: TRUE_PRODUCTS * NODE * grid.node_count(),
-            of_pairs: grid.true_pairs_cost(grid.cutoff, crowding),
+            of_nodes: (TRUE_PRODUCTS + THERMAL_FLOW) * grid.transform_cost(),
+            of_pairs: grid.true_pairs_cost(crowding),
         })
     }
 
@@ -57,42 +61,47 @@ impl Grid {
         if !self.is_threaded() {
             return None;
         }
-        // The two products share one list of neighbours, so a longer cut-off makes the true product dearer too.
-        let cutoff = |coarse: Self| coarse.cutoff.max(self.cutoff);
-        let neighbours = |coarse: Self| crowding.neighbours(cutoff(coarse), self.size);
         let wider = widths().filter(|&width| width > self.width());
         let grids = wider.filter_map(|width| self.with_accuracy(COARSE_TOLERANCE, width).ok());
         let coarse = cheapest_of(grids, |coarse| {
-            let search = if self.has_near_part() { 0.0 } else { SEARCH };
-            let per_neighbour = search + BLOCK + COARSE_PRODUCTS * STORED_BLOCK;
+            // The two products share their runs of points, so a longer cut-off makes the true product dearer too.
+            let added_pairs = (coarse.pairs(crowding) - self.pairs(crowding)).max(0.0);
+            let slowing = if self.has_near_part() { added_pairs * BLOCK } else { 0.0 };
             Cost {
-                of_nodes: COARSE_PRODUCTS * NODE * coarse.node_count(),
-                of_pairs: crowding.blobs() * neighbours(coarse) * per_neighbour
-                    + self.true_pairs_cost(cutoff(coarse), crowding),
+                of_nodes: COARSE_PRODUCTS * coarse.transform_cost(),
+                of_pairs: coarse.pairs(crowding) * (STORE + COARSE_PRODUCTS * STORED_BLOCK)
+                    + slowing,
             }
         })?;
+        let true_product = self.far_cost(crowding) + self.pairs(crowding) * BLOCK;
+        let coarse_product = coarse.far_cost(crowding) + coarse.pairs(crowding) * STORED_BLOCK;
+        (coarse_product < COARSE_SHARE * true_product).then_some(coarse)
+    }
 
-        let pairs = crowding.blobs() * neighbours(coarse);
-        let true_pairs = if self.has_near_part() { pairs * BLOCK } else { 0.0 };
-        let coarse_product = coarse.far_cost(crowding) + pairs * STORED_BLOCK;
-        (coarse_product < COARSE_SHARE * (self.far_cost(crowding) + true_pairs)).then_some(coarse)
+    /// The cost of one product's transforms.
+    fn transform_cost(self) -> f64 {
+        let slow_axes = self.nodes.iter().filter(|nodes| nodes.is_multiple_of(7)).count();
+        NODE * self.node_count() * (1.0 + FACTOR_OF_SEVEN * slow_axes as f64)
     }
 
     /// The cost of one product on the grid alone.
     fn far_cost(self, crowding: &Crowding) -> f64 {
-        NODE * self.node_count() + STENCIL_ROW * crowding.blobs() * self.stencil.pow(2) as f64
+        self.transform_cost() + STENCIL_ROW * crowding.blobs() * self.stencil.pow(2) as f64
     }
 
-    /// The cost in a step of this grid's own near part, over the pairs within `cutoff`.
-    fn true_pairs_cost(self, cutoff: f64, crowding: &Crowding) -> f64 {
+    /// The number of neighbours of all blobs together, within this grid's cut-off.
+    fn pairs(self, crowding: &Crowding) -> f64 {
+        crowding.blobs() * crowding.neighbours(self.cutoff, self.size)
+    }
+
+    /// The cost in a step of this grid's near part, as that of the true product.
+    fn true_pairs_cost(self, crowding: &Crowding) -> f64 {
         if !self.has_near_part() {
             return 0.0;
         }
-        // A step looks for neighbours at its start and at its midpoint.
-        let per_neighbour = 2.0 * SEARCH + TRUE_PRODUCTS * BLOCK + NOISE_PRODUCTS * STORED_BLOCK;
-        let per_blob = POINT * self.points_per_blob(cutoff)
-            + per_neighbour * crowding.neighbours(cutoff, self.size);
-        crowding.blobs() * per_blob
+        let per_pair = TRUE_PRODUCTS * BLOCK + STORE + NOISE_PRODUCTS * STORED_BLOCK;
+        POINT * crowding.blobs() * self.points_per_blob(self.cutoff)
+            + per_pair * self.pairs(crowding)
     }
 }
 

@@ -159,7 +159,9 @@ impl Grid {
         let images: f64 = size.iter().map(|side| (2.0 * alone / side).max(1.0)).product();
         let near_tolerance = NEAR_SHARE * tolerance / images.min(MAX_IMAGES);
         let cutoff = cutoff_for(envelope, CUTOFF_SHARE * near_tolerance);
-        let automatic_stencil = stencil_for(tolerance).clamp(MIN_STENCIL, MAX_STENCIL);
+        let share_of_nodes = if envelope == Envelope::PLAIN { 1.0 } else { 1.0 - NEAR_SHARE };
+        let automatic_stencil =
+            stencil_for(share_of_nodes * tolerance).clamp(MIN_STENCIL, MAX_STENCIL);
         let stencil = stencil.unwrap_or(automatic_stencil);
         let mut grid = Self {
             size,
@@ -174,7 +176,6 @@ impl Grid {
         if grid.points_per_blob(cutoff) > MAX_IMAGES {
             return Err(GridError::TooWide { cutoff });
         }
-        let share_of_nodes = if grid.has_near_part() { 1.0 - NEAR_SHARE } else { 1.0 };
         let deviation = envelope.deviation();
         if !(MIN_STENCIL..=MAX_STENCIL).contains(&grid.stencil) {
             return Err(GridError::Stencil(grid.stencil));

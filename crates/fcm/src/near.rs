@@ -19,8 +19,8 @@ use rayon::prelude::*;
 use self::kernel::Multiply;
 use self::points::{Points, Target};
 use self::series::Series;
-use self::sources::Sources;
-use self::stored::{List, MultiplyStored, Pair, Quad, Store};
+use self::sources::{Quad, Sources};
+use self::stored::{List, MultiplyStored, Store};
 use crate::grid::Grid;
 use crate::threads::fill;
 
@@ -34,8 +34,8 @@ const STORED_NEIGHBOURS: [usize; 2] = [16, 200];
 
 /// The bytes for each blob: its position when it was sorted, its runs, and its velocity.
 const BYTES_PER_BLOB: f64 = 128.0;
-/// The bytes for each point: its origin, its position when it was sorted, and its source in one precision.
-const BYTES_PER_POINT: f64 = 84.0;
+/// The bytes for each point: its origin, its position when it was sorted, its source in one precision, and its quads.
+const BYTES_PER_POINT: f64 = 100.0;
 /// The bytes for each pair of a list.
 const BYTES_PER_PAIR: f64 = 20.0;
 
@@ -63,8 +63,8 @@ pub struct Near {
     rounded: Sources<f32>,
     /// The product whose pairs the tasks' lists hold for the present positions, if any.
     stored: Option<Product>,
-    /// The force on each point, for the lists.
-    stored_forces: Vec<Quad>,
+    /// Two vectors for each point, for the lists to gather: its position and that one's rounding error, or its force.
+    quads: [Vec<Quad>; 2],
 }
 
 /// The points, and the division of their targets into tasks.
@@ -108,7 +108,7 @@ impl Near {
             exact: Sources::default(),
             rounded: Sources::default(),
             stored: None,
-            stored_forces: Vec::new(),
+            quads: Default::default(),
         }
     }
 
@@ -157,9 +157,9 @@ impl Near {
             tasks.multiply(series, &mut self.rounded, positions, forces);
         } else {
             if self.stored.replace(product) != Some(product) {
-                tasks.store(series, &mut self.rounded, positions);
+                tasks.store(series, &mut self.rounded, &mut self.quads, positions);
             }
-            tasks.multiply_stored(series, &mut self.rounded, &mut self.stored_forces, forces);
+            tasks.multiply_stored(series, &mut self.rounded, &mut self.quads[0], forces);
         }
         fill(velocities, |blob, velocity| {
             *velocity += tasks.velocities[tasks.points.target_of[blob] as usize];
@@ -192,12 +192,30 @@ impl Tasks {
     }
 
     /// Overwrites this rank's lists.
-    fn store(&mut self, series: &Series<f32>, sources: &mut Sources<f32>, positions: &[Vec3]) {
+    fn store(
+        &mut self,
+        series: &Series<f32>,
+        sources: &mut Sources<f32>,
+        quads: &mut [Vec<Quad>; 2],
+        positions: &[Vec3],
+    ) {
         sources.take_coordinates(&self.points, positions);
+        for (quads, [x, y, z]) in quads.iter_mut().zip([&sources.coordinates, &sources.errors]) {
+            quads.resize(x.len(), Quad::default());
+            fill(quads, |place, quad| *quad = [x[place], y[place], z[place], 0.0]);
+        }
         let most_neighbours = most_stored_neighbours(positions.len());
         let path = self.path;
         self.for_each(|scratch, Task { targets, list, .. }| {
-            path.run(Store { list, series, sources, targets, most_neighbours, scratch });
+            path.run(Store {
+                list,
+                series,
+                sources,
+                positions: quads,
+                targets,
+                most_neighbours,
+                scratch,
+            });
         });
     }
 
@@ -223,16 +241,15 @@ impl Tasks {
             if list.is_empty() {
                 path.run(Multiply { series, sources, targets, velocities });
             } else {
-                let sums = &mut [Quad::default(); TARGETS_PER_TASK];
-                path.run(MultiplyStored { list, forces: of_points, velocities, sums });
+                path.run(MultiplyStored { list, forces: of_points, velocities });
             }
         });
     }
 
     /// Does `work` on each of this rank's tasks, with room for pairs, on all threads if there are several tasks.
-    fn for_each(&mut self, work: impl Fn(&mut Vec<Pair>, Task) + Sync) {
+    fn for_each(&mut self, work: impl Fn(&mut Vec<u32>, Task) + Sync) {
         let Self { ranks, points, lists, velocities, .. } = self;
-        let run = |scratch: &mut Vec<Pair>, index: usize, task: Task| {
+        let run = |scratch: &mut Vec<u32>, index: usize, task: Task| {
             if index % ranks.count() == ranks.rank() {
                 work(scratch, task);
             }

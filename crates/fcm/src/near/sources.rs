@@ -1,7 +1,7 @@
 //! The points' coordinates and forces in one precision, laid out for vector registers.
 
 use multiblob_lie::Vec3;
-use multiblob_simd::{MAX_LANES, Real};
+use multiblob_simd::{Isa, Lanes, MAX_LANES, Real};
 use rayon::prelude::*;
 
 use super::points::Points;
@@ -11,6 +11,9 @@ const POINTS_PER_TASK: usize = 4096;
 
 /// The x, y and z of a vector at every point.
 pub type Lines<T> = [Vec<T>; 3];
+
+/// A vector as (x, y, z, 0), which fills a short register.
+pub type Quad = [f32; 4];
 
 /// The points as a sum over pairs reads them.
 #[derive(Default)]
@@ -49,30 +52,20 @@ impl<T: Real> Sources<T> {
 }
 
 impl Sources<f32> {
-    /// The vector from the point `source` to the point `target`.
-    #[inline(always)]
-    pub fn separation(&self, target: usize, source: usize) -> [f32; 3] {
-        let along = |axis: usize| {
-            let (coordinates, errors) = (&self.coordinates[axis], &self.errors[axis]);
-            (coordinates[target] - coordinates[source]) + (errors[target] - errors[source])
-        };
-        [along(0), along(1), along(2)]
-    }
-
     /// A bit for each of the [`MAX_LANES`] points from `first` on, set if its squared distance from the point `target` is
     /// below `bound`.
     #[inline(always)]
-    pub fn within(&self, bound: f32, target: u32, first: u32) -> u32 {
-        let mut squares = [0.0; MAX_LANES];
-        for line in &self.coordinates {
-            let own = line[target as usize];
-            for (square, other) in squares.iter_mut().zip(&line[first as usize..][..MAX_LANES]) {
-                *square += (other - own) * (other - own);
-            }
-        }
+    pub fn within<S: Isa>(&self, isa: S, bound: f32, target: u32, first: u32) -> u32 {
+        let lanes = Lanes::<S, f32>::COUNT;
         let mut near = 0;
-        for (lane, square) in squares.into_iter().enumerate() {
-            near |= u32::from(square < bound) << lane;
+        for part in 0..MAX_LANES / lanes {
+            let mut square = Lanes::splat(isa, 0.0);
+            for line in &self.coordinates {
+                let others = &line[first as usize..][..MAX_LANES];
+                let r = Lanes::load(isa, others, part) - Lanes::splat(isa, line[target as usize]);
+                square = r.mul_add(r, square);
+            }
+            near |= u32::from(square.mask_below(bound)) << (part * lanes);
         }
         near
     }

@@ -1,51 +1,33 @@
 //! A list of some targets' near pairs with their blocks, for products that are repeated at the same positions.
 //!
 //! The runs of a target hold several times as many points as it has neighbours. A list has only those, and needs no series
-//! in each product. It is in single precision, and holds the neighbours of one target after another.
+//! in each product. It is in single precision, and gives each target of a *slice* one lane of a register. The n-th *slot*
+//! of a slice holds the n-th neighbour of each, or the point 0, which has no force, for a target that has fewer.
 
 use multiblob_lie::Vec3;
 use multiblob_simd::{Isa, Job, Lanes, MAX_LANES};
 
 use super::points::Target;
 use super::series::Series;
-use super::sources::Sources;
+use super::sources::{Quad, Sources};
 
-/// The pairs whose blocks are found at once: two of the widest registers.
-const BATCH: usize = 2 * MAX_LANES;
-
-/// A force as (x, y, z, 0), or the block f I + e eᵀ as (e, f). Either fills a short vector register.
-pub type Quad = [f32; 4];
-
-/// A neighbour's place among the points, with a flag for a target's last neighbour.
-#[derive(Clone, Copy, Default)]
-pub struct Pair(u32);
-
-impl Pair {
-    const LAST: u32 = 1 << 31;
-
-    #[inline(always)]
-    fn place(self) -> usize {
-        (self.0 & !Self::LAST) as usize
-    }
-
-    /// 1 for a target's last neighbour, and otherwise 0. A target has only a few dozen neighbours, so a loop for each
-    /// would spend much of its time on the mispredicted branch at its end. One loop over the list counts targets by this.
-    #[inline(always)]
-    fn targets_ended(self) -> usize {
-        (self.0 / Self::LAST) as usize
-    }
-}
+/// The slots whose blocks are found together.
+const GROUP: usize = 2;
 
 /// The near pairs of some targets. It is empty if they are too many to store.
 #[derive(Default)]
 pub struct List {
-    pairs: Vec<Pair>,
-    blocks: Vec<Quad>,
+    /// The number of slots in each slice.
+    slots: Vec<u32>,
+    /// For each slot, the place of each lane's neighbour among the points.
+    places: Vec<u32>,
+    /// For each slot, a register for each of the four numbers (e, f) of the blocks f I + e eᵀ.
+    blocks: Vec<f32>,
 }
 
 impl List {
     pub fn is_empty(&self) -> bool {
-        self.pairs.is_empty()
+        self.slots.is_empty()
     }
 }
 
@@ -54,114 +36,140 @@ pub struct Store<'a> {
     pub list: &'a mut List,
     pub series: &'a Series<f32>,
     pub sources: &'a Sources<f32>,
+    /// The rounded position of each point, and its rounding error.
+    pub positions: &'a [Vec<Quad>; 2],
     pub targets: &'a [Target],
-    /// The mean number of neighbours past which the list is left empty.
+    /// The mean number of slots past which the list is left empty.
     pub most_neighbours: usize,
-    pub scratch: &'a mut Vec<Pair>,
+    pub scratch: &'a mut Vec<u32>,
 }
 
 impl Job for Store<'_> {
     #[inline(always)]
     fn run<S: Isa>(mut self, isa: S) {
-        let count = self.find_pairs().unwrap_or(0);
-        let List { pairs, blocks } = &mut *self.list;
-        pairs.clear();
-        pairs.reserve_exact(count);
-        pairs.extend_from_slice(&self.scratch[..count]);
-        blocks.reserve_exact(count.saturating_sub(blocks.len()));
-        blocks.resize(count, Quad::default());
+        self.list.slots.clear();
+        let count = self.find_neighbours(isa).unwrap_or_else(|| {
+            *self.list = List::default();
+            0
+        });
+        let List { places, blocks, .. } = &mut *self.list;
+        places.clear();
+        places.reserve_exact(count);
+        places.extend_from_slice(&self.scratch[..count]);
+        blocks.reserve_exact((4 * count).saturating_sub(blocks.len()));
+        blocks.resize(4 * count, 0.0);
         self.find_blocks(isa);
     }
 }
 
 impl Store<'_> {
-    /// Writes the pairs into `scratch`, and returns their number unless they are too many.
+    /// Writes the slots of each slice into `scratch`, and returns their length unless they are too many.
     #[inline(always)]
-    fn find_pairs(&mut self) -> Option<usize> {
-        let most = self.most_neighbours * self.targets.len();
-        if self.scratch.len() < most + 2 * MAX_LANES {
-            self.scratch.resize(most + 2 * MAX_LANES, Pair::default());
-        }
-        let pairs = &mut self.scratch[..];
-        let mut end = 0;
-        for target in self.targets {
-            let first_pair = end;
-            for run in &target.runs {
-                let mut first = run.start;
-                // An empty run takes one turn too, which is cheaper than a mispredicted branch.
-                loop {
-                    let in_run = (1 << (run.start + run.length - first).min(MAX_LANES as u32)) - 1;
-                    let near = self.sources.within(self.series.squared_cutoff, target.place, first);
-                    end = append(pairs, end, first, near & in_run);
-                    first += MAX_LANES as u32;
-                    if end > most {
-                        return None;
-                    } else if first >= run.start + run.length {
-                        break;
+    fn find_neighbours<S: Isa>(&mut self, isa: S) -> Option<usize> {
+        let lanes = Lanes::<S, f32>::COUNT;
+        let most = self.most_neighbours * self.targets.len().next_multiple_of(lanes);
+        self.scratch.resize(self.scratch.len().max(most + 2 * MAX_LANES * lanes), 0);
+        let mut start = 0;
+        for slice in self.targets.chunks(lanes) {
+            let places = &mut self.scratch[start..];
+            let mut counts = [0; MAX_LANES];
+            for (lane, target) in slice.iter().enumerate() {
+                let mut count = 0;
+                for run in &target.runs {
+                    let end = run.start + run.length;
+                    let mut first = run.start;
+                    // An empty run takes one turn too, which is cheaper than a mispredicted branch.
+                    loop {
+                        let near = self.sources.within(
+                            isa,
+                            self.series.squared_cutoff,
+                            target.place,
+                            first,
+                        );
+                        let in_run = (1 << (end - first).min(MAX_LANES as u32)) - 1;
+                        count += write_bits(
+                            &mut places[count * lanes + lane..],
+                            lanes,
+                            first,
+                            near & in_run,
+                        );
+                        first += MAX_LANES as u32;
+                        if start + count * lanes > most {
+                            return None;
+                        } else if first >= end {
+                            break;
+                        }
                     }
                 }
+                counts[lane] = count as u32;
             }
-            // A target fails to find itself only if its position is not finite.
-            pairs[first_pair..end].last_mut()?.0 |= Pair::LAST;
+            let slots = counts.into_iter().max().unwrap_or(0).next_multiple_of(GROUP as u32);
+            for (slot, places) in (0..slots).zip(places.chunks_exact_mut(lanes)) {
+                for (place, &count) in places.iter_mut().zip(&counts) {
+                    *place = if slot < count { *place } else { 0 };
+                }
+            }
+            self.list.slots.push(slots);
+            start += slots as usize * lanes;
         }
-        Some(end)
+        Some(start)
     }
 
     #[inline(always)]
     fn find_blocks<S: Isa>(&mut self, isa: S) {
-        let Self { series, sources, targets, .. } = *self;
-        let mut target = 0;
-        let mut separations = [[0.0; BATCH]; 3];
-        let mut isotropic = [0.0; BATCH];
-        for (pairs, blocks) in self.list.pairs.chunks(BATCH).zip(self.list.blocks.chunks_mut(BATCH))
-        {
-            for (index, pair) in pairs.iter().enumerate() {
-                let r = sources.separation(targets[target].place as usize, pair.place());
-                for axis in 0..3 {
-                    separations[axis][index] = r[axis];
-                }
-                target += pair.targets_ended();
+        let Self { series, positions: [rounded, errors], targets, .. } = *self;
+        let List { slots, places, blocks } = &mut *self.list;
+        let lanes = Lanes::<S, f32>::COUNT;
+        let mut groups =
+            places.chunks_exact(GROUP * lanes).zip(blocks.chunks_exact_mut(4 * GROUP * lanes));
+        for (slice, &slots) in targets.chunks(lanes).zip(&*slots) {
+            let mut own_places = [0; MAX_LANES];
+            for (place, target) in own_places.iter_mut().zip(slice) {
+                *place = target.place;
             }
-            for first in (0..BATCH / Lanes::<S, f32>::COUNT).step_by(2) {
-                let mut squares = [Lanes::splat(isa, 0.0); 2];
-                for (part, square) in (first..).zip(&mut squares) {
-                    for line in &separations {
-                        let r = Lanes::load(isa, line, part);
-                        *square = r.mul_add(r, *square);
+            let own = Lanes::gather_vectors(isa, rounded, &own_places);
+            let own_errors = Lanes::gather_vectors(isa, errors, &own_places);
+            for (places, blocks) in groups.by_ref().take(slots as usize / GROUP) {
+                let mut separations = [own; GROUP];
+                let mut squares = [Lanes::splat(isa, 0.0); GROUP];
+                for slot in 0..GROUP {
+                    let other = Lanes::gather_vectors(isa, rounded, &places[slot * lanes..]);
+                    let other_errors = Lanes::gather_vectors(isa, errors, &places[slot * lanes..]);
+                    for axis in 0..3 {
+                        let r = (own[axis] - other[axis]) + (own_errors[axis] - other_errors[axis]);
+                        separations[slot][axis] = r;
+                        squares[slot] = r.mul_add(r, squares[slot]);
                     }
                 }
-                for (part, [f, h]) in (first..).zip(series.blocks(squares)) {
+                for (slot, [f, h]) in series.blocks(squares).into_iter().enumerate() {
                     // e = √h r. The true h is positive, and its series dips below zero only within its error.
                     let positive = h.choose(1e-30, 1e-30, h);
                     let root = positive * positive.inverse_sqrt();
-                    for line in &mut separations {
-                        (root * Lanes::load(isa, line, part)).store(line, part);
+                    for (axis, r) in separations[slot].into_iter().enumerate() {
+                        (root * r).store(blocks, 4 * slot + axis);
                     }
-                    f.store(&mut isotropic, part);
+                    f.store(blocks, 4 * slot + 3);
                 }
-            }
-            for (index, block) in blocks.iter_mut().enumerate() {
-                let [x, y, z] = &separations;
-                *block = [x[index], y[index], z[index], isotropic[index]];
             }
         }
     }
 }
 
-/// Writes the pairs for the bits of `near`, which count from the point `first`, from `end` on. Returns their end.
+/// Writes the place of each bit of `near`, counted from `first`, into every `stride`-th entry. Returns their number.
 #[inline(always)]
-fn append(pairs: &mut [Pair], end: usize, first: u32, mut near: u32) -> usize {
+fn write_bits(places: &mut [u32], stride: usize, first: u32, mut near: u32) -> usize {
     let count = near.count_ones() as usize;
     // Writing four whether or not so many are near spares most branches.
-    let mut next = end;
+    let mut next = 0;
     loop {
-        for pair in &mut pairs[next..next + 4] {
-            *pair = Pair(first + near.trailing_zeros());
+        let places = &mut places[next..next + 4 * stride];
+        for index in 0..4 {
+            places[index * stride] = first + near.trailing_zeros();
             near &= near.wrapping_sub(1);
         }
-        next += 4;
+        next += 4 * stride;
         if near == 0 {
-            return end + count;
+            return count;
         }
     }
 }
@@ -172,30 +180,37 @@ pub struct MultiplyStored<'a> {
     /// The force on each point.
     pub forces: &'a [Quad],
     pub velocities: &'a mut [Vec3],
-    /// Room for a sum for each target.
-    pub sums: &'a mut [Quad],
 }
 
 impl Job for MultiplyStored<'_> {
     #[inline(always)]
-    fn run<S: Isa>(self, _: S) {
-        let Self { list, forces, velocities, sums } = self;
-        const KEPT: &[Quad; 2] = &[[1.0; 4], [0.0; 4]];
-        let mut target = 0;
-        let mut sum = Quad::default();
-        for (pair, block) in list.pairs.iter().zip(&list.blocks) {
-            let force = forces[pair.place()];
-            let along = block[0] * force[0] + block[1] * force[1] + block[2] * force[2];
-            let total: Quad = std::array::from_fn(|lane| {
-                sum[lane] + (block[3] * force[lane] + along * block[lane])
-            });
-            // Every partial sum is stored, and a target's last one stays.
-            sums[target] = total;
-            sum = std::array::from_fn(|lane| total[lane] * KEPT[pair.targets_ended()][lane]);
-            target += pair.targets_ended();
-        }
-        for (velocity, &[x, y, z, _]) in velocities.iter_mut().zip(&*sums) {
-            *velocity = Vec3::new(x.into(), y.into(), z.into());
+    fn run<S: Isa>(self, isa: S) {
+        let Self { list, forces, velocities } = self;
+        let lanes = Lanes::<S, f32>::COUNT;
+        let mut pairs = list.places.chunks_exact(lanes).zip(list.blocks.chunks_exact(4 * lanes));
+        for (velocities, &slots) in velocities.chunks_mut(lanes).zip(&list.slots) {
+            let mut sums = [Lanes::splat(isa, 0.0); 3];
+            for (places, block) in pairs.by_ref().take(slots as usize) {
+                let force = Lanes::gather_vectors(isa, forces, places);
+                let e = [
+                    Lanes::load(isa, block, 0),
+                    Lanes::load(isa, block, 1),
+                    Lanes::load(isa, block, 2),
+                ];
+                let f = Lanes::load(isa, block, 3);
+                let along = e[0].mul_add(force[0], e[1].mul_add(force[1], e[2] * force[2]));
+                for axis in 0..3 {
+                    sums[axis] = along.mul_add(e[axis], f.mul_add(force[axis], sums[axis]));
+                }
+            }
+            let mut lines = [[0.0; MAX_LANES]; 3];
+            for (sum, line) in sums.into_iter().zip(&mut lines) {
+                sum.store(line, 0);
+            }
+            for (lane, velocity) in velocities.iter_mut().enumerate() {
+                *velocity =
+                    Vec3::new(lines[0][lane].into(), lines[1][lane].into(), lines[2][lane].into());
+            }
         }
     }
 }
