@@ -173,30 +173,34 @@ impl<T: Float> Engine<T> {
     }
 
     /// Overwrites `flow` with this rank's planes of the flow in the modes.
-    pub fn invert_into(&mut self, flow: &mut [f64]) {
+    pub fn invert_into(&mut self, flow: &mut [T]) {
         let Self { grid, tile_path, ref transform, .. } = *self;
         let pieces = self.modes.planes().zip(flow.chunks_exact_mut(Layout::of(grid).len()));
         self.workers.run_pass(pieces, |worker, stopwatch, ((_, modes), kept)| {
             let Worker { plane, for_planes: workspace, .. } = worker;
             stopwatch.time(Stage::Transforms, || {
                 tile_path.run_complex(Inverse { transform, workspace, modes, plane });
-                for (kept, node) in kept.iter_mut().zip(plane.iter()) {
-                    *kept = node.widened();
-                }
+                kept.copy_from_slice(plane);
             });
         });
     }
 
-    /// Overwrites `velocities` with each blob's average of a flow that [`invert_into`](Self::invert_into) wrote.
-    pub fn average(&mut self, blobs: Blobs, flow: &[T], velocities: &mut [Vec3]) {
+    /// Overwrites `velocities` with each blob's average of a flow that [`invert_into`](Self::invert_into) wrote,
+    /// in any precision.
+    pub fn average<U: Float>(&mut self, blobs: Blobs, flow: &[U], velocities: &mut [Vec3]) {
         self.update_weights(blobs);
         let Self { grid, path, ref stencils, .. } = *self;
         let sorting = blobs.sorting;
         let slab = self.ranks.own_part(grid.nodes[0]);
         let planes = slab.zip(flow.chunks_exact(Layout::of(grid).len()));
         let pieces = planes.zip(sorting.split_shares(self.scratch.as_chunks_mut().0));
-        self.workers.run_pass(pieces, |_, stopwatch, ((index, plane), shares)| {
+        self.workers.run_pass(pieces, |worker, stopwatch, ((index, kept), shares)| {
             stopwatch.time(Stage::Averaging, || {
+                // Reading the plane in order also brings it into the cache far sooner than the blobs would.
+                let plane = &mut worker.plane[..];
+                for (node, kept) in plane.iter_mut().zip(kept) {
+                    *node = T::of(kept.widened());
+                }
                 path.run(Average { sorting, stencils, index, plane, shares });
             });
         });

@@ -4,7 +4,7 @@
 
 use multiblob_fourier::Float;
 use multiblob_lie::Vec3;
-use multiblob_mobility::{Draw, Precision};
+use multiblob_mobility::{Draw, Key, Precision};
 use multiblob_ranks::Ranks;
 use multiblob_simd::{Aligned, VectorPath};
 
@@ -22,8 +22,9 @@ pub struct Far {
     exact: Engine<f64>,
     /// In mixed precision, the engine of rounded products and of the thermal flow.
     rounded: Option<Engine<f32>>,
-    /// This rank's planes of the last fresh thermal flow. It is empty until one is drawn.
-    thermal_flow: Aligned<f64>,
+    /// This rank's planes of the last fresh thermal flow, in the precision that it was drawn in. The other stays empty.
+    exact_flow: Aligned<f64>,
+    rounded_flow: Aligned<f32>,
 }
 
 impl Far {
@@ -37,7 +38,8 @@ impl Far {
                 Precision::Double => None,
                 Precision::Mixed => Some(Engine::new(grid, path, ranks.clone())),
             },
-            thermal_flow: Aligned::default(),
+            exact_flow: Aligned::default(),
+            rounded_flow: Aligned::default(),
         }
     }
 
@@ -80,21 +82,23 @@ impl Far {
         velocities: &mut [Vec3],
     ) {
         let blobs = Blobs { sorting: &self.sorting, positions };
-        let is_kept = match draw {
-            Draw::Once(_) => false,
-            Draw::Fresh(_) | Draw::Again => true,
-        };
-        if is_kept {
-            self.thermal_flow.ensure_length(flow_length);
-        }
-        let flow = &mut self.thermal_flow;
-        match &mut self.rounded {
-            Some(rounded) => draw_thermal_flow(rounded, draw, blobs, flow, velocities),
-            None => draw_thermal_flow(&mut self.exact, draw, blobs, flow, velocities),
+        let Self { exact, rounded, exact_flow, rounded_flow, .. } = self;
+        match (draw, rounded.as_mut()) {
+            (Draw::Once(key), Some(rounded)) => {
+                return average_flow(rounded, key, blobs, velocities);
+            }
+            (Draw::Once(key), None) => return average_flow(exact, key, blobs, velocities),
+            (Draw::Fresh(key), Some(rounded)) => keep_flow(rounded, key, rounded_flow, flow_length),
+            (Draw::Fresh(key), None) => keep_flow(exact, key, exact_flow, flow_length),
+            (Draw::Again, _) => {}
         }
         // A rounded flow is as smooth as any, but its averages must be exact for their differences.
-        if is_kept {
-            self.exact.average(blobs, flow, velocities);
+        if rounded.is_some() {
+            rounded_flow.ensure_length(flow_length);
+            exact.average(blobs, rounded_flow, velocities);
+        } else {
+            exact_flow.ensure_length(flow_length);
+            exact.average(blobs, exact_flow, velocities);
         }
     }
 
@@ -106,24 +110,15 @@ impl Far {
     }
 }
 
-/// Draws the new thermal flow that `draw` asks for, if any. A flow that serves once is averaged into
-/// `velocities`, and one that will serve again is stored in `flow`.
-fn draw_thermal_flow<T: Float>(
-    engine: &mut Engine<T>,
-    draw: Draw,
-    blobs: Blobs,
-    flow: &mut [f64],
-    velocities: &mut [Vec3],
-) {
-    match draw {
-        Draw::Once(key) => {
-            engine.solve(Source::Thermal(key));
-            engine.invert_and_average(blobs, velocities);
-        }
-        Draw::Fresh(key) => {
-            engine.solve(Source::Thermal(key));
-            engine.invert_into(flow);
-        }
-        Draw::Again => {}
-    }
+/// Draws the thermal flow of `key` into the `flow` of this `length`.
+fn keep_flow<T: Float>(engine: &mut Engine<T>, key: Key, flow: &mut Aligned<T>, length: usize) {
+    flow.ensure_length(length);
+    engine.solve(Source::Thermal(key));
+    engine.invert_into(flow);
+}
+
+/// Draws the thermal flow of `key`, and overwrites `velocities` with the blobs' averages of it.
+fn average_flow<T: Float>(engine: &mut Engine<T>, key: Key, blobs: Blobs, velocities: &mut [Vec3]) {
+    engine.solve(Source::Thermal(key));
+    engine.invert_and_average(blobs, velocities);
 }

@@ -65,8 +65,9 @@ impl FcmPlan {
         let has_exact_modes = !is_mixed || usage.exact_products;
         let exact = if has_exact_modes { self.mode_bytes::<f64>(grid) } else { 0.0 };
         let flow_length = if usage.kept_flow { self.flow_length() } else { 0 };
+        let flow_number = if is_mixed { size_of::<f32>() } else { size_of::<f64>() };
         let coarse = self.coarse.map_or(0.0, |coarse| self.mode_bytes::<f32>(coarse));
-        rounded + exact + coarse + size_of::<f64>() as f64 * flow_length as f64
+        rounded + exact + coarse + flow_number as f64 * flow_length as f64
     }
 
     /// The bytes of memory that this rank needs for the stencils and the pairs of this many `blobs`.

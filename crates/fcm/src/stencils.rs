@@ -11,14 +11,11 @@ use crate::plane::Layout;
 use crate::sorting::Sorting;
 use crate::threads::BLOBS_PER_TASK;
 
-/// Evaluates `$work` with `$stencil` as a constant if it has one of the usual sizes, so that its loops are unrolled.
+/// Evaluates `$work` with `$stencil` as a constant if it has the size of the coarse product or of the default tolerance,
+/// so that its loops are unrolled.
 macro_rules! with_usual_stencils {
     ($stencil:ident, $work:expr) => {
         match $stencil {
-            4 => {
-                let $stencil = 4;
-                $work
-            }
             5 => {
                 let $stencil = 5;
                 $work

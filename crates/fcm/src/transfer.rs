@@ -16,7 +16,7 @@ use crate::sorting::{Run, Sorting};
 use crate::stencils::{Footprint, Stencils, row_length, with_usual_stencils};
 
 /// The most registers across a strip.
-const STRIP: usize = 6;
+const STRIP: usize = 4;
 
 /// The job that overwrites a plane with the force on each of its nodes.
 pub struct Spread<'a, T> {
@@ -67,21 +67,13 @@ impl<T: Real> Spread<'_, T> {
                 for (footprint, profile) in stencils.footprints(stencil, blobs).zip(profiles) {
                     let Footprint { start, weights: [along_x, _, along_z] } = footprint;
                     for first in (0..row).step_by(STRIP * lanes) {
-                        let registers = STRIP.min((row - first) / lanes);
-                        let mut forces = [Lanes::splat(isa, along_x[depth]); STRIP];
-                        for (part, force) in forces[..registers].iter_mut().enumerate() {
-                            *force = *force * Lanes::load(isa, &profile[first..], part);
-                        }
-                        let mut rows = &mut plane[start + first..];
-                        for &weight in along_z {
-                            let (nodes, later) = rows.split_at_mut(width);
-                            let weight = Lanes::splat(isa, weight);
-                            for (part, force) in forces[..registers].iter().enumerate() {
-                                force
-                                    .mul_add(weight, Lanes::load(isa, nodes, part))
-                                    .store(nodes, part);
-                            }
-                            rows = later;
+                        let strip = Strip { isa, width, along_z };
+                        let (profile, rows) = (&profile[first..], &mut plane[start + first..]);
+                        match (row - first) / lanes {
+                            1 => strip.spread::<1>(along_x[depth], profile, rows),
+                            2 => strip.spread::<2>(along_x[depth], profile, rows),
+                            3 => strip.spread::<3>(along_x[depth], profile, rows),
+                            _ => strip.spread::<STRIP>(along_x[depth], profile, rows),
                         }
                     }
                 }
@@ -118,19 +110,13 @@ impl<T: Real> Average<'_, T> {
                 {
                     let Footprint { start, weights: [along_x, along_y, along_z] } = footprint;
                     for first in (0..row).step_by(STRIP * lanes) {
-                        let registers = STRIP.min((row - first) / lanes);
-                        let mut sums = [Lanes::splat(isa, T::default()); STRIP];
-                        let mut rows = &plane[start + first..];
-                        for &weight in along_z {
-                            let (nodes, later) = rows.split_at(width);
-                            let weight = Lanes::splat(isa, weight);
-                            for (part, sum) in sums[..registers].iter_mut().enumerate() {
-                                *sum = Lanes::load(isa, nodes, part).mul_add(weight, *sum);
-                            }
-                            rows = later;
-                        }
-                        for (part, sum) in sums[..registers].iter().enumerate() {
-                            sum.store(&mut profile[first..], part);
+                        let strip = Strip { isa, width, along_z };
+                        let (rows, profile) = (&plane[start + first..], &mut profile[first..]);
+                        match (row - first) / lanes {
+                            1 => strip.sum::<1>(rows, profile),
+                            2 => strip.sum::<2>(rows, profile),
+                            3 => strip.sum::<3>(rows, profile),
+                            _ => strip.sum::<STRIP>(rows, profile),
                         }
                     }
                     // A fourth number, which is dropped, lets each node take one short register.
@@ -146,5 +132,52 @@ impl<T: Real> Average<'_, T> {
                 }
             },
         );
+    }
+}
+
+/// The rows of a stencil in one plane, of which a few registers are taken at a time.
+struct Strip<'a, S, T> {
+    isa: S,
+    /// The numbers from one row of the plane to the next.
+    width: usize,
+    /// The weight of each row.
+    along_z: &'a [T],
+}
+
+impl<S: Isa, T: Real> Strip<'_, S, T> {
+    /// Adds the first `WIDE` registers of `profile` to each of the `rows`, times its weight and the plane's.
+    #[inline(always)]
+    fn spread<const WIDE: usize>(self, plane_weight: T, profile: &[T], mut rows: &mut [T]) {
+        let mut forces = [Lanes::splat(self.isa, plane_weight); WIDE];
+        for (part, force) in forces.iter_mut().enumerate() {
+            *force = *force * Lanes::load(self.isa, profile, part);
+        }
+        for &weight in self.along_z {
+            let (nodes, later) = rows.split_at_mut(self.width);
+            let weight = Lanes::splat(self.isa, weight);
+            let nodes = &mut nodes[..WIDE * Lanes::<S, T>::COUNT];
+            for (part, force) in forces.iter().enumerate() {
+                force.mul_add(weight, Lanes::load(self.isa, nodes, part)).store(nodes, part);
+            }
+            rows = later;
+        }
+    }
+
+    /// Overwrites the first `WIDE` registers of `profile` with the weighted sum of the `rows`.
+    #[inline(always)]
+    fn sum<const WIDE: usize>(self, mut rows: &[T], profile: &mut [T]) {
+        let mut sums = [Lanes::splat(self.isa, T::default()); WIDE];
+        for &weight in self.along_z {
+            let (nodes, later) = rows.split_at(self.width);
+            let weight = Lanes::splat(self.isa, weight);
+            let nodes = &nodes[..WIDE * Lanes::<S, T>::COUNT];
+            for (part, sum) in sums.iter_mut().enumerate() {
+                *sum = Lanes::load(self.isa, nodes, part).mul_add(weight, *sum);
+            }
+            rows = later;
+        }
+        for (part, sum) in sums.iter().enumerate() {
+            sum.store(profile, part);
+        }
     }
 }
