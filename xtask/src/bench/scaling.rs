@@ -67,6 +67,15 @@ impl Series {
         }
     }
 
+    /// A name that fits on one line of the plot's legend.
+    fn legend(self) -> &'static str {
+        match self {
+            Self::Box => "box, on a grid",
+            Self::Split => "periodic wall, split",
+            Self::Direct => "open wall, direct sum",
+        }
+    }
+
     /// The blobs of each system, which are then rounded to whole bodies.
     fn sizes(self) -> &'static [u32] {
         match self {
@@ -158,7 +167,7 @@ fn plot() -> Result<()> {
         if file.exists() {
             let points: Vec<(f64, f64)> = serde_json::from_slice(&fs::read(&file)?)
                 .with_context(|| format!("{} is damaged; time its series again", file.display()))?;
-            curves.push(Curve::exact(series.title(), Style::Points(colour), points));
+            curves.push(Curve::exact(series.legend(), Style::Points(colour), points));
         }
     }
     let plot = Plot {

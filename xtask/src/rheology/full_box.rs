@@ -212,7 +212,8 @@ fn plot(flow_curves: &[&[Outcome]]) -> Plot {
     let mut curves = Vec::new();
     for (outcomes, [full_colour, half_colour]) in flow_curves.iter().zip([[0, 1], [5, 3]]) {
         let potential = outcomes[0].case.potential;
-        let name = |side: BoxSide| format!("{}, {} bodies", potential.name(), side.bodies());
+        // The legend breaks a line after 22 characters, also within a word.
+        let name = |side: BoxSide| format!("{:<22}{} bodies", potential.name(), side.bodies());
         let half_box =
             half_box_results(potential).map(|result| (result.shear_rate, result.viscosity));
         let full_box = outcomes.iter().map(|outcome| (outcome.shear_rate.value, outcome.viscosity));

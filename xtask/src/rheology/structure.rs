@@ -11,7 +11,7 @@ use multiblob_mobility::{Key, Purpose};
 use multiblob_report::{Axis, Curve, Plot, Style};
 use multiblob_tests::BOUND;
 
-use super::case::Outcome;
+use super::case::{BoxSide, Outcome};
 use crate::checklist::{CONTROL, Checklist};
 use crate::report::Report;
 use crate::runs::{Point, curve};
@@ -80,14 +80,20 @@ fn mean_of_bins(bins: &[Point]) -> Point {
     (mean(|&(r, _)| r), g)
 }
 
-/// Plots g(r) of the centres for the runs of one potential, with three bins in each point.
+/// Plots g(r) of the centres for the runs of one potential, as far as the half box reaches.
 pub fn plot(outcomes: &[Outcome], report: &mut Report) -> Result<()> {
     let mut curves = Vec::new();
     let mut rows = Vec::new();
     for (colour, outcome) in outcomes.iter().enumerate() {
         let rate = outcome.shear_rate.value;
         let bins = curve(&outcome.analysis, "pair_correlation")?;
-        let points: Vec<_> = bins.chunks_exact(3).map(mean_of_bins).collect();
+        // The half box has narrower bins, and fewer pairs in each.
+        let bins_per_point = match outcome.case.side {
+            BoxSide::Half => 3,
+            BoxSide::Full => 1,
+        };
+        let mut points: Vec<_> = bins.chunks_exact(bins_per_point).map(mean_of_bins).collect();
+        points.retain(|&(r, _)| r < 0.5 * BoxSide::Half.length());
         for &(r, g) in &points {
             rows.push(vec![("shear rate", rate.into()), ("r", r.into()), ("g", g.into())]);
         }
