@@ -11,7 +11,7 @@ use multiblob_mobility::{Accuracy, Mobility, Precision};
 use multiblob_ranks::Ranks;
 use multiblob_rpy::{DenseRpy, Kernel, PairwiseRpy, UNTHREADED_BLOBS};
 use multiblob_simd::VectorPath;
-use multiblob_solver::Solver;
+use multiblob_solver::{Iteration, Solver};
 use multiblob_split::{SplitPlan, SplitRpy};
 use multiblob_watch::Watch;
 
@@ -38,6 +38,7 @@ pub struct Hydrodynamics {
     /// The number of blobs that M acts on.
     blobs: usize,
     accuracy: Accuracy,
+    iteration: Iteration,
     path: VectorPath,
     usage: Usage,
     /// The grid of the coarse product, if there is one.
@@ -77,9 +78,15 @@ impl Hydrodynamics {
                 || tolerance < Precision::ROUNDED_TOLERANCE,
             kept_flow: thermal_scheme.is_some_and(SchemeKind::has_nu),
         };
+        let iteration = match settings.iteration {
+            None | Some(scenario::Iteration::ConjugateGradients) => Iteration::ConjugateGradients,
+            Some(scenario::Iteration::Gmres) => Iteration::Gmres,
+        };
         let crowding = task.crowding(file, suspension);
-        let coarse = match (method.grid(), &crowding, accuracy.precision) {
-            (Some(grid), Some(crowding), Precision::Mixed) => grid.coarse(crowding),
+        let coarse = match (method.grid(), &crowding, accuracy.precision, iteration) {
+            (Some(grid), Some(crowding), Precision::Mixed, Iteration::ConjugateGradients) => {
+                grid.coarse(crowding)
+            }
             _ => None,
         };
         let shape_sizes = || suspension.bodies.groups().map(|(shape, _)| shape.arms().len());
@@ -90,6 +97,7 @@ impl Hydrodynamics {
             method,
             blobs: task.blobs(suspension),
             accuracy,
+            iteration,
             path: choose_path(settings.simd.as_ref())?,
             usage,
             coarse,
@@ -109,6 +117,10 @@ impl Hydrodynamics {
         };
         file.solver.method =
             if self.is_dense() { scenario::Method::Dense } else { scenario::Method::Iterative };
+        file.solver.iteration = (!self.is_dense()).then_some(match self.iteration {
+            Iteration::ConjugateGradients => scenario::Iteration::ConjugateGradients,
+            Iteration::Gmres => scenario::Iteration::Gmres,
+        });
         file.solver.summation =
             self.method.summation().map(|value| Located { value, place: file.place.clone() });
         if let Some(tolerance) = self.method.split_tolerance() {
@@ -197,7 +209,7 @@ impl Hydrodynamics {
                 plan.node_bytes(self.usage) + plan.blob_bytes(blobs, self.usage)
             }
         };
-        let vectors = Solver::vector_bytes(bodies, self.ranks.count());
+        let vectors = Solver::vector_bytes(self.iteration, bodies, self.ranks.count());
         FIXED_BYTES + state_bytes(bodies) + vectors + self.shape_bytes() + mobility
     }
 
@@ -249,6 +261,7 @@ impl Hydrodynamics {
     /// A new solver for bodies that have the suspension's blobs. They may be fixed or free in other ways.
     pub fn solver(&self) -> Solver {
         Solver::new(self.mobility(), self.accuracy)
+            .iterating_by(self.iteration)
             .shared_among(self.ranks.clone())
             .watched_by(self.watch.clone())
     }

@@ -85,7 +85,7 @@ impl Resolved {
         }
     }
 
-    /// Fills in the method, the summation and its tolerance. A choice that contradicts a given key is left open, so that
+    /// Fills in the method, the iteration, the summation and its tolerance. A choice that contradicts a given key is left open, so that
     /// the refusal is about that key.
     fn fill_method(&self, file: &mut scenario::Scenario) {
         let stored = &self.0;
@@ -93,6 +93,7 @@ impl Resolved {
         if ours.method == Method::Auto && ours.summation() != Summation::Split {
             ours.method = stored.solver.method;
         }
+        ours.iteration = ours.iteration.or(stored.solver.iteration);
         if ours.summation() == Summation::Auto && ours.method != Method::Dense {
             ours.summation = stored.solver.summation.clone();
         }

@@ -15,6 +15,7 @@ use multiblob_mobility::Accuracy;
 use multiblob_rigid::{BodyVector, Configuration};
 
 use crate::conjugate_gradients::{ConjugateGradients, Vectors};
+use crate::gmres;
 use crate::preconditioner::BlockDiagonal;
 use crate::products::Products;
 use crate::refinement::{Next, Refinement};
@@ -23,15 +24,26 @@ use crate::scaling::Magnitude;
 /// A residual below this fraction of ‖w‖ is lost in the rounding of w, and is small enough at any tolerance.
 const ROUNDING_OF_FLOW: f64 = 64.0 * f64::EPSILON;
 
+/// The Krylov method of an iterative solve.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Iteration {
+    /// Projected conjugate gradients, with coarse products where the mobility has them.
+    #[default]
+    ConjugateGradients,
+    /// GMRES with true products alone, and a tolerance that is relative to the whole flow.
+    Gmres,
+}
+
 /// The workspace of iterative solves.
 pub struct IterativeSolve {
+    pub iteration: Iteration,
     accuracy: Accuracy,
     vectors: Vectors,
 }
 
 impl IterativeSolve {
     pub fn new(accuracy: Accuracy) -> Self {
-        Self { accuracy, vectors: Vectors::default() }
+        Self { iteration: Iteration::default(), accuracy, vectors: Vectors::default() }
     }
 
     /// Takes w in `blobs` and F in `bodies`, and leaves λ and V there, on every rank.
@@ -53,11 +65,21 @@ impl IterativeSolve {
             *load = unit.recip() * *load;
         }
 
-        let refinement = Refinement::new(self.accuracy, products.mobility.coarse_error());
-        let mut method =
-            ConjugateGradients::new(&mut self.vectors, products, blocks, own_blobs, bodies);
-        converge(&mut method, refinement, self.accuracy)?;
-        method.finish(unit);
+        match self.iteration {
+            Iteration::ConjugateGradients => {
+                let refinement = Refinement::new(self.accuracy, products.mobility.coarse_error());
+                let mut method =
+                    ConjugateGradients::new(&mut self.vectors, products, blocks, own_blobs, bodies);
+                converge(&mut method, refinement, self.accuracy)?;
+                method.finish(unit);
+            }
+            Iteration::Gmres => {
+                let own_bodies = &mut bodies[partition.own_bodies()];
+                gmres::solve(products, blocks, self.accuracy, own_blobs, own_bodies)?;
+                own_blobs.iter_mut().for_each(|force| *force = unit * *force);
+                own_bodies.iter_mut().for_each(|motion| *motion = unit * *motion);
+            }
+        }
         partition.gather_blobs(blobs);
         partition.gather_bodies(bodies);
         Ok(())

@@ -18,6 +18,7 @@ mod cost;
 mod direct;
 mod elimination;
 mod free_blobs;
+mod gmres;
 mod iterative;
 mod partition;
 mod preconditioner;
@@ -30,4 +31,5 @@ mod solver;
 mod table;
 
 pub use cost::Cost;
+pub use iterative::Iteration;
 pub use solver::{BoundSolver, Solver};

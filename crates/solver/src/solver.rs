@@ -10,7 +10,8 @@ use crate::conjugate_gradients::Vectors;
 use crate::cost::Cost;
 use crate::direct::DirectSolve;
 use crate::free_blobs::FreeBlobSolve;
-use crate::iterative::IterativeSolve;
+use crate::gmres;
+use crate::iterative::{Iteration, IterativeSolve};
 use crate::partition::Partition;
 use crate::preconditioner::BlockDiagonal;
 use crate::products::{AllBlobs, Products};
@@ -62,15 +63,26 @@ impl Solver {
         Self { mobility, accuracy, workspace }
     }
 
+    /// Solves iteratively by this method, and not by the default one.
+    #[must_use]
+    pub fn iterating_by(mut self, iteration: Iteration) -> Self {
+        self.workspace.iterative.iteration = iteration;
+        self
+    }
+
     /// The bytes of the factors that precondition the shapes of these `bodies`.
     pub fn shape_bytes(bodies: &Bodies) -> f64 {
         bodies.groups().map(|(shape, copies)| ShapeFactors::bytes(shape, copies.len())).sum()
     }
 
     /// The bytes of an iterative solve's vectors for these `bodies`, on each of this many `ranks`.
-    pub fn vector_bytes(bodies: &Bodies, ranks: usize) -> f64 {
+    pub fn vector_bytes(iteration: Iteration, bodies: &Bodies, ranks: usize) -> f64 {
         let whole_vectors = if ranks > 1 { AllBlobs::bytes(bodies.blob_count()) } else { 0 };
-        (Vectors::bytes(bodies.blob_count(), bodies.count()) / ranks + whole_vectors) as f64
+        let shared = match iteration {
+            Iteration::ConjugateGradients => Vectors::bytes(bodies.blob_count(), bodies.count()),
+            Iteration::Gmres => gmres::BYTES_PER_BLOB * bodies.blob_count(),
+        };
+        (shared / ranks + whole_vectors) as f64
     }
 
     /// Lets `watch` count the work, and stop it. A solve or a noise then fails with [`SolverError::Stopped`], on all

@@ -21,5 +21,5 @@ pub use domain::{DEFAULT_GRID_TOLERANCE, Domain, Flow, GriddedBox};
 pub use forces::{Force, Gaussian};
 pub use problems::{Field, Resistance};
 pub use root::Scenario;
-pub use settings::{Fluid, Method, Precision, Run, Sample, Solver, Summation};
+pub use settings::{Fluid, Iteration, Method, Precision, Run, Sample, Solver, Summation};
 pub use start::{EarlierSprings, StartFrame};

@@ -9,7 +9,7 @@ use super::domain::{Domain, Flow};
 use super::file;
 use super::forces::Force;
 use super::problems::{Field, Resistance};
-use super::settings::{Fluid, Method, Run, Sample, Solver, Summation};
+use super::settings::{Fluid, Iteration, Method, Run, Sample, Solver, Summation};
 use super::start::{self, StartFrame};
 use crate::document::{self, Node};
 use crate::{Ancestry, Difference, InputError, Located, Place};
@@ -62,13 +62,17 @@ impl Scenario {
     }
 
     /// This scenario, taken as one that a run has stored. A run that recorded its method in an open
-    /// domain and no summation is of a release that had only the direct sum, and it keeps to that.
+    /// domain and no summation is of a release that had only the direct sum, and it keeps to that. Likewise, an
+    /// iterative run that recorded no iteration keeps to GMRES.
     #[must_use]
     pub fn into_stored(mut self) -> Self {
         let is_open = self.domain.size_place().is_none();
         if is_open && self.solver.method != Method::Auto {
             let direct = Located { value: Summation::Direct, place: self.place.clone() };
             self.solver.summation.get_or_insert(direct);
+        }
+        if self.solver.method == Method::Iterative {
+            self.solver.iteration.get_or_insert(Iteration::Gmres);
         }
         self
     }

@@ -168,6 +168,8 @@ pub struct Solver {
     pub summation: Option<Located<Summation>>,
     /// Whether the blob mobility is factorised or only applied.
     pub method: Method,
+    /// The Krylov method of an iterative solve, if that is given. By default it is `ConjugateGradients`.
+    pub iteration: Option<Iteration>,
     /// The name of the vector instructions for the kernels, such as `avx2`. By default they are the
     /// fastest that the processor has.
     pub simd: Option<Located<String>>,
@@ -199,6 +201,16 @@ pub enum Method {
     Iterative,
 }
 
+/// The Krylov method of an iterative solve.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Iteration {
+    /// Projected conjugate gradients.
+    ConjugateGradients,
+    /// GMRES, as in release 7743500.
+    Gmres,
+}
+
 /// The way in which a product with an RPY mobility is summed over the blobs.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -224,6 +236,7 @@ impl Solver {
             "precision",
             "summation",
             "method",
+            "iteration",
             "simd",
         ])?;
         let tolerance = |node: &Node| {
@@ -233,6 +246,8 @@ impl Solver {
         };
         let methods =
             [("auto", Method::Auto), ("dense", Method::Dense), ("iterative", Method::Iterative)];
+        let iterations =
+            [("conjugate-gradients", Iteration::ConjugateGradients), ("gmres", Iteration::Gmres)];
         let precisions =
             [("auto", Precision::Auto), ("double", Precision::Double), ("mixed", Precision::Mixed)];
         let summations =
@@ -250,6 +265,7 @@ impl Solver {
             method: table
                 .optional("method", |name| name.choice("method", &methods))?
                 .unwrap_or_default(),
+            iteration: table.optional("iteration", |name| name.choice("iteration", &iterations))?,
             simd: table.optional("simd", |name| Ok(name.locate(name.text()?.to_owned())))?,
         })
     }

@@ -96,7 +96,7 @@ fn a_run_that_cannot_start_leaves_the_earlier_one() {
     let earlier = desk.files("out");
 
     let large = "run s.toml --out out --overwrite --threads 2 --set forces=[] \
-                 --set domain.kind=periodic --set domain.size=[110,110,110]";
+                 --set domain.kind=periodic --set domain.size=[110,110,110] --set domain.width=1";
     for option in ["-v", "-d"] {
         let Outcome { status, stderr, .. } = limited(&desk, &format!("{option} 1000000"), large);
         assert!(status == Some(2) && stderr.contains(&format!("`ulimit {option}`")), "{stderr}");

@@ -12,12 +12,12 @@ use crate::Desk;
 const RUNS: [(&str, &str); 8] = [
     ("v1-relaxing", "run"),
     ("v1-equilibrating", "run"),
+    ("v1-stepping", "run"),
     ("v1-sampling", "sample"),
     ("v1-grid", "run --set run.steps=20"),
     ("v1-flow", "run --set run.steps=20"),
     ("v1-gdc", "run --set run.steps=20"),
     ("v1-replicas", "run"),
-    ("v1-stepping", "run"),
 ];
 
 /// Another processor rounds in other ways. Other noise would move a body by a thousand times as much.
