@@ -6,10 +6,11 @@
 use multiblob_geometry::Boundaries;
 
 use crate::crowding::Crowding;
-use crate::grid::{Grid, WIDTHS};
+use crate::grid::{Budget, Grid, WIDTHS};
 
-/// The tolerance of the coarse product.
-const COARSE_TOLERANCE: f64 = 1e-2;
+/// The errors of the coarse product. A solve cares for their root mean square over the blobs. That is a small part of the
+/// worst error of the nodes, but adds up the errors of many pairs.
+const COARSE: Budget = Budget { tolerance: 1e-2, of_nodes: 1.5e-2, of_pairs: 3e-3 };
 
 /// A product's transforms, for each node.
 const NODE: f64 = 8.5;
@@ -19,12 +20,12 @@ const FACTOR_OF_SEVEN: f64 = 0.12;
 const STENCIL_ROW: f64 = 4.3;
 /// A step's work for each point that does not depend on its neighbours: sorting it, and visiting its nine runs.
 const POINT: f64 = 600.0;
-/// Taking one neighbour's block from the series, with the other points that its register holds.
-const BLOCK: f64 = 3.3;
-/// Finding one neighbour, and storing its block.
-const STORE: f64 = 6.0;
-/// Multiplying by one neighbour's stored block.
-const STORED_BLOCK: f64 = 2.0;
+/// Finding one neighbour.
+const SEARCH: f64 = 3.0;
+/// Taking one neighbour's block from the true series, and multiplying by it.
+const BLOCK: f64 = 2.2;
+/// Taking one neighbour's block from the shorter series of the coarse product, and multiplying by it.
+const COARSE_BLOCK: f64 = 1.6;
 
 /// The true products in a default step: two for its random difference, and one for its solve.
 const TRUE_PRODUCTS: f64 = 3.0;
@@ -62,19 +63,19 @@ impl Grid {
             return None;
         }
         let wider = widths().filter(|&width| width > self.width());
-        let grids = wider.filter_map(|width| self.with_accuracy(COARSE_TOLERANCE, width).ok());
+        let grids = wider.filter_map(|width| self.with_budget(COARSE, width).ok());
         let coarse = cheapest_of(grids, |coarse| {
-            // The two products share their runs of points, so a longer cut-off makes the true product dearer too.
-            let added_pairs = (coarse.pairs(crowding) - self.pairs(crowding)).max(0.0);
-            let slowing = if self.has_near_part() { added_pairs * BLOCK } else { 0.0 };
+            // The two products share their lists, which reach as far as either needs.
+            let per_pair = self.cost_per_pair() + COARSE_PRODUCTS * COARSE_BLOCK;
             Cost {
                 of_nodes: COARSE_PRODUCTS * coarse.transform_cost(),
-                of_pairs: coarse.pairs(crowding) * (STORE + COARSE_PRODUCTS * STORED_BLOCK)
-                    + slowing,
+                of_pairs: per_pair * coarse.pairs(crowding).max(self.pairs(crowding)),
             }
         })?;
-        let true_product = self.far_cost(crowding) + self.pairs(crowding) * BLOCK;
-        let coarse_product = coarse.far_cost(crowding) + coarse.pairs(crowding) * STORED_BLOCK;
+        let pairs = coarse.pairs(crowding).max(self.pairs(crowding));
+        let true_pairs = if self.has_near_part() { pairs * BLOCK } else { 0.0 };
+        let true_product = self.far_cost(crowding) + true_pairs;
+        let coarse_product = coarse.far_cost(crowding) + pairs * COARSE_BLOCK;
         (coarse_product < COARSE_SHARE * true_product).then_some(coarse)
     }
 
@@ -94,14 +95,22 @@ impl Grid {
         crowding.blobs() * crowding.neighbours(self.cutoff, self.size)
     }
 
+    /// The cost in a step of each pair, apart from the coarse products. Only the solve searches, unless there is a near part.
+    fn cost_per_pair(self) -> f64 {
+        if self.has_near_part() {
+            2.0 * SEARCH + (TRUE_PRODUCTS + NOISE_PRODUCTS) * BLOCK
+        } else {
+            SEARCH
+        }
+    }
+
     /// The cost in a step of this grid's near part, as that of the true product.
     fn true_pairs_cost(self, crowding: &Crowding) -> f64 {
         if !self.has_near_part() {
             return 0.0;
         }
-        let per_pair = TRUE_PRODUCTS * BLOCK + STORE + NOISE_PRODUCTS * STORED_BLOCK;
-        POINT * crowding.blobs() * self.points_per_blob(self.cutoff)
-            + per_pair * self.pairs(crowding)
+        let points = crowding.blobs() * self.points_per_blob(self.cutoff);
+        POINT * points + self.cost_per_pair() * self.pairs(crowding)
     }
 }
 

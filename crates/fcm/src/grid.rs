@@ -55,6 +55,25 @@ pub struct Grid {
     pub(crate) tolerance: f64,
 }
 
+/// The errors that a grid may have, over the mobility of a sphere as large as its envelope.
+#[derive(Clone, Copy)]
+pub struct Budget {
+    /// The error of the whole product.
+    pub tolerance: f64,
+    /// The largest error that the nodes and the stencil may cause in an entry of M.
+    pub of_nodes: f64,
+    /// The largest error that the cut-off and the series of the near part may cause in an entry of M.
+    pub of_pairs: f64,
+}
+
+impl Budget {
+    /// The budget whose two errors add up to `tolerance`. The plain method has no pairs to share it with.
+    fn shared(tolerance: f64, width: f64) -> Self {
+        let of_pairs = if width > 1.0 { NEAR_SHARE * tolerance } else { 0.0 };
+        Self { tolerance, of_nodes: tolerance - of_pairs, of_pairs }
+    }
+}
+
 /// The reason that there is no grid. Axes count from 0, and lengths are in blob radii.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
 #[allow(missing_docs, reason = "each message explains its fields")]
@@ -134,18 +153,19 @@ impl Grid {
                 | Boundary::Open => return Err(GridError::NoBox),
             };
         }
-        Self::in_box(size, boundaries.has_walls(), tolerance, width, nodes, stencil)
+        let budget = Budget::shared(tolerance, width);
+        Self::in_box(size, boundaries.has_walls(), budget, width, nodes, stencil)
     }
 
-    /// The automatic grid of the same box, for another tolerance and width.
-    pub(crate) fn with_accuracy(self, tolerance: f64, width: f64) -> Result<Self, GridError> {
-        Self::in_box(self.size, self.is_channel, tolerance, width, None, None)
+    /// The automatic grid of the same box, for another budget and width.
+    pub(crate) fn with_budget(self, budget: Budget, width: f64) -> Result<Self, GridError> {
+        Self::in_box(self.size, self.is_channel, budget, width, None, None)
     }
 
     fn in_box(
         size: [f64; 3],
         is_channel: bool,
-        tolerance: f64,
+        Budget { tolerance, of_nodes, of_pairs }: Budget,
         width: f64,
         nodes: Option<[usize; 3]>,
         stencil: Option<usize>,
@@ -155,13 +175,11 @@ impl Grid {
         }
         let envelope = Envelope { width };
         // In a box that is shorter than the cut-off's diameter, the errors of several images add up in one entry of M.
-        let alone = cutoff_for(envelope, NEAR_SHARE * tolerance);
+        let alone = cutoff_for(envelope, of_pairs);
         let images: f64 = size.iter().map(|side| (2.0 * alone / side).max(1.0)).product();
-        let near_tolerance = NEAR_SHARE * tolerance / images.min(MAX_IMAGES);
+        let near_tolerance = of_pairs / images.min(MAX_IMAGES);
         let cutoff = cutoff_for(envelope, CUTOFF_SHARE * near_tolerance);
-        let share_of_nodes = if envelope == Envelope::PLAIN { 1.0 } else { 1.0 - NEAR_SHARE };
-        let automatic_stencil =
-            stencil_for(share_of_nodes * tolerance).clamp(MIN_STENCIL, MAX_STENCIL);
+        let automatic_stencil = stencil_for(of_nodes).clamp(MIN_STENCIL, MAX_STENCIL);
         let stencil = stencil.unwrap_or(automatic_stencil);
         let mut grid = Self {
             size,
@@ -199,7 +217,7 @@ impl Grid {
                     // No grid makes up for a short stencil.
                     .find(|&nodes| {
                         3.0 * grid.axis_error(axis, nodes, automatic_stencil.max(grid.stencil))
-                            <= share_of_nodes * tolerance
+                            <= of_nodes
                     })
                     .ok_or(GridError::TooAccurate { side, tolerance })?,
             };

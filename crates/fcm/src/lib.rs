@@ -36,6 +36,7 @@ mod mirror;
 mod mobility;
 mod modes;
 mod near;
+mod parts;
 mod plan;
 mod plane;
 mod plane_transform;

@@ -6,8 +6,6 @@
 //! G W = ⟨ŭ⟩ + near^½ W′
 //! ```
 
-use std::time::Instant;
-
 use bytemuck::cast_slice_mut;
 use multiblob_lie::Vec3;
 use multiblob_mobility::{
@@ -16,10 +14,10 @@ use multiblob_mobility::{
 };
 use ndarray::ArrayViewMut2;
 
-use crate::clock::Stage;
 use crate::far::Far;
 use crate::free_space;
 use crate::near::{Near, Product};
+use crate::parts::Parts;
 use crate::plan::FcmPlan;
 
 /// The mobility on a grid. In a channel, blob centres must lie between the walls.
@@ -33,8 +31,7 @@ struct Bound {
     far: Far,
     /// The pairs, if the true product or the coarse one has a near part.
     near: Option<Near>,
-    /// The time spent on pairs so far, in seconds.
-    near_seconds: f64,
+    parts: Parts,
     near_noise: LanczosNoise,
     coarse: Option<Far>,
     /// Whether the coarse grid has chosen its nodes since the blobs were bound. Only a solve needs them.
@@ -51,8 +48,9 @@ impl FcmPlan {
             positions: Vec::new(),
             far: far(self.grid, self.precision),
             near: self.cutoff().map(near),
-            near_seconds: 0.0,
-            near_noise: LanczosNoise::of_truncated(NoiseSource::NearField, self.noise_accuracy()),
+            parts: Parts::new(self.ranks.count() == 1 && self.grid.is_threaded()),
+            near_noise: LanczosNoise::of_truncated(NoiseSource::NearField, self.noise_accuracy())
+                .looking_ahead(),
             coarse: self.coarse.map(|grid| far(grid, Precision::Mixed)),
             has_coarse_nodes: false,
             plan: self,
@@ -66,7 +64,7 @@ impl Mobility for Fcm {
         self.0.far.choose_nodes(positions);
         self.0.has_coarse_nodes = false;
         if let Some(near) = &mut self.0.near {
-            near.forget_sorting();
+            near.forget_neighbours();
         }
         &mut self.0
     }
@@ -91,55 +89,24 @@ impl Mobility for Fcm {
     }
 
     fn grid_seconds(&self) -> Option<GridSeconds> {
-        let Bound { far, coarse, near_seconds, .. } = &self.0;
-        let seconds = |stage| coarse.iter().chain([far]).map(|far| far.seconds(stage)).sum();
-        Some(GridSeconds {
-            spreading: seconds(Stage::Spreading),
-            transforms: seconds(Stage::Transforms),
-            averaging: seconds(Stage::Averaging),
-            pairs: *near_seconds,
-        })
+        let Bound { far, coarse, parts, .. } = &self.0;
+        Some(parts.seconds(|stage| coarse.iter().chain([far]).map(|far| far.seconds(stage)).sum()))
     }
 }
 
 impl Bound {
     /// Overwrites `velocities` with M `forces`, in this precision.
     fn multiply(&mut self, precision: Precision, forces: &[Vec3], velocities: &mut [Vec3]) {
-        self.far.apply(precision, &self.positions, forces, velocities);
-        self.complete(Product::True(precision), forces, velocities);
-    }
-
-    /// Adds a product's near part to this rank's share of its far part, and sums over the ranks.
-    fn complete(&mut self, product: Product, forces: &[Vec3], velocities: &mut [Vec3]) {
-        if let Some(near) = &mut self.near {
-            let started = Instant::now();
-            near.add(product, &self.positions, forces, velocities);
-            self.near_seconds += started.elapsed().as_secs_f64();
+        let Self { plan, positions, far, near, parts, .. } = self;
+        let mut apply_far = || far.apply(precision, positions, forces, velocities);
+        match near.as_mut().filter(|_| plan.grid.has_near_part()) {
+            None => apply_far(),
+            Some(near) => {
+                parts.run(apply_far, || near.multiply(Product::True(precision), positions, forces));
+                near.add_to(velocities);
+            }
         }
-        self.plan.ranks.sum(cast_slice_mut(velocities));
-    }
-
-    /// Adds near^½ W′ to `velocities`, if there is a near part.
-    fn add_near_noise(&mut self, draw: Draw, velocities: &mut [Vec3]) -> Result<(), SolverError> {
-        let Self { plan, positions, near, near_noise, .. } = self;
-        let Some(near) = near.as_mut().filter(|_| plan.grid.has_near_part()) else { return Ok(()) };
-        let started = Instant::now();
-        let kind = match draw.precision(plan.noise_accuracy()) {
-            Precision::Double => Product::True(Precision::Double),
-            Precision::Mixed => Product::Repeated,
-        };
-        let product = |forces: &[Vec3], velocities: &mut [Vec3]| {
-            velocities.fill(Vec3::ZERO);
-            near.add(kind, positions, forces, velocities);
-            plan.ranks.sum(cast_slice_mut(velocities));
-        };
-        let mut of_near = vec![Vec3::ZERO; velocities.len()];
-        near_noise.sample(draw, product, &mut Identity, &mut of_near)?;
-        for (velocity, of_near) in velocities.iter_mut().zip(of_near) {
-            *velocity += of_near;
-        }
-        self.near_seconds += started.elapsed().as_secs_f64();
-        Ok(())
+        plan.ranks.sum(cast_slice_mut(velocities));
     }
 }
 
@@ -157,14 +124,19 @@ impl BoundMobility for Bound {
     }
 
     fn apply_coarse(&mut self, forces: &[Vec3], velocities: &mut [Vec3]) {
-        let Some(far) = &mut self.coarse else {
+        let Self { plan, positions, near, parts, coarse, has_coarse_nodes, .. } = self;
+        let Some((coarse, near)) = coarse.as_mut().zip(near.as_mut()) else {
             return self.apply_rounded(forces, velocities);
         };
-        if !std::mem::replace(&mut self.has_coarse_nodes, true) {
-            far.choose_nodes(&self.positions);
-        }
-        far.apply(Precision::Mixed, &self.positions, forces, velocities);
-        self.complete(Product::Coarse, forces, velocities);
+        let apply_far = || {
+            if !std::mem::replace(has_coarse_nodes, true) {
+                coarse.choose_nodes(positions);
+            }
+            coarse.apply(Precision::Mixed, positions, forces, velocities);
+        };
+        parts.run(apply_far, || near.multiply(Product::Coarse, positions, forces));
+        near.add_to(velocities);
+        plan.ranks.sum(cast_slice_mut(velocities));
     }
 
     fn noise(
@@ -173,9 +145,30 @@ impl BoundMobility for Bound {
         _: &mut dyn ApproximateRoot,
         velocities: &mut [Vec3],
     ) -> Result<usize, SolverError> {
-        self.far.noise(draw, self.plan.flow_length(), &self.positions, velocities);
-        self.plan.ranks.sum(cast_slice_mut(velocities));
-        self.add_near_noise(draw, velocities)?;
+        let Self { plan, positions, far, near, parts, near_noise, .. } = self;
+        let mut average_flow = || {
+            far.noise(draw, plan.flow_length(), positions, velocities);
+            plan.ranks.sum(cast_slice_mut(velocities));
+        };
+        let Some(near) = near.as_mut().filter(|_| plan.grid.has_near_part()) else {
+            average_flow();
+            return Ok(0);
+        };
+
+        let kind = Product::True(draw.precision(plan.noise_accuracy()));
+        let product = |forces: &[Vec3], velocities: &mut [Vec3]| {
+            near.multiply(kind, positions, forces);
+            velocities.fill(Vec3::ZERO);
+            near.add_to(velocities);
+            plan.ranks.sum(cast_slice_mut(velocities));
+        };
+        let mut of_near = vec![Vec3::ZERO; positions.len()];
+        parts
+            .run(average_flow, || near_noise.sample(draw, product, &mut Identity, &mut of_near))?;
+        for (velocity, of_near) in velocities.iter_mut().zip(of_near) {
+            *velocity += of_near;
+        }
+        // Products with the near part alone are no products with M.
         Ok(0)
     }
 }

@@ -85,7 +85,7 @@ impl FcmPlan {
             per_blob += SORTING_BYTES + self.stencil_bytes::<f32>(coarse);
         }
         if let Some(cutoff) = self.cutoff() {
-            per_blob += Near::bytes_per_blob(blobs, grid.points_per_blob(cutoff), &self.ranks);
+            per_blob += Near::bytes_per_blob(grid.points_per_blob(cutoff), &self.ranks);
         }
         if grid.has_near_part() {
             per_blob += NEAR_NOISE_BYTES;

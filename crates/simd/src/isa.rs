@@ -45,13 +45,14 @@ pub trait Isa: Simd {
         lanes.iter().rev().fold(0, |bits, &lane| bits << 1 | u16::from(lane < bound))
     }
 
-    /// The first three numbers of the entries of `table` at the first `places`, each entry in one lane.
+    /// The x, y and z of both vectors of the entries of `table` at the first `places`, each entry in one lane.
     #[inline(always)]
-    fn gather_vectors_f32s(self, table: &[[f32; 4]], places: &[u32]) -> [Self::f32s; 3] {
-        let mut vectors = [self.splat_f32s(0.0); 3];
+    fn gather_pairs_f32s(self, table: &[[[f32; 4]; 2]], places: &[u32]) -> [[Self::f32s; 3]; 2] {
+        let mut vectors = [[self.splat_f32s(0.0); 3]; 2];
         let numbers: &mut [f32] = cast_slice_mut(&mut vectors);
         for (index, number) in numbers.iter_mut().enumerate() {
-            *number = table[places[index % Self::F32_LANES] as usize][index / Self::F32_LANES];
+            let register = index / Self::F32_LANES;
+            *number = table[places[index % Self::F32_LANES] as usize][register / 3][register % 3];
         }
         vectors
     }
@@ -135,30 +136,33 @@ mod x86 {
         }
 
         #[inline(always)]
-        fn gather_vectors_f32s(self, table: &[[f32; 4]], places: &[u32]) -> [Self::f32s; 3] {
+        fn gather_pairs_f32s(
+            self,
+            table: &[[[f32; 4]; 2]],
+            places: &[u32],
+        ) -> [[Self::f32s; 3]; 2] {
             let avx = self.avx;
             let places = &places[..8];
             let entry = |lane: usize| table[places[lane] as usize];
+            // The k-th row of either vector holds the entries k, k + 4 and so on.
+            let mut rows = [[cast(self.splat_f32s(0.0)); 4]; 2];
+            for k in 0..4 {
+                let [low, high] = [entry(k), entry(k + 4)];
+                rows[0][k] = cast([low[0], high[0]]);
+                rows[1][k] = cast([low[1], high[1]]);
+            }
             // Each group of four lanes is a square that is transposed by itself.
-            let rows = [
-                cast([entry(0), entry(4)]),
-                cast([entry(1), entry(5)]),
-                cast([entry(2), entry(6)]),
-                cast([entry(3), entry(7)]),
-            ];
-            let xy = [
-                avx._mm256_unpacklo_ps(rows[0], rows[1]),
-                avx._mm256_unpacklo_ps(rows[2], rows[3]),
-            ];
-            let z = [
-                avx._mm256_unpackhi_ps(rows[0], rows[1]),
-                avx._mm256_unpackhi_ps(rows[2], rows[3]),
-            ];
-            [
-                cast(avx._mm256_shuffle_ps::<0x44>(xy[0], xy[1])),
-                cast(avx._mm256_shuffle_ps::<0xee>(xy[0], xy[1])),
-                cast(avx._mm256_shuffle_ps::<0x44>(z[0], z[1])),
-            ]
+            let mut vectors = [[self.splat_f32s(0.0); 3]; 2];
+            for (vector, [a, b, c, d]) in vectors.iter_mut().zip(rows) {
+                let xy = [avx._mm256_unpacklo_ps(a, b), avx._mm256_unpacklo_ps(c, d)];
+                let z = [avx._mm256_unpackhi_ps(a, b), avx._mm256_unpackhi_ps(c, d)];
+                *vector = [
+                    cast(avx._mm256_shuffle_ps::<0x44>(xy[0], xy[1])),
+                    cast(avx._mm256_shuffle_ps::<0xee>(xy[0], xy[1])),
+                    cast(avx._mm256_shuffle_ps::<0x44>(z[0], z[1])),
+                ];
+            }
+            vectors
         }
 
         #[inline(always)]
@@ -218,30 +222,34 @@ mod x86 {
         }
 
         #[inline(always)]
-        fn gather_vectors_f32s(self, table: &[[f32; 4]], places: &[u32]) -> [Self::f32s; 3] {
+        fn gather_pairs_f32s(
+            self,
+            table: &[[[f32; 4]; 2]],
+            places: &[u32],
+        ) -> [[Self::f32s; 3]; 2] {
             let avx = self.avx512f;
             let places = &places[..16];
             let entry = |lane: usize| table[places[lane] as usize];
+            // The k-th row of either vector holds the entries k, k + 4 and so on.
+            let mut rows = [[cast(self.splat_f32s(0.0)); 4]; 2];
+            for k in 0..4 {
+                let low = cast([entry(k), entry(k + 4)]);
+                let high = cast([entry(k + 8), entry(k + 12)]);
+                rows[0][k] = avx._mm512_shuffle_f32x4::<0x88>(low, high);
+                rows[1][k] = avx._mm512_shuffle_f32x4::<0xdd>(low, high);
+            }
             // Each group of four lanes is a square that is transposed by itself.
-            let rows = [
-                cast([entry(0), entry(4), entry(8), entry(12)]),
-                cast([entry(1), entry(5), entry(9), entry(13)]),
-                cast([entry(2), entry(6), entry(10), entry(14)]),
-                cast([entry(3), entry(7), entry(11), entry(15)]),
-            ];
-            let xy = [
-                avx._mm512_unpacklo_ps(rows[0], rows[1]),
-                avx._mm512_unpacklo_ps(rows[2], rows[3]),
-            ];
-            let z = [
-                avx._mm512_unpackhi_ps(rows[0], rows[1]),
-                avx._mm512_unpackhi_ps(rows[2], rows[3]),
-            ];
-            [
-                cast(avx._mm512_shuffle_ps::<0x44>(xy[0], xy[1])),
-                cast(avx._mm512_shuffle_ps::<0xee>(xy[0], xy[1])),
-                cast(avx._mm512_shuffle_ps::<0x44>(z[0], z[1])),
-            ]
+            let mut vectors = [[self.splat_f32s(0.0); 3]; 2];
+            for (vector, [a, b, c, d]) in vectors.iter_mut().zip(rows) {
+                let xy = [avx._mm512_unpacklo_ps(a, b), avx._mm512_unpacklo_ps(c, d)];
+                let z = [avx._mm512_unpackhi_ps(a, b), avx._mm512_unpackhi_ps(c, d)];
+                *vector = [
+                    cast(avx._mm512_shuffle_ps::<0x44>(xy[0], xy[1])),
+                    cast(avx._mm512_shuffle_ps::<0xee>(xy[0], xy[1])),
+                    cast(avx._mm512_shuffle_ps::<0x44>(z[0], z[1])),
+                ];
+            }
+            vectors
         }
 
         #[inline(always)]

@@ -145,12 +145,13 @@ impl<S: Isa> Lanes<S, f32> {
         self.isa.bits_below_f32s(self.values, bound)
     }
 
-    /// The x, y and z of the vectors in `table` at the first [`COUNT`](Self::COUNT) `places`. The fourth number of an
-    /// entry only fills a short register.
+    /// The two vectors of the entries of `table` at the first [`COUNT`](Self::COUNT) `places`, as a register for each of x,
+    /// y and z. The fourth number of a vector only fills a short register.
     #[inline(always)]
-    pub fn gather_vectors(isa: S, table: &[[f32; 4]], places: &[u32]) -> [Self; 3] {
-        let [x, y, z] = isa.gather_vectors_f32s(table, places);
-        [Self::new(isa, x), Self::new(isa, y), Self::new(isa, z)]
+    pub fn gather_pairs(isa: S, table: &[[[f32; 4]; 2]], places: &[u32]) -> [[Self; 3]; 2] {
+        let [[a, b, c], [x, y, z]] = isa.gather_pairs_f32s(table, places);
+        let new = |values| Self::new(isa, values);
+        [[new(a), new(b), new(c)], [new(x), new(y), new(z)]]
     }
 }
 

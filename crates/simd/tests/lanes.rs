@@ -46,16 +46,22 @@ impl Job for CheckGathering {
     #[inline(always)]
     fn run<S: Isa>(self, isa: S) {
         let count = Lanes::<S, f32>::COUNT;
-        let table: Vec<[f32; 4]> =
-            (0..40_u8).map(f32::from).map(|x| [x, 100.0 + x, 200.0 + x, -1.0]).collect();
+        let entry =
+            |x: f32| [[x, 100.0 + x, 200.0 + x, -1.0], [300.0 + x, 400.0 + x, 500.0 + x, -2.0]];
+        let table: Vec<_> = (0..40_u8).map(f32::from).map(entry).collect();
         let places: Vec<u32> = (0..16).map(|lane| (7 * lane + 3) % 40).collect();
-        let vectors = Lanes::gather_vectors(isa, &table, &places);
+        let vectors = Lanes::gather_pairs(isa, &table, &places).concat();
         let below = vectors[0].mask_below(20.0);
-        for (axis, vector) in vectors.into_iter().enumerate() {
+        for (index, vector) in vectors.into_iter().enumerate() {
             let mut found = [0.0; 16];
             vector.store(&mut found, 0);
             for (lane, &place) in places[..count].iter().enumerate() {
-                assert_eq!(found[lane], table[place as usize][axis], "{:?}", self.0);
+                assert_eq!(
+                    found[lane],
+                    table[place as usize][index / 3][index % 3],
+                    "{:?}",
+                    self.0
+                );
                 assert_eq!(below >> lane & 1 == 1, place < 20, "{:?}", self.0);
             }
         }

@@ -23,10 +23,11 @@ const MAX_TERMS: usize = 128;
 /// The number of distances for each term at which a series is compared with the closed form.
 const CHECKS_PER_TERM: usize = 6;
 
+/// The x, y and z of a vector in each lane.
+pub type Vectors<S, T> = [Lanes<S, T>; 3];
+
 /// The near part of one envelope, up to a cut-off.
 pub struct Series<T> {
-    /// The square of the cut-off, in square blob radii.
-    pub squared_cutoff: T,
     /// c², in square blob radii.
     squared_core: T,
     /// du/dt, and u at t = 0.
@@ -55,7 +56,6 @@ impl Series<f64> {
     /// This series with its coefficients rounded to `f32`.
     pub fn rounded(&self) -> Series<f32> {
         Series {
-            squared_cutoff: self.squared_cutoff as f32,
             squared_core: self.squared_core as f32,
             slope: self.slope as f32,
             intercept: self.intercept as f32,
@@ -68,7 +68,6 @@ impl Series<f64> {
         let at_cutoff = cutoff.hypot(core).recip();
         let slope = (core.recip() - at_cutoff).recip();
         let mut series = Self {
-            squared_cutoff: cutoff * cutoff,
             squared_core: core * core,
             slope,
             intercept: -slope * at_cutoff,
@@ -152,4 +151,24 @@ impl<T: Real> Series<T> {
         }
         newer
     }
+}
+
+/// `sums` + f F + h r (r·F), for the block with this f and h, the separation r and the force F.
+#[inline(always)]
+pub fn add_product<S: Isa, T: Real>(
+    [f, h]: [Lanes<S, T>; 2],
+    r: Vectors<S, T>,
+    force: Vectors<S, T>,
+    mut sums: Vectors<S, T>,
+) -> Vectors<S, T> {
+    let along = h * dot(r, force);
+    for axis in 0..3 {
+        sums[axis] = along.mul_add(r[axis], f.mul_add(force[axis], sums[axis]));
+    }
+    sums
+}
+
+#[inline(always)]
+pub fn dot<S: Isa, T: Real>(a: Vectors<S, T>, b: Vectors<S, T>) -> Lanes<S, T> {
+    a[0].mul_add(b[0], a[1].mul_add(b[1], a[2] * b[2]))
 }

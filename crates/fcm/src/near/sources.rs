@@ -5,6 +5,8 @@ use multiblob_simd::{Isa, Lanes, MAX_LANES, Real};
 use rayon::prelude::*;
 
 use super::points::Points;
+use super::series::Vectors;
+use crate::threads::fill;
 
 /// The number of points whose copying is worth handing to another thread.
 const POINTS_PER_TASK: usize = 4096;
@@ -12,10 +14,7 @@ const POINTS_PER_TASK: usize = 4096;
 /// The x, y and z of a vector at every point.
 pub type Lines<T> = [Vec<T>; 3];
 
-/// A vector as (x, y, z, 0), which fills a short register.
-pub type Quad = [f32; 4];
-
-/// The points as a sum over pairs reads them.
+/// The points as a sum over runs reads them.
 #[derive(Default)]
 pub struct Sources<T> {
     pub coordinates: Lines<T>,
@@ -68,6 +67,67 @@ impl Sources<f32> {
             near |= u32::from(square.mask_below(bound)) << (part * lanes);
         }
         near
+    }
+}
+
+/// The points as a sum over lists gathers them, in single precision.
+///
+/// A list holds only near pairs, so coordinates are needed only up to a period of a few cut-offs. Taken within that period,
+/// they keep their digits in a box of any size.
+pub struct Entries {
+    period: f64,
+    /// Each point's position within the period and its force, both as (x, y, z, 0).
+    entries: Vec<[[f32; 4]; 2]>,
+    /// Whether the entries have the blobs' present positions.
+    pub has_positions: bool,
+}
+
+impl Entries {
+    pub fn new(cutoff: f64) -> Self {
+        // A power of two is exact in single precision.
+        let period = (2.5 * cutoff).log2().ceil().exp2();
+        Self { period, entries: Vec::new(), has_positions: false }
+    }
+
+    /// Gives the points their blobs' `forces`, and their `positions` unless they have them.
+    pub fn take(&mut self, points: &Points, positions: &[Vec3], forces: &[Vec3]) {
+        // Adding this rounds an `f64` to a whole number.
+        const ROUNDER: f64 = 1.5 * (1_u64 << 52) as f64;
+        let Self { period, has_positions, .. } = *self;
+        let within_period = |x: f64| (x - period * ((x / period + ROUNDER) - ROUNDER)) as f32;
+        self.entries.resize(points.origins.len(), Default::default());
+        fill(&mut self.entries, |place, [position, force]| {
+            if !has_positions {
+                let Vec3 { x, y, z } = points.position(place, positions);
+                *position = [within_period(x), within_period(y), within_period(z), 0.0];
+            }
+            let Vec3 { x, y, z } = points.origins[place].vector(forces);
+            *force = [x as f32, y as f32, z as f32, 0.0];
+        });
+        self.has_positions = true;
+    }
+
+    /// The positions and the forces of the points at the first `places`, one in each lane.
+    #[inline(always)]
+    pub fn gather<S: Isa>(&self, isa: S, places: &[u32]) -> [Vectors<S, f32>; 2] {
+        Lanes::gather_pairs(isa, &self.entries, places)
+    }
+
+    /// The vectors from the gathered positions `sources` to the nearby `targets`.
+    #[inline(always)]
+    pub fn separation<S: Isa>(
+        &self,
+        targets: Vectors<S, f32>,
+        sources: Vectors<S, f32>,
+    ) -> Vectors<S, f32> {
+        // Adding this rounds an `f32` to a whole number of periods.
+        let rounder = 1.5 * f64::from(1 << 23) * self.period;
+        let mut separation = targets;
+        for axis in 0..3 {
+            let difference = targets[axis] - sources[axis];
+            separation[axis] = difference - ((difference + rounder) - rounder);
+        }
+        separation
     }
 }
 

@@ -1,28 +1,26 @@
-//! The sum over each blob's neighbours, a register of them at a time.
+//! The sum over each blob's runs of points, a register of them at a time.
 //!
-//! Every pair is evaluated once for each of its blobs, so no two blobs write to one place. Nothing is stored for a pair.
+//! It stores nothing for a pair, and serves products in double precision, and dense clumps whose lists would be too long.
 
 use multiblob_lie::Vec3;
 use multiblob_simd::{Isa, Job, Lanes, Real};
 
 use super::points::Target;
-use super::series::Series;
+use super::series::{Series, Vectors, add_product, dot};
 use super::sources::{Lines, Sources};
 
 /// The registers of neighbours that are evaluated together.
 const GROUP: usize = 3;
 
 /// The job that overwrites the velocities of some targets.
-pub struct Multiply<'a, T> {
+pub struct SumOverRuns<'a, T> {
     pub series: &'a Series<T>,
     pub sources: &'a Sources<T>,
     pub targets: &'a [Target],
     pub velocities: &'a mut [Vec3],
 }
 
-type Vectors<S, T> = [Lanes<S, T>; 3];
-
-impl<T: Real> Job for Multiply<'_, T> {
+impl<T: Real> Job for SumOverRuns<'_, T> {
     #[inline(always)]
     fn run<S: Isa>(self, isa: S) {
         let Self { series, sources, targets, velocities } = self;
@@ -47,15 +45,8 @@ impl<T: Real> Job for Multiply<'_, T> {
                     squares[k] = dot(r, r);
                 }
                 let blocks = series.blocks(squares);
-                // U += f F + h r (r·F)
                 for (k, &start) in group.iter().enumerate() {
-                    let force = load(isa, forces, start);
-                    let [f, h] = blocks[k];
-                    let along = h * dot(separations[k], force);
-                    for axis in 0..3 {
-                        sums[axis] =
-                            along.mul_add(separations[k][axis], f.mul_add(force[axis], sums[axis]));
-                    }
+                    sums = add_product(blocks[k], separations[k], load(isa, forces, start), sums);
                 }
             }
             *velocity = Vec3::new(
@@ -115,9 +106,4 @@ fn splat<S: Isa, T: Real>(isa: S, [x, y, z]: [&[T]; 3], place: usize) -> Vectors
 #[inline(always)]
 fn difference<S: Isa, T: Real>(a: Vectors<S, T>, b: Vectors<S, T>) -> Vectors<S, T> {
     [a[0] - b[0], a[1] - b[1], a[2] - b[2]]
-}
-
-#[inline(always)]
-fn dot<S: Isa, T: Real>(a: Vectors<S, T>, b: Vectors<S, T>) -> Lanes<S, T> {
-    a[0].mul_add(b[0], a[1].mul_add(b[1], a[2] * b[2]))
 }
