@@ -75,6 +75,15 @@ impl<T: Float> Engine<T> {
         self.has_weights = false;
     }
 
+    /// Frees the modes and all that is held for each blob. The next pass allocates them again.
+    pub fn free_memory(&mut self) {
+        self.forget_weights();
+        self.stencils = Stencils::new(self.grid);
+        self.modes = Modes::new(self.grid, self.ranks.clone());
+        self.sorted = Vec::new();
+        self.scratch = Aligned::default();
+    }
+
     /// Overwrites `velocities` with this rank's share of the grid's part of M, times `forces`.
     pub fn apply(&mut self, blobs: Blobs, forces: &[Vec3], velocities: &mut [Vec3]) {
         self.spread_and_transform(blobs, forces);

@@ -57,6 +57,13 @@ impl Far {
         }
     }
 
+    /// Frees the memory of rounded products, until the next one.
+    pub fn free_rounded_memory(&mut self) {
+        if let Some(rounded) = &mut self.rounded {
+            rounded.free_memory();
+        }
+    }
+
     /// Overwrites `velocities` with the far part times `forces`, in at least this precision.
     pub fn apply(
         &mut self,

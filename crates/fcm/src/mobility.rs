@@ -9,8 +9,8 @@
 use bytemuck::cast_slice_mut;
 use multiblob_lie::Vec3;
 use multiblob_mobility::{
-    ApproximateRoot, BoundMobility, Draw, GridSeconds, LanczosNoise, Mobility, NoiseSource,
-    Precision, SolverError,
+    ApproximateRoot, BoundMobility, Draw, GridSeconds, LanczosNoise,
+    MOST_BLOBS_WITH_KEPT_WORKSPACES, Mobility, NoiseSource, Precision, SolverError,
 };
 use ndarray::ArrayViewMut2;
 
@@ -33,25 +33,28 @@ struct Bound {
     near: Option<Near>,
     parts: Parts,
     near_noise: LanczosNoise,
+    /// The grid of the coarse product, from its first use on.
     coarse: Option<Far>,
     /// Whether the coarse grid has chosen its nodes since the blobs were bound. Only a solve needs them.
     has_coarse_nodes: bool,
 }
 
 impl FcmPlan {
+    fn near_noise(&self) -> LanczosNoise {
+        LanczosNoise::of_truncated(NoiseSource::NearField, self.noise_accuracy()).looking_ahead()
+    }
+
     /// Plans the transforms. The memory is allocated by the first product.
     pub fn build(self) -> Fcm {
-        let far = |grid, precision| Far::new(grid, self.path, precision, &self.ranks);
         let near =
             |cutoff| Near::new(self.grid, self.coarse, cutoff, self.path, self.ranks.clone());
         Fcm(Bound {
             positions: Vec::new(),
-            far: far(self.grid, self.precision),
+            far: Far::new(self.grid, self.path, self.precision, &self.ranks),
             near: self.cutoff().map(near),
-            parts: Parts::new(self.ranks.count() == 1 && self.grid.is_threaded()),
-            near_noise: LanczosNoise::of_truncated(NoiseSource::NearField, self.noise_accuracy())
-                .looking_ahead(),
-            coarse: self.coarse.map(|grid| far(grid, Precision::Mixed)),
+            parts: Parts::default(),
+            near_noise: self.near_noise(),
+            coarse: None,
             has_coarse_nodes: false,
             plan: self,
         })
@@ -62,6 +65,13 @@ impl Mobility for Fcm {
     fn at(&mut self, positions: &[Vec3]) -> &mut dyn BoundMobility {
         positions.clone_into(&mut self.0.positions);
         self.0.far.choose_nodes(positions);
+        // A large system has no pauses to fill. Its noise takes the memory of the last solve, and on one thread reuses it.
+        let is_large = positions.len() > MOST_BLOBS_WITH_KEPT_WORKSPACES;
+        let FcmPlan { grid, ranks, .. } = &self.0.plan;
+        self.0.parts.is_concurrent = ranks.count() == 1 && grid.is_threaded() && !is_large;
+        if let Some(coarse) = self.0.coarse.as_mut().filter(|_| is_large) {
+            coarse.free_rounded_memory();
+        }
         self.0.has_coarse_nodes = false;
         if let Some(near) = &mut self.0.near {
             near.forget_neighbours();
@@ -125,9 +135,11 @@ impl BoundMobility for Bound {
 
     fn apply_coarse(&mut self, forces: &[Vec3], velocities: &mut [Vec3]) {
         let Self { plan, positions, near, parts, coarse, has_coarse_nodes, .. } = self;
-        let Some((coarse, near)) = coarse.as_mut().zip(near.as_mut()) else {
+        let Some((grid, near)) = plan.coarse.zip(near.as_mut()) else {
             return self.apply_rounded(forces, velocities);
         };
+        let coarse =
+            coarse.get_or_insert_with(|| Far::new(grid, plan.path, Precision::Mixed, &plan.ranks));
         let apply_far = || {
             if !std::mem::replace(has_coarse_nodes, true) {
                 coarse.choose_nodes(positions);
@@ -165,6 +177,9 @@ impl BoundMobility for Bound {
         let mut of_near = vec![Vec3::ZERO; positions.len()];
         parts
             .run(average_flow, || near_noise.sample(draw, product, &mut Identity, &mut of_near))?;
+        if matches!(draw, Draw::Once(_)) && positions.len() > MOST_BLOBS_WITH_KEPT_WORKSPACES {
+            *near_noise = plan.near_noise();
+        }
         for (velocity, of_near) in velocities.iter_mut().zip(of_near) {
             *velocity += of_near;
         }

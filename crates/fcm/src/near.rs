@@ -18,7 +18,7 @@ use multiblob_simd::VectorPath;
 use rayon::prelude::*;
 
 use self::list::{List, Search, SumOverList};
-use self::points::{Points, Target};
+use self::points::Points;
 use self::runs::SumOverRuns;
 use self::series::Series;
 use self::sources::{Entries, Sources};
@@ -28,12 +28,12 @@ use crate::threads::fill;
 /// The blobs whose velocities one task finds.
 const TARGETS_PER_TASK: usize = 256;
 
-/// The bytes for each blob: its position when it was sorted, its runs, and its velocity.
-const BYTES_PER_BLOB: f64 = 128.0;
+/// The bytes for each blob: its position when it was sorted, its places, and its velocity.
+const BYTES_PER_BLOB: f64 = 56.0;
 /// The bytes for each point: its origin, its position when it was sorted, its coordinates and its entry.
-const BYTES_PER_POINT: f64 = 88.0;
+const BYTES_PER_POINT: f64 = 76.0;
 /// The bytes for each blob's list, with as many slots as the cost model usually gives it.
-const BYTES_PER_LIST: f64 = 256.0;
+const BYTES_PER_LIST: f64 = 200.0;
 
 /// The product that a near part belongs to.
 #[derive(Clone, Copy)]
@@ -77,7 +77,8 @@ struct Tasks {
 
 /// What one task works on.
 struct Task<'a> {
-    targets: &'a [Target],
+    points: &'a Points,
+    targets: &'a [u32],
     list: &'a mut List,
     velocities: &'a mut [Vec3],
 }
@@ -164,8 +165,8 @@ impl Pairs {
         let Self { path, tasks, exact: sources, .. } = self;
         sources.take_coordinates(&tasks.points, positions);
         sources.take_forces(&tasks.points, forces);
-        tasks.for_each(|_, Task { targets, velocities, .. }| {
-            path.run(SumOverRuns { series, sources, targets, velocities });
+        tasks.for_each(|_, Task { points, targets, velocities, .. }| {
+            path.run(SumOverRuns { series, sources, points, targets, velocities });
         });
     }
 
@@ -173,10 +174,10 @@ impl Pairs {
     fn multiply_rounded(&mut self, series: &Series<f32>, positions: &[Vec3], forces: &[Vec3]) {
         let Self { path, cutoff, tasks, has_lists, rounded: sources, entries, .. } = self;
         if !std::mem::replace(has_lists, true) {
-            sources.take_coordinates(&tasks.points, positions);
+            sources.take_rounded_coordinates(&tasks.points, positions);
             let squared_cutoff = cutoff.powi(2) as f32;
-            tasks.for_each(|scratch, Task { targets, list, .. }| {
-                path.run(Search { list, sources, squared_cutoff, targets, scratch });
+            tasks.for_each(|scratch, Task { points, targets, list, .. }| {
+                path.run(Search { list, sources, points, squared_cutoff, targets, scratch });
             });
         }
         let ranks = &tasks.ranks;
@@ -185,9 +186,9 @@ impl Pairs {
             sources.take_forces(&tasks.points, forces);
         }
         entries.take(&tasks.points, positions, forces);
-        tasks.for_each(|_, Task { targets, list, velocities }| {
+        tasks.for_each(|_, Task { points, targets, list, velocities }| {
             if list.is_empty() {
-                path.run(SumOverRuns { series, sources, targets, velocities });
+                path.run(SumOverRuns { series, sources, points, targets, velocities });
             } else {
                 path.run(SumOverList { list, series, entries, targets, velocities });
             }
@@ -211,14 +212,18 @@ impl Tasks {
             }
         };
         if let [list] = &mut lists[..] {
-            return run(&mut Vec::new(), 0, Task { targets: &points.targets, list, velocities });
+            return run(
+                &mut Vec::new(),
+                0,
+                Task { points, targets: &points.targets, list, velocities },
+            );
         }
         let targets = points.targets.par_chunks(TARGETS_PER_TASK);
         let tasks = (targets, lists, velocities.par_chunks_mut(TARGETS_PER_TASK)).into_par_iter();
         tasks.enumerate().for_each_init(
             Vec::new,
             |scratch, (index, (targets, list, velocities))| {
-                run(scratch, index, Task { targets, list, velocities });
+                run(scratch, index, Task { points, targets, list, velocities });
             },
         );
     }

@@ -7,10 +7,11 @@ use multiblob_mobility::GridSeconds;
 use crate::clock::Stage;
 
 /// The way in which the two parts run, and the time that they have taken.
+#[derive(Default)]
 pub struct Parts {
     /// Whether they run at the same time, so that each fills the other's pauses. They cannot if they exchange data with
     /// other ranks, which only the calling thread may do.
-    is_concurrent: bool,
+    pub is_concurrent: bool,
     /// The seconds of the near part.
     near_seconds: f64,
     /// The seconds during which both parts ran.
@@ -18,10 +19,6 @@ pub struct Parts {
 }
 
 impl Parts {
-    pub fn new(is_concurrent: bool) -> Self {
-        Self { is_concurrent, near_seconds: 0.0, shared_seconds: 0.0 }
-    }
-
     /// Does the work of both parts, and returns the result of the near one.
     pub fn run<T: Send>(
         &mut self,

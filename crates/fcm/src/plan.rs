@@ -12,8 +12,8 @@ use crate::stencils::row_length;
 
 /// The bytes for each blob on a grid in any precision: its first nodes, and two indices for sorting.
 const SORTING_BYTES: f64 = 32.0;
-/// The bytes for each blob of the near part's noise: W, three workspaces, and a Lanczos basis of about 8 vectors.
-const NEAR_NOISE_BYTES: f64 = 12.0 * 24.0;
+/// The bytes for each blob of the near part's noise: W, two workspaces, and a Lanczos basis of about 6 vectors.
+const NEAR_NOISE_BYTES: f64 = 9.0 * 24.0;
 
 /// The choices from which an [`Fcm`](crate::Fcm) is built.
 #[derive(Clone, Debug)]

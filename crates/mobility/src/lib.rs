@@ -14,6 +14,6 @@ mod sum;
 pub use accuracy::{Accuracy, Precision};
 pub use error::SolverError;
 pub use key::{Interval, Key, NoiseSource, Purpose};
-pub use method::{BoundMobility, GridSeconds, Mobility};
+pub use method::{BoundMobility, GridSeconds, MOST_BLOBS_WITH_KEPT_WORKSPACES, Mobility};
 pub use noise::{ApproximateRoot, Draw, LanczosNoise};
 pub use sum::{Part, Sum};

@@ -7,6 +7,9 @@ use ndarray::ArrayViewMut2;
 use crate::error::SolverError;
 use crate::noise::{ApproximateRoot, Draw};
 
+/// A system of more blobs frees the vectors of a noise or a solve after each use, so that the two share their memory.
+pub const MOST_BLOBS_WITH_KEPT_WORKSPACES: usize = 200_000;
+
 /// A hydrodynamic method in a domain, with its workspace.
 pub trait Mobility: Send {
     /// Binds the blob centres, in blob radii, and returns M at those positions.

@@ -11,7 +11,7 @@
 
 use multiblob_krylov::Error;
 use multiblob_lie::Vec3;
-use multiblob_mobility::Accuracy;
+use multiblob_mobility::{Accuracy, MOST_BLOBS_WITH_KEPT_WORKSPACES};
 use multiblob_rigid::{BodyVector, Configuration};
 
 use crate::conjugate_gradients::{ConjugateGradients, Vectors};
@@ -79,6 +79,9 @@ impl IterativeSolve {
                 own_blobs.iter_mut().for_each(|force| *force = unit * *force);
                 own_bodies.iter_mut().for_each(|motion| *motion = unit * *motion);
             }
+        }
+        if blobs.len() > MOST_BLOBS_WITH_KEPT_WORKSPACES {
+            self.vectors = Vectors::default();
         }
         partition.gather_blobs(blobs);
         partition.gather_bodies(bodies);

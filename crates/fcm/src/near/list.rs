@@ -7,7 +7,7 @@
 use multiblob_lie::Vec3;
 use multiblob_simd::{Isa, Job, Lanes, MAX_LANES};
 
-use super::points::Target;
+use super::points::Points;
 use super::series::{Series, add_product, dot};
 use super::sources::{Entries, Sources};
 
@@ -36,8 +36,9 @@ impl List {
 pub struct Search<'a> {
     pub list: &'a mut List,
     pub sources: &'a Sources<f32>,
+    pub points: &'a Points,
     pub squared_cutoff: f32,
-    pub targets: &'a [Target],
+    pub targets: &'a [u32],
     pub scratch: &'a mut Vec<u32>,
 }
 
@@ -66,15 +67,14 @@ impl Search<'_> {
         for slice in self.targets.chunks(lanes) {
             let places = &mut self.scratch[start..];
             let mut counts = [0; MAX_LANES];
-            for (lane, target) in slice.iter().enumerate() {
+            for (lane, &target) in slice.iter().enumerate() {
                 let mut count = 0;
-                for run in &target.runs {
+                for run in self.points.runs_around(target) {
                     let end = run.start + run.length;
                     let mut first = run.start;
                     // An empty run takes one turn too, which is cheaper than a mispredicted branch.
                     loop {
-                        let near =
-                            self.sources.within(isa, self.squared_cutoff, target.place, first);
+                        let near = self.sources.within(isa, self.squared_cutoff, target, first);
                         let in_run = (1 << (end - first).min(MAX_LANES as u32)) - 1;
                         count += write_bits(
                             &mut places[count * lanes + lane..],
@@ -129,7 +129,7 @@ pub struct SumOverList<'a> {
     pub list: &'a List,
     pub series: &'a Series<f32>,
     pub entries: &'a Entries,
-    pub targets: &'a [Target],
+    pub targets: &'a [u32],
     pub velocities: &'a mut [Vec3],
 }
 
@@ -143,9 +143,7 @@ impl Job for SumOverList<'_> {
         let slices = targets.chunks(lanes).zip(velocities.chunks_mut(lanes));
         for ((slice, velocities), &slots) in slices.zip(&list.slots) {
             let mut own_places = [0; MAX_LANES];
-            for (place, target) in own_places.iter_mut().zip(slice) {
-                *place = target.place;
-            }
+            own_places[..slice.len()].copy_from_slice(slice);
             let [own, _] = entries.gather(isa, &own_places);
             let mut sums = [zero; 3];
             for places in groups.by_ref().take(slots as usize / GROUP) {

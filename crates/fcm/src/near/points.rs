@@ -8,7 +8,6 @@ use multiblob_simd::MAX_LANES;
 
 use super::images::{Kind, Origin, for_each_point};
 use crate::grid::Grid;
-use crate::threads::fill;
 
 /// The cells of a column within one cut-off. Thin cells let a run end close to the sphere of neighbours.
 const CELLS_PER_CUTOFF: usize = 8;
@@ -28,17 +27,10 @@ pub struct Points {
     /// The position of each point when the blobs were sorted.
     sorted_points: Vec<[f64; 3]>,
     pub origins: Vec<Origin>,
-    /// The points that are no images, in order.
-    pub targets: Vec<Target>,
+    /// The places of the points that are no images, in order. They are the *targets*, whose velocities are wanted.
+    pub targets: Vec<u32>,
     /// Each blob's place among the targets.
     pub target_of: Vec<u32>,
-}
-
-/// A point whose velocity is wanted, with the runs that hold its neighbours and itself.
-#[derive(Clone, Copy, Default)]
-pub struct Target {
-    pub place: u32,
-    pub runs: [Run; 9],
 }
 
 /// Some consecutive points of a column.
@@ -64,7 +56,7 @@ impl Points {
         }
     }
 
-    /// Makes the points of these blobs, and finds their runs.
+    /// Makes the points of these blobs.
     pub fn sort(&mut self, positions: &[Vec3]) {
         positions.clone_into(&mut self.sorted_at);
         let mut starts = std::mem::take(&mut self.starts);
@@ -72,18 +64,14 @@ impl Points {
         self.fill_cells(positions, &mut starts);
         self.starts = starts;
 
-        let mut targets = std::mem::take(&mut self.targets);
-        targets.resize(positions.len(), Target::default());
+        self.targets.clear();
         self.target_of.resize(positions.len(), 0);
-        let homes = (0..).zip(&self.origins).filter(|(_, origin)| origin.kind == Kind::Home);
-        for (index, (place, origin)) in homes.enumerate() {
-            self.target_of[origin.blob as usize] = index as u32;
-            targets[index].place = place;
+        for (place, origin) in
+            (0..).zip(&self.origins).filter(|(_, origin)| origin.kind == Kind::Home)
+        {
+            self.target_of[origin.blob as usize] = self.targets.len() as u32;
+            self.targets.push(place);
         }
-        fill(&mut targets, |_, target| {
-            target.runs = self.runs_around(self.sorted_points[target.place as usize]);
-        });
-        self.targets = targets;
     }
 
     /// A point's position, once its blob has moved to its entry of `positions`.
@@ -131,10 +119,10 @@ impl Points {
         }
     }
 
-    /// In each of the nine columns around `point`, the run of cells that the sphere of neighbours touches.
+    /// In each of the nine columns around a `target`, the run of cells that its sphere of neighbours touched at the sort.
     #[inline(always)]
-    fn runs_around(&self, point: [f64; 3]) -> [Run; 9] {
-        let [x, y, z] = self.in_cutoffs(point);
+    pub fn runs_around(&self, target: u32) -> [Run; 9] {
+        let [x, y, z] = self.in_cutoffs(self.sorted_points[target as usize]);
         // A point in the box is never in an outermost column, unless by rounding or a position that is not finite.
         let column_x = (x as u32 as usize).clamp(1, self.cell_counts[0] - 2);
         let column_y = (y as u32 as usize).clamp(1, self.cell_counts[1] - 2);

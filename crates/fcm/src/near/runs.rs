@@ -5,7 +5,7 @@
 use multiblob_lie::Vec3;
 use multiblob_simd::{Isa, Job, Lanes, Real};
 
-use super::points::Target;
+use super::points::{Points, Run};
 use super::series::{Series, Vectors, add_product, dot};
 use super::sources::{Lines, Sources};
 
@@ -16,24 +16,25 @@ const GROUP: usize = 3;
 pub struct SumOverRuns<'a, T> {
     pub series: &'a Series<T>,
     pub sources: &'a Sources<T>,
-    pub targets: &'a [Target],
+    pub points: &'a Points,
+    pub targets: &'a [u32],
     pub velocities: &'a mut [Vec3],
 }
 
 impl<T: Real> Job for SumOverRuns<'_, T> {
     #[inline(always)]
     fn run<S: Isa>(self, isa: S) {
-        let Self { series, sources, targets, velocities } = self;
+        let Self { series, sources, points, targets, velocities } = self;
         let length = sources.forces[0].len();
         let coordinates = slices(&sources.coordinates, length);
         let errors = if T::IS_SINGLE { slices(&sources.errors, length) } else { coordinates };
         let forces = slices(&sources.forces, length);
         let mut starts = Vec::new();
-        for (target, velocity) in targets.iter().zip(velocities) {
-            let own = splat(isa, coordinates, target.place as usize);
-            let own_errors = splat(isa, errors, target.place as usize);
+        for (&target, velocity) in targets.iter().zip(velocities) {
+            let own = splat(isa, coordinates, target as usize);
+            let own_errors = splat(isa, errors, target as usize);
             let mut sums = [Lanes::splat(isa, T::default()); 3];
-            for group in registers(target, Lanes::<S, T>::COUNT, &mut starts) {
+            for group in registers(&points.runs_around(target), Lanes::<S, T>::COUNT, &mut starts) {
                 let mut separations = [sums; GROUP];
                 let mut squares = [sums[0]; GROUP];
                 for (k, &start) in group.iter().enumerate() {
@@ -58,14 +59,14 @@ impl<T: Real> Job for SumOverRuns<'_, T> {
     }
 }
 
-/// The first point of each register of this many `lanes` that covers a target's runs, in groups. `starts` is their room.
+/// The first point of each register of this many `lanes` that covers the `runs`, in groups. `starts` is their room.
 ///
 /// A register may pass the end of its run, where the points are out of reach or have no force. The last group is filled
 /// up with the points from 0 on, which have no force either.
 #[inline(always)]
-fn registers<'a>(target: &Target, lanes: usize, starts: &'a mut Vec<u32>) -> &'a [[u32; GROUP]] {
+fn registers<'a>(runs: &[Run], lanes: usize, starts: &'a mut Vec<u32>) -> &'a [[u32; GROUP]] {
     let mut count = 0;
-    for run in &target.runs {
+    for run in runs {
         let needed = (run.length as usize).div_ceil(lanes);
         if starts.len() < count + needed + 2 * GROUP {
             starts.resize(2 * (count + needed + GROUP), 0);

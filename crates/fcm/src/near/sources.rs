@@ -32,7 +32,7 @@ impl<T: Real> Sources<T> {
             return;
         }
         let count = points.origins.len();
-        write_lines(&mut self.coordinates, count, |place| points.position(place, positions));
+        self.take_rounded_coordinates(points, positions);
         if T::IS_SINGLE {
             write_lines(&mut self.errors, count, |place| {
                 let exact = points.position(place, positions);
@@ -40,6 +40,13 @@ impl<T: Real> Sources<T> {
                 exact - Vec3::new(rounded(exact.x), rounded(exact.y), rounded(exact.z))
             });
         }
+    }
+
+    /// Gives the points their coordinates without the rounding errors, which a search does not need.
+    pub fn take_rounded_coordinates(&mut self, points: &Points, positions: &[Vec3]) {
+        write_lines(&mut self.coordinates, points.origins.len(), |place| {
+            points.position(place, positions)
+        });
     }
 
     /// Gives the points their blobs' `forces`.
