@@ -299,7 +299,8 @@ fn one_rank_stops_all_at_a_checkpoint() {
     }
 }
 
-/// The traffic of a step, against the formulas in `docs/clusters.md`.
+/// The traffic of a step, against the table in `docs/clusters.md`. With the plain method and GMRES, the iterations
+/// give the number of every operation.
 #[test]
 fn messages_and_bytes_are_those_of_the_model() {
     let blobs = 147.0 * 19.0;
@@ -307,14 +308,14 @@ fn messages_and_bytes_are_those_of_the_model() {
     let side = 64.0_f64;
     for ranks in [2.0, 4.0] {
         let bench = "bench --example hedgehogs-repel-attract-small --set run.minimise_steps=0 \
-                     --set run.scheme=projected-midpoint";
+                     --set run.scheme=projected-midpoint --set domain.width=1 --set solver.iteration=gmres";
         let timing = Desk::new("").on_ranks(ranks as usize, bench);
         let found = |key: &str| timing[key].as_f64().unwrap();
         assert_eq!(timing["grid"], serde_json::json!([64, 64, 64]));
         let iterations = found("iterations_per_step");
         let share = (ranks - 1.0) / ranks;
-        let of_grid = (24.0 * iterations + 132.0) * side.powi(3) / ranks;
-        let bytes = share * (of_grid + (72.0 * iterations + 272.0) * blobs + 48.0 * bodies);
+        let of_grid = (24.0 * iterations + 84.0) * side.powi(3) / ranks;
+        let bytes = share * (of_grid + (72.0 * iterations + 288.0) * blobs + 48.0 * bodies);
         let messages = (ranks - 1.0) * (11.0 * iterations + 27.0);
         // Each rank's share of the 128 or more lines of modes has one line of padding.
         assert!(
