@@ -33,7 +33,7 @@ const BYTES_PER_BLOB: f64 = 56.0;
 /// The bytes for each point: its origin, its position when it was sorted, its coordinates and its entry.
 const BYTES_PER_POINT: f64 = 76.0;
 /// The bytes for each blob's list, with as many slots as the cost model usually gives it.
-const BYTES_PER_LIST: f64 = 200.0;
+const BYTES_PER_LIST: f64 = 180.0;
 
 /// The product that a near part belongs to.
 #[derive(Clone, Copy)]

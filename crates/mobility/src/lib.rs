@@ -16,4 +16,4 @@ pub use error::SolverError;
 pub use key::{Interval, Key, NoiseSource, Purpose};
 pub use method::{BoundMobility, GridSeconds, MOST_BLOBS_WITH_KEPT_WORKSPACES, Mobility};
 pub use noise::{ApproximateRoot, Draw, LanczosNoise};
-pub use sum::{Part, Sum};
+pub use sum::{Part, RANDOM_SHARE, Sum};

@@ -10,6 +10,10 @@ use crate::key::NoiseSource;
 use crate::method::BoundMobility;
 use crate::noise::{ApproximateRoot, Draw, LanczosNoise};
 
+/// The most of a coarse product's stated error that random forces show, as the vectors of a Lanczos root are. The whole of it
+/// shows only where the errors of many equal forces add up.
+pub const RANDOM_SHARE: f64 = 0.25;
+
 /// One symmetric term of a mobility, at the positions that it was last bound to. It need not be positive by itself.
 pub trait Part: Send {
     /// Adds this rank's share of the term times `forces` to `velocities`. The shares of all ranks add up to the whole.
@@ -62,7 +66,7 @@ impl<Far: Part, Near: Part> Sum<Far, Near> {
     ) -> (impl FnMut(f64, &[Vec3], &mut [Vec3]), &mut LanczosNoise) {
         let Self { far, near, of_near, noise, coarse_error, ranks, watch, .. } = self;
         let product = move |allowed_error: f64, forces: &[Vec3], velocities: &mut [Vec3]| {
-            let is_coarse = coarse_error.is_some_and(|error| error <= allowed_error);
+            let is_coarse = coarse_error.is_some_and(|error| RANDOM_SHARE * error <= allowed_error);
             of_near.resize(forces.len(), Vec3::ZERO);
             let mut apply_far = || overwrite(far, is_coarse, precision, forces, velocities);
             let mut apply_near = || overwrite(near, is_coarse, precision, forces, of_near);

@@ -209,6 +209,14 @@ fn the_coarse_product_is_symmetric_and_keeps_the_error_that_it_declares() {
                 assert!(error > 0.0 && error < declared, "{error:e}: {}, {tensor:?}", system.name);
                 coarse
             });
+            let mut fine = loads[0].clone();
+            here.apply(&loads[0], &mut fine);
+            let of_random = error(&flows[0], &fine);
+            assert!(
+                of_random < multiblob_mobility::RANDOM_SHARE * declared,
+                "{of_random:e}: {}",
+                system.name
+            );
             let asymmetry = dot(&loads[0], &flows[1]) - dot(&loads[1], &flows[0]);
             assert!(asymmetry.abs() < 1e-12 * dot(&loads[1], &flows[1]), "{}", system.name);
         }

@@ -14,12 +14,14 @@ use super::sources::{Entries, Sources};
 /// The slots whose blocks are found together.
 const GROUP: usize = 2;
 
-/// The mean number of slots past which a list is left empty. So a dense clump takes no more memory than this allows.
+/// The mean number of neighbours past which a list is left empty. So a dense clump takes no more memory than this allows.
 const MOST_NEIGHBOURS: usize = 256;
 
 /// The neighbours of some targets. It is empty if they are too many to store.
 #[derive(Default)]
 pub struct List {
+    /// The targets by their number of neighbours, in which order they fill the slices. So few slots are left over.
+    order: Vec<u16>,
     /// The number of slots in each slice.
     slots: Vec<u32>,
     /// For each slot, the place of each lane's neighbour among the points.
@@ -45,82 +47,97 @@ pub struct Search<'a> {
 impl Job for Search<'_> {
     #[inline(always)]
     fn run<S: Isa>(mut self, isa: S) {
-        self.list.slots.clear();
-        self.list.places.clear();
-        if let Some(count) = self.find_neighbours(isa) {
-            self.list.places.reserve_exact(count);
-            self.list.places.extend_from_slice(&self.scratch[..count]);
-        } else {
-            *self.list = List::default();
+        match self.find_neighbours(isa) {
+            Some(rows) => self.list.arrange(rows, self.scratch, Lanes::<S, f32>::COUNT),
+            None => *self.list = List::default(),
         }
     }
+}
+
+/// Where one target's neighbours lie among those of all.
+#[derive(Clone, Copy)]
+struct Row {
+    target: u16,
+    start: usize,
+    length: usize,
 }
 
 impl Search<'_> {
-    /// Writes the slots of each slice into `scratch`, and returns their length unless they are too many.
+    /// Writes the neighbours of one target after another into `scratch`, and returns their rows unless they are too many.
     #[inline(always)]
-    fn find_neighbours<S: Isa>(&mut self, isa: S) -> Option<usize> {
-        let lanes = Lanes::<S, f32>::COUNT;
-        let most = MOST_NEIGHBOURS * self.targets.len().next_multiple_of(lanes);
-        self.scratch.resize(self.scratch.len().max(most + 2 * MAX_LANES * lanes), 0);
-        let mut start = 0;
-        for slice in self.targets.chunks(lanes) {
-            let places = &mut self.scratch[start..];
-            let mut counts = [0; MAX_LANES];
-            for (lane, &target) in slice.iter().enumerate() {
-                let mut count = 0;
-                for run in self.points.runs_around(target) {
-                    let end = run.start + run.length;
-                    let mut first = run.start;
-                    // An empty run takes one turn too, which is cheaper than a mispredicted branch.
-                    loop {
-                        let near = self.sources.within(isa, self.squared_cutoff, target, first);
-                        let in_run = (1 << (end - first).min(MAX_LANES as u32)) - 1;
-                        count += write_bits(
-                            &mut places[count * lanes + lane..],
-                            lanes,
-                            first,
-                            near & in_run,
-                        );
-                        first += MAX_LANES as u32;
-                        if start + count * lanes > most {
-                            return None;
-                        } else if first >= end {
-                            break;
-                        }
+    fn find_neighbours<S: Isa>(&mut self, isa: S) -> Option<Vec<Row>> {
+        let most = MOST_NEIGHBOURS * self.targets.len();
+        self.scratch.resize(self.scratch.len().max(most + 2 * MAX_LANES), 0);
+        let places = &mut self.scratch[..];
+        let mut rows = Vec::with_capacity(self.targets.len());
+        let mut count = 0;
+        for (index, &target) in (0..).zip(self.targets) {
+            let start = count;
+            for run in self.points.runs_around(target) {
+                let end = run.start + run.length;
+                let mut first = run.start;
+                // An empty run takes one turn too, which is cheaper than a mispredicted branch.
+                loop {
+                    let near = self.sources.within(isa, self.squared_cutoff, target, first);
+                    let in_run = (1 << (end - first).min(MAX_LANES as u32)) - 1;
+                    count += write_bits(&mut places[count..], first, near & in_run);
+                    first += MAX_LANES as u32;
+                    if count > most {
+                        return None;
+                    } else if first >= end {
+                        break;
                     }
                 }
-                counts[lane] = count as u32;
             }
-            let slots = counts.into_iter().max().unwrap_or(0).next_multiple_of(GROUP as u32);
-            for (slot, places) in (0..slots).zip(places.chunks_exact_mut(lanes)) {
-                for (place, &count) in places.iter_mut().zip(&counts) {
-                    *place = if slot < count { *place } else { 0 };
-                }
-            }
-            self.list.slots.push(slots);
-            start += slots as usize * lanes;
+            rows.push(Row { target: index, start, length: count - start });
         }
-        Some(start)
+        Some(rows)
     }
 }
 
-/// Writes the place of each bit of `near`, counted from `first`, into every `stride`-th entry. Returns their number.
+impl List {
+    /// Overwrites the list with these `rows` of `neighbours`, in slices of this many `lanes`.
+    #[inline(always)]
+    fn arrange(&mut self, mut rows: Vec<Row>, neighbours: &[u32], lanes: usize) {
+        rows.sort_unstable_by_key(|row| (row.length << u16::BITS) + usize::from(row.target));
+        self.order.clear();
+        self.order.extend(rows.iter().map(|row| row.target));
+        let slots_of = |slice: &[Row]| slice[slice.len() - 1].length.next_multiple_of(GROUP) as u32;
+        self.slots.clear();
+        self.slots.extend(rows.chunks(lanes).map(slots_of));
+
+        let count = lanes * self.slots.iter().sum::<u32>() as usize;
+        self.places.clear();
+        self.places.reserve_exact(count);
+        self.places.resize(count, 0);
+        let mut remaining = &mut self.places[..];
+        for (slice, &slots) in rows.chunks(lanes).zip(&self.slots) {
+            let places = remaining.split_off_mut(..slots as usize * lanes).unwrap_or_default();
+            for (lane, row) in slice.iter().enumerate() {
+                let row = &neighbours[row.start..][..row.length];
+                for (slot, &neighbour) in places.chunks_exact_mut(lanes).zip(row) {
+                    slot[lane] = neighbour;
+                }
+            }
+        }
+    }
+}
+
+/// Writes the place of each bit of `near`, counted from `first`, and returns their number.
 #[inline(always)]
-fn write_bits(places: &mut [u32], stride: usize, first: u32, mut near: u32) -> usize {
+fn write_bits(mut places: &mut [u32], first: u32, mut near: u32) -> usize {
     let count = near.count_ones() as usize;
-    // Writing four whether or not so many are near spares most branches.
-    let mut next = 0;
+    // Writing eight whether or not so many are near spares most branches.
     loop {
-        let places = &mut places[next..next + 4 * stride];
-        for index in 0..4 {
-            places[index * stride] = first + near.trailing_zeros();
+        let (eight, later) = places.split_at_mut(8);
+        for place in eight {
+            *place = first + near.trailing_zeros();
             near &= near.wrapping_sub(1);
         }
-        next += 4 * stride;
         if near == 0 {
             return count;
         }
+        places = later;
     }
 }
 
@@ -140,10 +157,11 @@ impl Job for SumOverList<'_> {
         let lanes = Lanes::<S, f32>::COUNT;
         let zero = Lanes::splat(isa, 0.0);
         let mut groups = list.places.chunks_exact(GROUP * lanes);
-        let slices = targets.chunks(lanes).zip(velocities.chunks_mut(lanes));
-        for ((slice, velocities), &slots) in slices.zip(&list.slots) {
+        for (slice, &slots) in list.order.chunks(lanes).zip(&list.slots) {
             let mut own_places = [0; MAX_LANES];
-            own_places[..slice.len()].copy_from_slice(slice);
+            for (place, &target) in own_places.iter_mut().zip(slice) {
+                *place = targets[usize::from(target)];
+            }
             let [own, _] = entries.gather(isa, &own_places);
             let mut sums = [zero; 3];
             for places in groups.by_ref().take(slots as usize / GROUP) {
@@ -165,8 +183,8 @@ impl Job for SumOverList<'_> {
             for (sum, line) in sums.into_iter().zip(&mut lines) {
                 sum.store(line, 0);
             }
-            for (lane, velocity) in velocities.iter_mut().enumerate() {
-                *velocity =
+            for (lane, &target) in slice.iter().enumerate() {
+                velocities[usize::from(target)] =
                     Vec3::new(lines[0][lane].into(), lines[1][lane].into(), lines[2][lane].into());
             }
         }
