@@ -18,6 +18,9 @@ const MEMORY: usize = 5;
 const MAX_MOVE: f64 = 0.5 * BLOB_RADIUS;
 /// The largest part of its distance from a wall that a blob may lose in one step.
 const MAX_APPROACH: f64 = 0.5;
+/// The distance from a wall that no blob is taken below. A weight that a soft wall cannot bear would press it onto the wall,
+/// where it could never move again.
+const LEAST_HEIGHT: f64 = 0.5 * BLOB_RADIUS;
 /// The factor by which a move that does not lower the energy is shortened.
 const SHORTENING: f64 = 0.25;
 /// The most moves that one step tries.
@@ -181,13 +184,13 @@ impl Minimiser {
     fn allowed_fraction(&self, body: usize, motion: BodyVector) -> f64 {
         let interactions = self.forces.interactions();
         let mut fraction = (MAX_MOVE / self.longest_path(body, motion)).min(1.0);
-        let min_height = interactions.min_height_of(&self.x, body);
+        let min_height = interactions.min_height_of(&self.x, body).max(LEAST_HEIGHT);
         for (&position, &arm) in self.x.positions_of(body).iter().zip(self.x.arms_of(body)) {
             for (height, normal) in interactions.boundaries.walls(position) {
                 // A blob's path is curved, and ends within |Ω|² |arm|/2 of its tangent.
                 let bend = 0.5 * motion.angular.norm_squared() * arm.norm();
                 let approach = (-normal.dot(motion.velocity_at(arm))).max(0.0);
-                let room = MAX_APPROACH * (height - min_height);
+                let room = MAX_APPROACH * (height - min_height).max(f64::EPSILON);
                 if approach + bend > room {
                     // The positive root of approach × t + bend × t² = room.
                     let root = (approach * approach + 4.0 * bend * room).sqrt();

@@ -55,6 +55,17 @@ fn heavy_boomerangs_come_to_lie_flat_on_a_singular_wall_whatever_their_torque() 
 }
 
 #[test]
+fn a_weight_that_no_wall_bears_leaves_the_blobs_clear_of_the_wall() {
+    let interactions =
+        Interactions { gravity: -2.3 * Vec3::Z, ..Interactions::new(Boundaries::above_wall()) };
+    let bodies = Bodies::new([(built_in("boomerang"), 5)]);
+    let starts = [within([0.0; 3], [90.0, 90.0, 8.0])];
+    let x = placed(&bodies, &starts, &interactions, 300, &Watch::default()).unwrap();
+    let lowest = x.positions().iter().map(|blob| blob.z).fold(f64::INFINITY, f64::min);
+    assert!((0.49..0.6).contains(&lowest), "{lowest}");
+}
+
+#[test]
 fn a_spring_pulls_a_body_along_its_flat_region_and_moves_no_given_one() {
     let anchor = Pose::new([3.0, 4.0, 30.0], UnitQuaternion::IDENTITY);
     let interactions = Interactions {
