@@ -46,11 +46,12 @@ impl Grid {
     /// The grid within `tolerance` whose width gives the cheapest step. It is `None` if no width has a grid.
     pub fn cheapest(boundaries: Boundaries, tolerance: f64, crowding: &Crowding) -> Option<Self> {
         let plain = Self::new(boundaries, tolerance, None, None).ok();
-        if plain.is_some_and(|plain| !plain.is_threaded()) {
+        if crowding.softest_mode.is_none() || plain.is_some_and(|plain| !plain.is_threaded()) {
             return plain;
         }
-        let grids = widths()
-            .filter_map(|width| Self::widened(boundaries, tolerance, width, None, None).ok());
+        let grids = widths().filter_map(|width| {
+            Self::widened(boundaries, tolerance, width, None, None).ok()?.suited_to(crowding).ok()
+        });
         cheapest_of(grids, |grid| Cost {
             of_nodes: (TRUE_PRODUCTS + THERMAL_FLOW) * grid.transform_cost(),
             of_pairs: grid.true_pairs_cost(crowding),
@@ -62,8 +63,11 @@ impl Grid {
         if !self.is_threaded() {
             return None;
         }
+        // A solve checks the coarse product, so this needs only to make it positive as a rule.
+        let budget =
+            Budget { of_pairs: COARSE.of_pairs.min(0.2 * crowding.softest_mode?), ..COARSE };
         let wider = widths().filter(|&width| width > self.width());
-        let grids = wider.filter_map(|width| self.with_budget(COARSE, width).ok());
+        let grids = wider.filter_map(|width| self.with_budget(budget, width).ok());
         let coarse = cheapest_of(grids, |coarse| {
             // The two products share their lists, which reach as far as either needs.
             let per_pair = self.cost_per_pair() + COARSE_PRODUCTS * COARSE_BLOCK;

@@ -1,8 +1,11 @@
-//! How many neighbours a blob can be expected to have, which sets the cost of the near part.
+//! How many neighbours a blob can be expected to have, which sets the cost of the near part, and how close they are, which
+//! limits its error.
 
 use std::f64::consts::FRAC_PI_6;
 
 use multiblob_lie::Vec3;
+
+use crate::softest::softest_mode;
 
 /// The most blobs of a shape whose distances to the others are measured.
 const SAMPLED_BLOBS: usize = 32;
@@ -16,6 +19,8 @@ pub struct Crowding {
     extent: [f64; 3],
     /// Distances within a body, each with the number of such neighbours that the mean blob has.
     own_neighbours: Vec<(f64, f64)>,
+    /// The size of the smallest eigenvalues of the shapes' own mobilities, unless they are too small for a near part.
+    pub(crate) softest_mode: Option<f64>,
 }
 
 impl Crowding {
@@ -33,7 +38,8 @@ impl Crowding {
             }
         }
         let bodies = shapes.iter().map(|(_, copies)| copies).sum();
-        Self { blobs, bodies, extent, own_neighbours }
+        let softest_mode = softest_mode(shapes.iter().map(|&(centres, _)| centres));
+        Self { blobs, bodies, extent, own_neighbours, softest_mode }
     }
 
     /// The number of blobs.

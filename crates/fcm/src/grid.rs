@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 
 use multiblob_geometry::{Axis, Boundaries, Boundary, WallKind};
 
+use crate::crowding::Crowding;
 use crate::envelope::Envelope;
 use crate::resolution::{axis_error, cutoff_for, is_fast, stencil_for};
 use crate::window::Window;
@@ -16,6 +17,10 @@ const NEAR_SHARE: f64 = 0.4;
 
 /// The share of the near part's tolerance that is left of it at its cut-off. Its series needs some more.
 const CUTOFF_SHARE: f64 = 0.8;
+
+/// The largest error of one pair's near part, over the smallest eigenvalue in a patch of a shape. It leaves room for the
+/// errors of many pairs to add up, and for the smaller eigenvalues of the whole shape.
+const SHARE_OF_SOFTEST_MODE: f64 = 8e-3;
 
 /// The most images of a blob that may lie within the cut-off of the box.
 const MAX_IMAGES: f64 = 1000.0;
@@ -93,6 +98,11 @@ pub enum GridError {
     )]
     TooWide { cutoff: f64 },
     #[error(
+        "a shape has blobs that are about one blob radius apart or closer, which makes its mobility too nearly \
+         singular for fast FCM; remove `width`, or use a shape with fewer blobs"
+    )]
+    FineMesh,
+    #[error(
         "a stencil of {0} nodes is outside the range from {MIN_STENCIL}, below which it is too coarse for a \
          blob's envelope, to {MAX_STENCIL}; change or remove `stencil`"
     )]
@@ -155,6 +165,26 @@ impl Grid {
         }
         let budget = Budget::shared(tolerance, width);
         Self::in_box(size, boundaries.has_walls(), budget, width, nodes, stencil)
+    }
+
+    /// This grid, with a cut-off that is long enough to keep the mobility of these bodies positive.
+    ///
+    /// # Errors
+    ///
+    /// If the grid has a near part, and a shape is meshed too finely for one.
+    pub fn suited_to(self, crowding: &Crowding) -> Result<Self, GridError> {
+        if !self.has_near_part() {
+            return Ok(self);
+        }
+        let most = SHARE_OF_SOFTEST_MODE * crowding.softest_mode.ok_or(GridError::FineMesh)?;
+        if self.near_tolerance <= most {
+            return Ok(self);
+        }
+        Ok(Self {
+            near_tolerance: most,
+            cutoff: cutoff_for(self.envelope, CUTOFF_SHARE * most),
+            ..self
+        })
     }
 
     /// The automatic grid of the same box, for another budget and width.

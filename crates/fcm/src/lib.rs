@@ -41,6 +41,7 @@ mod plan;
 mod plane;
 mod plane_transform;
 mod resolution;
+mod softest;
 mod sorting;
 mod stencils;
 mod stokes;

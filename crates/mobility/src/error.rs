@@ -10,7 +10,7 @@ pub enum SolverError {
     #[error("the thermal noise (Lanczos) did not converge: {0}")]
     Noise(multiblob_krylov::Error),
     /// The iteration for the mobility problem failed.
-    #[error("the mobility solve (conjugate gradients) did not converge: {0}")]
+    #[error("the mobility solve did not converge: {0}")]
     Solve(multiblob_krylov::Error),
     /// A Cholesky factorisation met a matrix that is not positive definite.
     #[error("the blob mobility is singular, as it is when two blobs coincide")]

@@ -115,7 +115,7 @@ impl Domain {
         let width = settings.width_or_plain();
         Grid::widened(self.boundaries, settings.tolerance, width, nodes, stencil).map_err(|error| {
             let key = match error {
-                GridError::Width { .. } | GridError::TooWide { .. } => {
+                GridError::Width { .. } | GridError::TooWide { .. } | GridError::FineMesh => {
                     settings.width.as_ref().map(|width| &width.place)
                 }
                 GridError::Stencil(_) => settings.stencil.as_ref().map(|stencil| &stencil.place),

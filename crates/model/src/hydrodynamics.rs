@@ -18,7 +18,7 @@ use multiblob_watch::Watch;
 use crate::Suspension;
 use crate::bodies::state_bytes;
 use crate::domain::{MobilityKind, gridded_box_mut};
-use crate::method::{LOOSEST_DEFAULT_SPLIT_TOLERANCE, Method, Task};
+use crate::method::{LOOSEST_DEFAULT_SPLIT_TOLERANCE, Method, Task, needs_plain_method};
 use crate::oversize::Blame;
 
 /// The bytes for each blob in a Lanczos basis of about 30 vectors, which each rank holds whole.
@@ -43,6 +43,8 @@ pub struct Hydrodynamics {
     usage: Usage,
     /// The grid of the coarse product, if there is one.
     coarse: Option<Grid>,
+    /// Whether the scheme is why a box takes the plain method, for errors about memory.
+    needs_plain_method: bool,
     /// The place of the scenario, for errors about memory.
     place: Place,
     /// The key to blame if the blobs take too much memory.
@@ -101,6 +103,7 @@ impl Hydrodynamics {
             path: choose_path(settings.simd.as_ref())?,
             usage,
             coarse,
+            needs_plain_method: needs_plain_method(suspension, scheme),
             place: file.place.clone(),
             largest_crowd: Blame::crowd(file, shape_sizes()),
             largest_shape: Blame::shape(file, shape_sizes()),
@@ -304,7 +307,11 @@ impl Hydrodynamics {
         if let (Some(grid), MobilityKind::Fcm(settings)) = (self.method.grid(), &domain.mobility)
             && grid_bytes > shape_bytes.max(blob_bytes)
         {
-            Blame::grid(grid, replicas * grid_bytes, domain.boundaries, settings)
+            let mut blame = Blame::grid(grid, replicas * grid_bytes, domain.boundaries, settings);
+            if self.needs_plain_method && settings.is_automatic() {
+                blame.remedy += ", or leave gdc-fd for a scheme that can take fast FCM";
+            }
+            blame
         } else if shape_bytes > blob_bytes {
             self.largest_shape.clone()
         } else {

@@ -256,15 +256,24 @@ fn choose_grid(
     task: Task,
     scheme: Option<SchemeKind>,
 ) -> Result<Grid, InputError> {
-    // `gdc-fd` displaces all bodies at once only if the whole noise is a flow, and so has no near part.
-    let needs_flow = suspension.is_thermal() && scheme == Some(SchemeKind::GdcFd);
-    let crowding =
-        task.crowding(file, suspension).filter(|_| settings.is_automatic() && !needs_flow);
-    crowding
-        .and_then(|crowding| {
-            Grid::cheapest(*suspension.boundaries(), settings.tolerance, &crowding)
-        })
-        .map_or_else(|| suspension.domain.grid(settings), Ok)
+    let Some(crowding) = task.crowding(file, suspension) else {
+        return suspension.domain.grid(settings);
+    };
+    if settings.is_automatic()
+        && !needs_plain_method(suspension, scheme)
+        && let Some(grid) = Grid::cheapest(*suspension.boundaries(), settings.tolerance, &crowding)
+    {
+        return Ok(grid);
+    }
+    let place = settings.width.as_ref().map_or(&settings.size.place, |width| &width.place);
+    let grid = suspension.domain.grid(settings)?;
+    grid.suited_to(&crowding).map_err(|error| place.error(error.to_string()))
+}
+
+/// Whether the `scheme` is fast only with the plain method. `gdc-fd` displaces all bodies at once only if the whole noise is
+/// a flow, and so has no near part.
+pub fn needs_plain_method(suspension: &Suspension, scheme: Option<SchemeKind>) -> bool {
+    suspension.is_thermal() && scheme == Some(SchemeKind::GdcFd)
 }
 
 /// The tolerance of the split in a domain that gives none: a tenth of the solver's, unless that is loose.

@@ -47,14 +47,14 @@ pub struct GriddedBox {
     /// Where `tolerance` was given, if it was.
     #[serde(skip)]
     pub tolerance_place: Option<Place>,
+    /// Fast FCM's Σ/σ: the width of the envelope on the grid, over that of a blob. By default it is 1 if `grid` or
+    /// `stencil` is given, and otherwise the concentration chooses it.
+    pub width: Option<Located<f64>>,
     /// The number of nodes along each axis, counting only those between a channel's walls. By
     /// default `tolerance` chooses it.
     pub grid: Option<Located<[u64; 3]>>,
     /// The number of nodes that a blob touches along each axis. By default `tolerance` chooses it.
     pub stencil: Option<Located<u64>>,
-    /// Fast FCM's Σ/σ: the width of the envelope on the grid, over that of a blob. By default it is 1 if `grid` or
-    /// `stencil` is given, and otherwise the concentration chooses it.
-    pub width: Option<Located<f64>>,
 }
 
 /// A function that reads the table of one kind of domain.
@@ -197,7 +197,11 @@ impl GriddedBox {
                 Ok(grid.locate(grid.array("three numbers of nodes, [x, y, z]", count)?))
             })?,
             stencil: table.optional("stencil", |stencil| Ok(stencil.locate(count(stencil)?)))?,
-            width: table.optional("width", |width| Ok(width.locate(width.positive()?)))?,
+            width: table.optional("width", |width| {
+                Ok(width.locate(width.number_where("a number from 1 to 32", |width| {
+                    (1.0..=32.0).contains(&width)
+                })?))
+            })?,
         })
     }
 }

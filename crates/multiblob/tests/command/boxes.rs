@@ -142,12 +142,36 @@ fn a_run_stores_its_width_and_a_grid_without_one_is_plain() {
     desk.succeed("run s.toml --out whole --set domain.width=1.5");
     assert_eq!(width("whole/scenario.toml"), 1.5);
     desk.succeed("run s.toml --out parts --set domain.width=1.5 --set run.steps=2");
-    desk.fail("run s.toml --out parts --resume --set domain.width=1.51", 2, &["another `domain."]);
+    desk.fail(
+        "run s.toml --out parts --resume --set domain.width=1.51",
+        2,
+        &["another `domain.width`"],
+    );
     desk.succeed("run s.toml --out parts --resume");
     assert_eq!(
         desk.frames("parts/trajectory.gsd").last(),
         desk.frames("whole/trajectory.gsd").last()
     );
+}
+
+/// A cut-off would make such a shape's nearly singular mobility indefinite, and its diffusion far too fast.
+#[test]
+fn a_finely_meshed_shape_takes_the_plain_method() {
+    let desk = Desk::new(&SCENARIO.replace("\"sphere-12\"", "'cube.txt'"));
+    let mesh = |spacing: f64| {
+        let line = |blob: u32| {
+            let [x, y, z] =
+                [blob % 4, blob / 4 % 4, blob / 16].map(|at| 0.37 * spacing * f64::from(at));
+            format!("{x} {y} {z}\n")
+        };
+        desk.write("cube.txt", (0..64).map(line).collect::<String>());
+    };
+    let check = "check s.toml --set domain.size=[15,15,15]";
+    mesh(1.5);
+    assert!(desk.json(check)["width"].as_f64().unwrap() > 1.0);
+    mesh(0.8);
+    assert_eq!(desk.json(check)["width"], 1.0);
+    desk.fail(&format!("{check} --set domain.width=2"), 2, &["domain.width", "remove `width`"]);
 }
 
 #[test]
