@@ -146,10 +146,11 @@ mod x86 {
             let entry = |lane: usize| table[places[lane] as usize];
             // The k-th row of either vector holds the entries k, k + 4 and so on.
             let mut rows = [[cast(self.splat_f32s(0.0)); 4]; 2];
-            for k in 0..4 {
+            let [first, second] = &mut rows;
+            for (k, (first, second)) in first.iter_mut().zip(second).enumerate() {
                 let [low, high] = [entry(k), entry(k + 4)];
-                rows[0][k] = cast([low[0], high[0]]);
-                rows[1][k] = cast([low[1], high[1]]);
+                *first = cast([low[0], high[0]]);
+                *second = cast([low[1], high[1]]);
             }
             // Each group of four lanes is a square that is transposed by itself.
             let mut vectors = [[self.splat_f32s(0.0); 3]; 2];
@@ -232,11 +233,12 @@ mod x86 {
             let entry = |lane: usize| table[places[lane] as usize];
             // The k-th row of either vector holds the entries k, k + 4 and so on.
             let mut rows = [[cast(self.splat_f32s(0.0)); 4]; 2];
-            for k in 0..4 {
+            let [first, second] = &mut rows;
+            for (k, (first, second)) in first.iter_mut().zip(second).enumerate() {
                 let low = cast([entry(k), entry(k + 4)]);
                 let high = cast([entry(k + 8), entry(k + 12)]);
-                rows[0][k] = avx._mm512_shuffle_f32x4::<0x88>(low, high);
-                rows[1][k] = avx._mm512_shuffle_f32x4::<0xdd>(low, high);
+                *first = avx._mm512_shuffle_f32x4::<0x88>(low, high);
+                *second = avx._mm512_shuffle_f32x4::<0xdd>(low, high);
             }
             // Each group of four lanes is a square that is transposed by itself.
             let mut vectors = [[self.splat_f32s(0.0); 3]; 2];
