@@ -73,6 +73,8 @@ fn install_from_git(outside: &Path) -> Result<()> {
                 .env("GIT_WORK_TREE", shell::path("")),
         )?;
     }
+    // Cargo would take our crates from the build of an earlier checkout, whose files it still finds unchanged.
+    shell::run(&mut unoptimised_cargo("clean --workspace"))?;
     let mut install = unoptimised_cargo("install --locked --debug multiblob --git");
     shell::run(
         install
