@@ -34,7 +34,9 @@ pub fn hedgehogs(count: u32, volume_fraction: f64) -> Prepared {
     let carried = DT * FORCE_DENSITY * 6.0 * PI * (side / TAU).powi(2);
     let overrides =
         [format!("domain.size=[{side},{side},{side}]"), format!("run.max_move={}", 2.35 + carried)];
-    let preparation = [format!("bodies.0.count={count}")];
+    // The example's `gdc-fd` would be refused in a box whose plain grid does not fit in memory.
+    let preparation =
+        [format!("bodies.0.count={count}"), "run.scheme=projected-midpoint".to_owned()];
     Prepared::new("hedgehogs-repel-attract").with(overrides).prepared_with(preparation)
 }
 
