@@ -54,6 +54,6 @@ mod z_transform;
 
 pub use crowding::Crowding;
 pub use envelope::SIGMA;
-pub use grid::{Grid, GridError, WIDTHS};
+pub use grid::{Grid, GridError};
 pub use mobility::Fcm;
 pub use plan::{FcmPlan, Usage};

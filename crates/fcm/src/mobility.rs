@@ -9,8 +9,8 @@
 use bytemuck::cast_slice_mut;
 use multiblob_lie::Vec3;
 use multiblob_mobility::{
-    ApproximateRoot, BoundMobility, Draw, GridSeconds, LanczosNoise,
-    MOST_BLOBS_WITH_KEPT_WORKSPACES, Mobility, NoiseSource, Precision, SolverError,
+    ApproximateRoot, BoundMobility, Draw, GridSeconds, IdentityRoot, LanczosNoise,
+    MOST_BLOBS_WITH_KEPT_WORKSPACES, Mobility, NoiseProducts, NoiseSource, Precision, SolverError,
 };
 use ndarray::ArrayViewMut2;
 
@@ -156,7 +156,7 @@ impl BoundMobility for Bound {
         draw: Draw,
         _: &mut dyn ApproximateRoot,
         velocities: &mut [Vec3],
-    ) -> Result<usize, SolverError> {
+    ) -> Result<NoiseProducts, SolverError> {
         let Self { plan, positions, far, near, parts, near_noise, .. } = self;
         let mut average_flow = || {
             far.noise(draw, plan.flow_length(), positions, velocities);
@@ -164,7 +164,7 @@ impl BoundMobility for Bound {
         };
         let Some(near) = near.as_mut().filter(|_| plan.grid.has_near_part()) else {
             average_flow();
-            return Ok(0);
+            return Ok(NoiseProducts::default());
         };
 
         let kind = Product::True(draw.precision(plan.noise_accuracy()));
@@ -175,8 +175,10 @@ impl BoundMobility for Bound {
             plan.ranks.sum(cast_slice_mut(velocities));
         };
         let mut of_near = vec![Vec3::ZERO; positions.len()];
-        parts
-            .run(average_flow, || near_noise.sample(draw, product, &mut Identity, &mut of_near))?;
+        // The near part is close to its diagonal, so its root needs no preconditioner.
+        parts.run(average_flow, || {
+            near_noise.sample(draw, product, &mut IdentityRoot, &mut of_near)
+        })?;
         if matches!(draw, Draw::Once(_)) && positions.len() > MOST_BLOBS_WITH_KEPT_WORKSPACES {
             *near_noise = plan.near_noise();
         }
@@ -184,15 +186,6 @@ impl BoundMobility for Bound {
             *velocity += of_near;
         }
         // Products with the near part alone are no products with M.
-        Ok(0)
+        Ok(NoiseProducts::default())
     }
-}
-
-/// The root of the identity. The near part is close to its diagonal, so its root needs no preconditioner.
-struct Identity;
-
-impl ApproximateRoot for Identity {
-    fn multiply(&mut self, _: &mut [Vec3]) {}
-    fn solve(&mut self, _: &mut [Vec3]) {}
-    fn solve_transposed(&mut self, _: &mut [Vec3]) {}
 }

@@ -9,7 +9,7 @@ use std::sync::{Arc, Barrier, Mutex};
 use multiblob_fcm::{Fcm, FcmPlan, Grid, SIGMA};
 use multiblob_geometry::Boundaries;
 use multiblob_lie::Vec3;
-use multiblob_mobility::{ApproximateRoot, Draw, Key, Mobility, NoiseSource, Precision, Purpose};
+use multiblob_mobility::{Draw, IdentityRoot, Key, Mobility, NoiseSource, Precision, Purpose};
 use multiblob_ranks::{Link, Ranks};
 use multiblob_simd::VectorPath;
 use num_complex::Complex64;
@@ -45,15 +45,6 @@ struct Case {
     is_channel: bool,
 }
 
-/// A root for a method that never uses one.
-struct Identity;
-
-impl ApproximateRoot for Identity {
-    fn multiply(&mut self, _: &mut [Vec3]) {}
-    fn solve(&mut self, _: &mut [Vec3]) {}
-    fn solve_transposed(&mut self, _: &mut [Vec3]) {}
-}
-
 impl Case {
     fn all() -> impl Iterator<Item = Self> {
         GRIDS
@@ -84,7 +75,7 @@ impl Case {
         let mut product = [Vec3::ZERO; 3];
         let mut noise = [Vec3::ZERO; 3];
         let bound = fcm.at(&self.positions());
-        bound.noise(Draw::Once(Key::new(1, 0)), &mut Identity, &mut noise).unwrap();
+        bound.noise(Draw::Once(Key::new(1, 0)), &mut IdentityRoot, &mut noise).unwrap();
         bound.apply_rounded(&FORCES.map(Vec3::from), &mut product);
         [product, noise]
     }
@@ -225,7 +216,7 @@ fn the_thermal_flow_is_the_sum_over_its_random_modes() {
                 let mut fcm = case.plan(path, precision).build();
                 for draw in [Draw::Once(key), Draw::Fresh(key)] {
                     let mut found = [Vec3::ZERO; 3];
-                    fcm.at(&case.positions()).noise(draw, &mut Identity, &mut found).unwrap();
+                    fcm.at(&case.positions()).noise(draw, &mut IdentityRoot, &mut found).unwrap();
                     let error = relative_error(found, expected);
                     assert!(error < BOUND, "{case:?} {} {precision:?}: {error:e}", path.name());
                 }
@@ -321,7 +312,7 @@ fn fast_fcm_has_the_same_bits_on_any_threads_and_agrees_among_ranks() {
     let work = |fcm: &mut Fcm| {
         let mut results = [forces.clone(), forces.clone(), forces.clone()];
         let bound = fcm.at(&positions);
-        bound.noise(Draw::Once(Key::new(1, 0)), &mut Identity, &mut results[0]).unwrap();
+        bound.noise(Draw::Once(Key::new(1, 0)), &mut IdentityRoot, &mut results[0]).unwrap();
         bound.apply_coarse(&forces, &mut results[1]);
         bound.apply_rounded(&forces, &mut results[2]);
         results.concat()

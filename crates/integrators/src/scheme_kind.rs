@@ -1,7 +1,9 @@
 //! The list of schemes that a scenario can choose from.
 
-use multiblob_rigid::Configuration;
+use multiblob_mobility::{Accuracy, Precision};
+use multiblob_rigid::{Bodies, Configuration};
 
+use crate::difference::CentralDifference;
 use crate::em_traction::EmTraction;
 use crate::euler_maruyama::EulerMaruyama;
 use crate::gdc::{Divergence, Gdc};
@@ -70,6 +72,18 @@ impl SchemeKind {
         }
     }
 
+    /// Whether a thermal step of these `bodies` takes a finite difference of M in `f64`, and so needs the memory for
+    /// products in that precision.
+    pub fn has_exact_difference(self, bodies: &Bodies, accuracy: Accuracy) -> bool {
+        match self {
+            Self::ProjectedMidpoint => {
+                CentralDifference::new(bodies, accuracy).precision == Precision::Double
+            }
+            Self::TrapezoidalSlip | Self::EmTraction => true,
+            Self::GdcFd | Self::GdcRfd | Self::EulerMaruyama => false,
+        }
+    }
+
     /// The scheme, with a workspace for the bodies of `x` at the temperature of `system`.
     pub fn build(self, system: &System, x: &Configuration) -> Box<dyn Scheme> {
         match self {
@@ -86,5 +100,27 @@ impl SchemeKind {
             Self::EmTraction => Box::new(EmTraction::new(x)),
             Self::EulerMaruyama => Box::new(EulerMaruyama::new(x)),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use multiblob_lie::Vec3;
+    use multiblob_rigid::Shape;
+
+    use super::*;
+
+    #[test]
+    fn bodies_of_very_unequal_lengths_need_an_exact_difference() {
+        let dumbbell =
+            |length: f64| (Shape::new(&[Vec3::ZERO, Vec3::new(length, 0.0, 0.0)]).unwrap(), 1);
+        let accuracy =
+            Accuracy { tolerance: 1e-3, max_iterations: 100, precision: Precision::Mixed };
+        let is_exact = |lengths: [f64; 2]| {
+            let bodies = Bodies::new(lengths.map(dumbbell));
+            SchemeKind::ProjectedMidpoint.has_exact_difference(&bodies, accuracy)
+        };
+        assert!(!is_exact([3.0, 6.0]));
+        assert!(is_exact([3.0, 90.0]));
     }
 }

@@ -11,6 +11,14 @@ pub struct Accuracy {
     pub precision: Precision,
 }
 
+impl Accuracy {
+    /// The least precision of a product whose result can be trusted to the tolerance, without a check in `f64`.
+    pub fn least_precision(self) -> Precision {
+        let may_round = self.tolerance >= Precision::ROUNDED_TOLERANCE;
+        if may_round { self.precision } else { Precision::Double }
+    }
+}
+
 /// The arithmetic of products with M. Positions, Krylov vectors and finite differences are always `f64`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Precision {

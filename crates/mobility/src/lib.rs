@@ -15,5 +15,5 @@ pub use accuracy::{Accuracy, Precision};
 pub use error::SolverError;
 pub use key::{Interval, Key, NoiseSource, Purpose};
 pub use method::{BoundMobility, GridSeconds, MOST_BLOBS_WITH_KEPT_WORKSPACES, Mobility};
-pub use noise::{ApproximateRoot, Draw, LanczosNoise};
+pub use noise::{ApproximateRoot, Draw, IdentityRoot, LanczosNoise, NoiseProducts};
 pub use sum::{Part, RANDOM_SHARE, Sum};

@@ -5,7 +5,7 @@ use multiblob_lie::Vec3;
 use ndarray::ArrayViewMut2;
 
 use crate::error::SolverError;
-use crate::noise::{ApproximateRoot, Draw};
+use crate::noise::{ApproximateRoot, Draw, NoiseProducts};
 
 /// A system of more blobs frees the vectors of a noise or a solve after each use, so that the two share their memory.
 pub const MOST_BLOBS_WITH_KEPT_WORKSPACES: usize = 200_000;
@@ -71,7 +71,7 @@ pub trait BoundMobility {
     }
 
     /// Overwrites `velocities` with `G W`, where `G Gᵀ = M` and W is standard normal. Returns the
-    /// number of products with M that it took.
+    /// products that it took.
     ///
     /// The method chooses G and the space that W lives in, so a grid method can draw a thermal flow
     /// and average it. A method that iterates preconditions with `root`; others ignore it.
@@ -80,7 +80,7 @@ pub trait BoundMobility {
         draw: Draw,
         root: &mut dyn ApproximateRoot,
         velocities: &mut [Vec3],
-    ) -> Result<usize, SolverError>;
+    ) -> Result<NoiseProducts, SolverError>;
 
     /// The Cholesky factor of M, if the method holds one. The solver then uses it and does not iterate.
     fn factor(&mut self) -> Result<Option<&Cholesky>, SolverError> {

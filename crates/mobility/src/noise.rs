@@ -23,9 +23,10 @@ impl Draw {
     /// The arithmetic that the products of this draw may use. A draw that is repeated enters a finite difference,
     /// which would magnify the rounding of `f32`.
     pub fn precision(self, accuracy: Accuracy) -> Precision {
-        let may_round =
-            matches!(self, Self::Once(_)) && accuracy.tolerance >= Precision::ROUNDED_TOLERANCE;
-        if may_round { accuracy.precision } else { Precision::Double }
+        match self {
+            Self::Once(_) => accuracy.least_precision(),
+            Self::Fresh(_) | Self::Again => Precision::Double,
+        }
     }
 }
 
@@ -37,6 +38,24 @@ pub trait ApproximateRoot {
     fn solve(&mut self, vector: &mut [Vec3]);
     /// v ← L⁻ᵀ v.
     fn solve_transposed(&mut self, vector: &mut [Vec3]);
+}
+
+/// L = I, which preconditions nothing.
+pub struct IdentityRoot;
+
+impl ApproximateRoot for IdentityRoot {
+    fn multiply(&mut self, _: &mut [Vec3]) {}
+    fn solve(&mut self, _: &mut [Vec3]) {}
+    fn solve_transposed(&mut self, _: &mut [Vec3]) {}
+}
+
+/// The numbers of products that a noise took.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct NoiseProducts {
+    /// Products with M.
+    pub fine: usize,
+    /// Products with its coarse approximation M̃.
+    pub coarse: usize,
 }
 
 /// The state that a matrix-free method needs for [`BoundMobility::noise`](crate::BoundMobility::noise).
@@ -71,20 +90,22 @@ impl LanczosNoise {
         Self { lanczos: self.lanczos.looking_ahead(), ..self }
     }
 
-    /// Writes G W for the M that `product` applies, and returns the number of products.
+    /// Writes G W for the M that `product` applies.
     pub fn sample(
         &mut self,
         draw: Draw,
         mut product: impl FnMut(&[Vec3], &mut [Vec3]),
         root: &mut dyn ApproximateRoot,
         velocities: &mut [Vec3],
-    ) -> Result<usize, SolverError> {
-        self.sample_within(draw, |_, forces, result| product(forces, result), root, velocities)
+    ) -> Result<NoiseProducts, SolverError> {
+        let fine_product = |_, forces: &[Vec3], result: &mut [Vec3]| product(forces, result);
+        let fine = self.sample_within(draw, fine_product, root, velocities)?;
+        Ok(NoiseProducts { fine, coarse: 0 })
     }
 
     /// Like [`sample`](Self::sample), with a `product` that is first told the relative error that it may have.
     ///
-    /// That is 0 for a draw that is repeated, since its G must be smooth.
+    /// That is 0 for a draw that is repeated, since its G must be smooth. Returns the number of products.
     pub fn sample_within(
         &mut self,
         draw: Draw,
@@ -140,5 +161,45 @@ impl<P: FnMut(f64, &[Vec3], &mut [Vec3])> Operator for Preconditioned<'_, P> {
         (self.product)(allowed_error, self.forces, cast_slice_mut(y));
         self.root.solve(cast_slice_mut(y));
         self.products += 1;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_root_starts_again_with_fine_products_if_coarse_ones_are_indefinite() {
+        let accuracy =
+            Accuracy { tolerance: 1e-3, max_iterations: 100, precision: Precision::Mixed };
+        let mobility_of_blob = |blob: usize| 0.2 + 0.05 * blob as f64;
+        let key = Key::new(1, 0);
+        let noise = |coarse_sign: f64| {
+            let mut coarse_products = 0;
+            let product = |allowed_error: f64, forces: &[Vec3], velocities: &mut [Vec3]| {
+                let is_coarse = allowed_error > 0.01;
+                coarse_products += usize::from(is_coarse);
+                let sign = if is_coarse { coarse_sign } else { 1.0 };
+                for (blob, (velocity, &force)) in velocities.iter_mut().zip(forces).enumerate() {
+                    *velocity = sign * mobility_of_blob(blob) * force;
+                }
+            };
+            let mut velocities = vec![Vec3::ZERO; 40];
+            LanczosNoise::new(NoiseSource::WholeMobility, accuracy)
+                .looking_ahead()
+                .sample_within(Draw::Once(key), product, &mut IdentityRoot, &mut velocities)
+                .unwrap();
+            assert!(coarse_products > 0);
+            velocities
+        };
+
+        let mut normal = vec![Vec3::ZERO; 40];
+        key.fill_normal(Purpose::Thermal(NoiseSource::WholeMobility), cast_slice_mut(&mut normal));
+        for coarse_sign in [1.0, -1.0] {
+            for (blob, found) in noise(coarse_sign).into_iter().enumerate() {
+                let exact = mobility_of_blob(blob).sqrt() * normal[blob];
+                assert!((found - exact).norm() < 1e-2, "blob {blob}, with the sign {coarse_sign}");
+            }
+        }
     }
 }

@@ -8,7 +8,7 @@ use crate::accuracy::{Accuracy, Precision};
 use crate::error::SolverError;
 use crate::key::NoiseSource;
 use crate::method::BoundMobility;
-use crate::noise::{ApproximateRoot, Draw, LanczosNoise};
+use crate::noise::{ApproximateRoot, Draw, LanczosNoise, NoiseProducts};
 
 /// The most of a coarse product's stated error that random forces show, as the vectors of a Lanczos root are. The whole of it
 /// shows only where the errors of many equal forces add up.
@@ -66,7 +66,7 @@ impl<Far: Part, Near: Part> Sum<Far, Near> {
     ) -> (impl FnMut(f64, &[Vec3], &mut [Vec3]), &mut LanczosNoise) {
         let Self { far, near, of_near, noise, coarse_error, ranks, watch, .. } = self;
         let product = move |allowed_error: f64, forces: &[Vec3], velocities: &mut [Vec3]| {
-            let is_coarse = coarse_error.is_some_and(|error| RANDOM_SHARE * error <= allowed_error);
+            let is_coarse = coarse_suffices(*coarse_error, allowed_error);
             of_near.resize(forces.len(), Vec3::ZERO);
             let mut apply_far = || overwrite(far, is_coarse, precision, forces, velocities);
             let mut apply_near = || overwrite(near, is_coarse, precision, forces, of_near);
@@ -89,6 +89,11 @@ impl<Far: Part, Near: Part> Sum<Far, Near> {
         };
         (product, noise)
     }
+}
+
+/// Whether a coarse product with this stated error, if there is one, serves a Lanczos root that allows `allowed_error`.
+fn coarse_suffices(coarse_error: Option<f64>, allowed_error: f64) -> bool {
+    coarse_error.is_some_and(|error| RANDOM_SHARE * error <= allowed_error)
 }
 
 fn overwrite(
@@ -131,8 +136,15 @@ impl<Far: Part, Near: Part> BoundMobility for Sum<Far, Near> {
         draw: Draw,
         root: &mut dyn ApproximateRoot,
         velocities: &mut [Vec3],
-    ) -> Result<usize, SolverError> {
-        let (product, noise) = self.product_and_noise(draw.precision(self.accuracy));
-        noise.sample_within(draw, product, root, velocities)
+    ) -> Result<NoiseProducts, SolverError> {
+        let coarse_error = self.coarse_error;
+        let (mut product, noise) = self.product_and_noise(draw.precision(self.accuracy));
+        let mut coarse = 0;
+        let counted_product = |allowed_error, forces: &[Vec3], velocities: &mut [Vec3]| {
+            coarse += usize::from(coarse_suffices(coarse_error, allowed_error));
+            product(allowed_error, forces, velocities);
+        };
+        let products = noise.sample_within(draw, counted_product, root, velocities)?;
+        Ok(NoiseProducts { fine: products - coarse, coarse })
     }
 }

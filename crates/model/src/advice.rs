@@ -149,7 +149,7 @@ fn coarse_grid(suspension: &Suspension) -> Option<String> {
         MobilityKind::Fcm(settings) => settings,
         MobilityKind::Rpy(_) => return None,
     };
-    let error = suspension.domain.grid(settings).ok()?.error();
+    let error = suspension.domain.grid(settings, None).ok()?.error();
     let is_given = settings.grid.is_some() || settings.stencil.is_some();
     (is_given && error > settings.tolerance).then(|| {
         format!(
@@ -181,7 +181,7 @@ fn too_many_pairs(file: &scenario::Scenario, suspension: &Suspension) -> Option<
     if blobs <= limit {
         return None;
     }
-    let remedy = match Method::choose(file, suspension, Task::Dynamics, None).ok()? {
+    let remedy = match Method::choose(file, suspension, Task::Dynamics, None, None).ok()? {
         Method::Dense(_) => "solver.method = \"iterative\" and solver.summation = \"split\"",
         Method::Pairwise(_) => "solver.summation = \"split\"",
         Method::Split { .. } | Method::Grid(_) => return None,

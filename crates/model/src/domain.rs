@@ -2,7 +2,7 @@
 //!
 //! This is the one file of the crate that names the kinds. Everything else asks the boundaries, or the kind of mobility.
 
-use multiblob_fcm::{Grid, GridError};
+use multiblob_fcm::{Crowding, Grid, GridError};
 use multiblob_formats::InputError;
 use multiblob_formats::scenario::{self, GriddedBox};
 use multiblob_geometry::{Axis, Boundaries};
@@ -108,12 +108,19 @@ impl Domain {
         Some([x?, y?, z?])
     }
 
-    /// The grid that `settings` ask for in this domain. Without a `width`, it is that of the plain method.
-    pub(crate) fn grid(&self, settings: &GriddedBox) -> Result<Grid, InputError> {
+    /// The grid that `settings` ask for in this domain. Without a `width`, it is that of the plain method. Its
+    /// cut-off suits the bodies of a `crowding`, if one is given.
+    pub(crate) fn grid(
+        &self,
+        settings: &GriddedBox,
+        crowding: Option<&Crowding>,
+    ) -> Result<Grid, InputError> {
         let nodes = settings.grid.as_ref().map(|grid| grid.value.map(|nodes| nodes as usize));
         let stencil = settings.stencil.as_ref().map(|stencil| stencil.value as usize);
         let width = settings.width_or_plain();
-        Grid::widened(self.boundaries, settings.tolerance, width, nodes, stencil).map_err(|error| {
+        let grid = Grid::widened(self.boundaries, settings.tolerance, width, nodes, stencil);
+        let suited = |grid: Grid| crowding.map_or(Ok(grid), |crowding| grid.suited_to(crowding));
+        grid.and_then(suited).map_err(|error| {
             let key = match error {
                 GridError::Width { .. } | GridError::TooWide { .. } | GridError::FineMesh => {
                     settings.width.as_ref().map(|width| &width.place)

@@ -63,28 +63,26 @@ impl Hydrodynamics {
         ranks: &Ranks,
     ) -> Result<Self, InputError> {
         let settings = &file.solver;
-        let method = Method::choose(file, suspension, task, scheme)?;
+        let crowding = task.crowding(file, suspension);
+        let method = Method::choose(file, suspension, task, scheme, crowding.as_ref())?;
         let tolerance = task.tolerance(settings);
         let accuracy = Accuracy {
             tolerance,
             max_iterations: settings.max_iterations.unwrap_or(DEFAULT_MAX_ITERATIONS) as usize,
             precision: method.precision(file, task),
         };
-        // For the estimate of memory: gDC stores its thermal flow, and we assume that every other scheme but the default
-        // takes finite differences of M with products in `f64`.
         let thermal_scheme = scheme.filter(|_| suspension.is_thermal());
-        let has_exact_differences =
-            |scheme: SchemeKind| !scheme.has_nu() && scheme != SchemeKind::ProjectedMidpoint;
+        let has_exact_difference =
+            |scheme: SchemeKind| scheme.has_exact_difference(&suspension.bodies, accuracy);
         let usage = Usage {
-            exact_products: thermal_scheme.is_some_and(has_exact_differences)
-                || tolerance < Precision::ROUNDED_TOLERANCE,
+            exact_products: thermal_scheme.is_some_and(has_exact_difference)
+                || accuracy.least_precision() == Precision::Double,
             kept_flow: thermal_scheme.is_some_and(SchemeKind::has_nu),
         };
         let iteration = match settings.iteration {
             None | Some(scenario::Iteration::ConjugateGradients) => Iteration::ConjugateGradients,
             Some(scenario::Iteration::Gmres) => Iteration::Gmres,
         };
-        let crowding = task.crowding(file, suspension);
         let coarse = match (method.grid(), &crowding, accuracy.precision, iteration) {
             (Some(grid), Some(crowding), Precision::Mixed, Iteration::ConjugateGradients) => {
                 grid.coarse(crowding)

@@ -126,17 +126,18 @@ pub enum Method {
 
 impl Method {
     /// The method that `file` asks for, or else the fastest for the `task`. `scheme` is that of the steps, if any will
-    /// be taken.
+    /// be taken, and `crowding` is the task's.
     pub fn choose(
         file: &scenario::Scenario,
         suspension: &Suspension,
         task: Task,
         scheme: Option<SchemeKind>,
+        crowding: Option<&Crowding>,
     ) -> Result<Self, InputError> {
         match &suspension.domain.mobility {
             MobilityKind::Rpy(tensor) => Self::of_tensor(file, suspension, task, *tensor),
             MobilityKind::Fcm(settings) => {
-                let grid = choose_grid(file, suspension, settings, task, scheme)?;
+                let grid = choose_grid(suspension, settings, scheme, crowding)?;
                 refuse_keys_of_rpy(file)?;
                 Ok(Self::Grid(grid))
             }
@@ -250,24 +251,16 @@ impl Method {
 
 /// The grid that `settings` ask for, with the width of the cheapest step if they leave that open.
 fn choose_grid(
-    file: &scenario::Scenario,
     suspension: &Suspension,
     settings: &GriddedBox,
-    task: Task,
     scheme: Option<SchemeKind>,
+    crowding: Option<&Crowding>,
 ) -> Result<Grid, InputError> {
-    let Some(crowding) = task.crowding(file, suspension) else {
-        return suspension.domain.grid(settings);
-    };
-    if settings.is_automatic()
-        && !needs_plain_method(suspension, scheme)
-        && let Some(grid) = Grid::cheapest(*suspension.boundaries(), settings.tolerance, &crowding)
-    {
-        return Ok(grid);
-    }
-    let place = settings.width.as_ref().map_or(&settings.size.place, |width| &width.place);
-    let grid = suspension.domain.grid(settings)?;
-    grid.suited_to(&crowding).map_err(|error| place.error(error.to_string()))
+    let is_open = settings.is_automatic() && !needs_plain_method(suspension, scheme);
+    let cheapest = crowding.filter(|_| is_open).and_then(|crowding| {
+        Grid::cheapest(*suspension.boundaries(), settings.tolerance, crowding)
+    });
+    cheapest.map_or_else(|| suspension.domain.grid(settings, crowding), Ok)
 }
 
 /// Whether the `scheme` is fast only with the plain method. `gdc-fd` displaces all bodies at once only if the whole noise is

@@ -4,7 +4,7 @@ use bytemuck::{cast_slice, cast_slice_mut};
 use multiblob_formats::{InputError, Place};
 use multiblob_geometry::Boundaries;
 use multiblob_lie::Vec3;
-use multiblob_mobility::{ApproximateRoot, BoundMobility, Draw, Key, Mobility};
+use multiblob_mobility::{BoundMobility, Draw, IdentityRoot, Key, Mobility};
 use multiblob_model::{MAX_DISTANCE, Task, Units};
 
 use crate::{Error, Scenario};
@@ -143,9 +143,10 @@ impl BoundBlobs<'_> {
     /// If the Lanczos iteration does not converge, as when two blobs coincide.
     pub fn noise(&mut self, seed: u64) -> Result<Vec<[f64; 3]>, Error> {
         let mut velocities = vec![[0.0; 3]; self.blobs];
+        // A loose blob's own block is a multiple of I, so there is nothing to precondition with.
         self.mobility.noise(
             Draw::Once(Key::new(seed, 0)),
-            &mut Identity,
+            &mut IdentityRoot,
             cast_slice_mut(&mut velocities),
         )?;
         scaled(velocities, self.scale.sqrt())
@@ -180,13 +181,4 @@ fn check_finite(name: &str, rows: &[[f64; 3]]) -> Result<(), InputError> {
             .error("a value is NaN or infinite; give finite numbers")),
         None => Ok(()),
     }
-}
-
-/// The preconditioner that does nothing. A loose blob's own block is a multiple of I, so there is nothing to precondition with.
-struct Identity;
-
-impl ApproximateRoot for Identity {
-    fn multiply(&mut self, _: &mut [Vec3]) {}
-    fn solve(&mut self, _: &mut [Vec3]) {}
-    fn solve_transposed(&mut self, _: &mut [Vec3]) {}
 }

@@ -4,7 +4,8 @@ use bytemuck::cast_slice_mut;
 use multiblob_dense::Cholesky;
 use multiblob_lie::Vec3;
 use multiblob_mobility::{
-    ApproximateRoot, BoundMobility, Draw, Mobility, NoiseSource, Precision, Purpose, SolverError,
+    ApproximateRoot, BoundMobility, Draw, Mobility, NoiseProducts, NoiseSource, Precision, Purpose,
+    SolverError,
 };
 use ndarray::ArrayViewMut2;
 
@@ -76,7 +77,7 @@ impl BoundMobility for Bound {
         draw: Draw,
         _: &mut dyn ApproximateRoot,
         velocities: &mut [Vec3],
-    ) -> Result<usize, SolverError> {
+    ) -> Result<NoiseProducts, SolverError> {
         self.normal.resize(self.kernel.blobs(), Vec3::ZERO);
         if let Draw::Once(key) | Draw::Fresh(key) = draw {
             key.fill_normal(
@@ -86,7 +87,7 @@ impl BoundMobility for Bound {
         }
         velocities.copy_from_slice(&self.normal);
         self.cholesky()?.multiply_lower(cast_slice_mut(velocities));
-        Ok(0)
+        Ok(NoiseProducts::default())
     }
 
     fn factor(&mut self) -> Result<Option<&Cholesky>, SolverError> {

@@ -2,8 +2,8 @@
 
 use multiblob_lie::Vec3;
 use multiblob_mobility::{
-    Accuracy, ApproximateRoot, BoundMobility, Draw, LanczosNoise, Mobility, NoiseSource, Precision,
-    SolverError,
+    Accuracy, ApproximateRoot, BoundMobility, Draw, LanczosNoise, Mobility, NoiseProducts,
+    NoiseSource, Precision, SolverError,
 };
 use ndarray::ArrayViewMut2;
 
@@ -65,7 +65,7 @@ impl BoundMobility for Bound {
         draw: Draw,
         root: &mut dyn ApproximateRoot,
         velocities: &mut [Vec3],
-    ) -> Result<usize, SolverError> {
+    ) -> Result<NoiseProducts, SolverError> {
         let precision = draw.precision(self.accuracy);
         self.noise.sample(
             draw,

@@ -5,7 +5,7 @@
 pub struct Cost {
     /// Products with M, including the products within noises and solves.
     pub products: u64,
-    /// Products with the coarse approximation M̃ within solves, which `products` leaves out.
+    /// Products with the coarse approximation M̃ within noises and solves, which `products` leaves out.
     pub coarse_products: u64,
     /// Fresh draws of W.
     pub draws: u64,

@@ -23,9 +23,7 @@ pub struct FreeBlobSolve {
 
 impl FreeBlobSolve {
     pub fn new(accuracy: Accuracy) -> Self {
-        let may_round = accuracy.tolerance >= Precision::ROUNDED_TOLERANCE;
-        let precision = if may_round { accuracy.precision } else { Precision::Double };
-        Self { precision, product: Vec::new() }
+        Self { precision: accuracy.least_precision(), product: Vec::new() }
     }
 
     /// Whether each of the `bodies` is one free blob.

@@ -12,7 +12,7 @@
 use bytemuck::{cast_slice, cast_slice_mut};
 use multiblob_krylov::{Error, Gmres, Operator};
 use multiblob_lie::Vec3;
-use multiblob_mobility::{Accuracy, Precision};
+use multiblob_mobility::Accuracy;
 use multiblob_rigid::BodyVector;
 
 use crate::blob_vectors::{add_scaled, blend, dot, subtract_motions};
@@ -43,9 +43,7 @@ pub fn solve(
     blobs: &mut [Vec3],
     bodies: &mut [BodyVector],
 ) -> Result<(), Error> {
-    let may_round = accuracy.precision == Precision::Mixed
-        && accuracy.tolerance >= Precision::ROUNDED_TOLERANCE;
-    let fidelity = if may_round { Fidelity::Rounded } else { Fidelity::Exact };
+    let fidelity = Fidelity::of(accuracy.least_precision());
     let mut mismatch =
         Mismatch { products, blocks, fidelity, forces: blobs.to_vec(), motions: bodies.to_vec() };
     mismatch.solve_alone();

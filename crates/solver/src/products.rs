@@ -2,7 +2,7 @@
 
 use multiblob_krylov::Error;
 use multiblob_lie::Vec3;
-use multiblob_mobility::BoundMobility;
+use multiblob_mobility::{BoundMobility, Precision};
 use multiblob_watch::{Watch, Work};
 
 use crate::batches::Batch;
@@ -18,6 +18,16 @@ pub enum Fidelity {
     Rounded,
     /// With M, in `f64`.
     Exact,
+}
+
+impl Fidelity {
+    /// The product with M itself in this precision.
+    pub fn of(precision: Precision) -> Self {
+        match precision {
+            Precision::Mixed => Self::Rounded,
+            Precision::Double => Self::Exact,
+        }
+    }
 }
 
 /// The mobility at one configuration, for vectors that are spread over the ranks.

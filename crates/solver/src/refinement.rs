@@ -72,7 +72,7 @@ impl Refinement {
     fn with(accuracy: Accuracy, fidelity: Fidelity, error: f64) -> Self {
         let is_trusted = match fidelity {
             Fidelity::Coarse => false,
-            Fidelity::Rounded => accuracy.tolerance >= Precision::ROUNDED_TOLERANCE,
+            Fidelity::Rounded => accuracy.least_precision() == Precision::Mixed,
             Fidelity::Exact => accuracy.tolerance >= TRUSTED_TOLERANCE,
         };
         let stated_rate = error * BLOB_MOBILITY;
@@ -93,12 +93,9 @@ impl Refinement {
 
     /// The product of a check.
     pub fn checking_fidelity(&self) -> Fidelity {
-        let may_round = self.accuracy.precision == Precision::Mixed
-            && self.accuracy.tolerance >= Precision::ROUNDED_TOLERANCE;
-        if self.fidelity == Fidelity::Coarse && may_round {
-            Fidelity::Rounded
-        } else {
-            Fidelity::Exact
+        match self.fidelity {
+            Fidelity::Coarse => Fidelity::of(self.accuracy.least_precision()),
+            Fidelity::Rounded | Fidelity::Exact => Fidelity::Exact,
         }
     }
 

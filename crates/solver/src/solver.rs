@@ -1,7 +1,9 @@
 //! The three operations that schemes are made of: the product, the noise and the solve.
 
 use multiblob_lie::Vec3;
-use multiblob_mobility::{Accuracy, BoundMobility, Draw, GridSeconds, Mobility, SolverError};
+use multiblob_mobility::{
+    Accuracy, BoundMobility, Draw, GridSeconds, Mobility, NoiseProducts, SolverError,
+};
 use multiblob_ranks::Ranks;
 use multiblob_rigid::{Bodies, BodyVector, Configuration};
 use multiblob_watch::{Stopped, Watch, Work};
@@ -200,11 +202,13 @@ impl BoundSolver<'_> {
         let factors = self.workspace.shape_factors.as_ref().map_err(|&error| error)?;
         let mut root = BlockDiagonal { factors, x: self.x };
         let noise = self.mobility.noise(draw, &mut root, velocities);
-        let products = noise.map_err(|error| self.workspace.cause_of(error))? as u64;
-        self.workspace.cost.products += products;
+        let NoiseProducts { fine, coarse } =
+            noise.map_err(|error| self.workspace.cause_of(error))?;
+        self.workspace.cost.products += fine as u64;
+        self.workspace.cost.coarse_products += coarse as u64;
         // Replicas on several threads share the count, and the quick steps of the dense method have none to add.
-        if products > 0 {
-            self.workspace.watch.count(Work::Product, products);
+        if fine + coarse > 0 {
+            self.workspace.watch.count(Work::Product, (fine + coarse) as u64);
         }
         self.workspace.cost.draws += u64::from(draw != Draw::Again);
         self.workspace.cost.noises += 1;

@@ -9,7 +9,8 @@ use multiblob_fcm::{FcmPlan, Grid};
 use multiblob_geometry::Boundaries;
 use multiblob_lie::{Pose, UnitQuaternion, Vec3};
 use multiblob_mobility::{
-    Accuracy, ApproximateRoot, BoundMobility, Draw, Key, Mobility, Precision, Purpose, SolverError,
+    Accuracy, ApproximateRoot, BoundMobility, Draw, Key, Mobility, NoiseProducts, Precision,
+    Purpose, SolverError,
 };
 use multiblob_ranks::{Link, Ranks};
 use multiblob_rigid::{Bodies, BodyVector, BuiltInShape, Configuration, Shape};
@@ -266,7 +267,7 @@ impl BoundMobility for WithCoarse {
         draw: Draw,
         root: &mut dyn ApproximateRoot,
         velocities: &mut [Vec3],
-    ) -> Result<usize, SolverError> {
+    ) -> Result<NoiseProducts, SolverError> {
         self.mobility.at(&self.positions).noise(draw, root, velocities)
     }
 }

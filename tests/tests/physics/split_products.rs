@@ -234,7 +234,9 @@ fn noise_with_coarse_products_is_as_accurate_as_with_fine_ones() {
         let x = system.configuration();
         let noise = |mobility: Box<dyn Mobility>, draw| {
             let mut noise = x.positions().to_vec();
-            Solver::new(mobility, loose).at(&x).noise(draw, 1.0, &mut noise).unwrap();
+            let mut solver = Solver::new(mobility, loose);
+            solver.at(&x).noise(draw, 1.0, &mut noise).unwrap();
+            assert_eq!(solver.cost().coarse_products > 0, draw == Draw::Once(key));
             noise
         };
         let tensor = Tensor::AboveWall;

@@ -6,9 +6,7 @@
 use multiblob_analysis::Mean;
 use multiblob_geometry::Boundaries;
 use multiblob_lie::Vec3;
-use multiblob_mobility::{
-    Accuracy, ApproximateRoot, Draw, Key, LanczosNoise, NoiseSource, Precision,
-};
+use multiblob_mobility::{Accuracy, Draw, IdentityRoot, Key, LanczosNoise, NoiseSource, Precision};
 use multiblob_simd::VectorPath;
 use multiblob_solver::Solver;
 use multiblob_tests::reference::BOXES;
@@ -38,15 +36,6 @@ const POSITIONS: [[f64; 3]; 8] = [
     [4.4, 2.3, 0.3],
     [2.1, 0.6, 1.4],
 ];
-
-/// The identity, as the preconditioner of a Lanczos root.
-struct Identity;
-
-impl ApproximateRoot for Identity {
-    fn multiply(&mut self, _: &mut [Vec3]) {}
-    fn solve(&mut self, _: &mut [Vec3]) {}
-    fn solve_transposed(&mut self, _: &mut [Vec3]) {}
-}
 
 /// A grid's noise and a Lanczos noise, on the same blobs.
 struct TwoNoises {
@@ -86,7 +75,7 @@ impl TwoNoises {
         self.grid_solver.at(&self.grid.x).noise(Draw::Fresh(key), 1.0, &mut grid_noise).unwrap();
         let mut near = self.near_solver.at(&self.near.x);
         let product = |forces: &[Vec3], velocities: &mut [Vec3]| near.apply(forces, velocities);
-        self.lanczos.sample(Draw::Fresh(key), product, &mut Identity, &mut near_noise).unwrap();
+        self.lanczos.sample(Draw::Fresh(key), product, &mut IdentityRoot, &mut near_noise).unwrap();
         [flat(&grid_noise), flat(&near_noise)]
     }
 
