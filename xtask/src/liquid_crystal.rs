@@ -13,7 +13,7 @@ use multiblob_tests::BOUND;
 
 use crate::checklist::{CONTROL, Checklist};
 use crate::report::{Report, Row};
-use crate::runs::{Method, Options, Point, Runs, Size, curve, estimate};
+use crate::runs::{Method, Options, Point, Runs, Size, curve, estimate, number};
 
 /// One of the paper's three channels.
 struct Channel {
@@ -381,9 +381,9 @@ fn summary_row(comparison: &Comparison) -> Result<Row> {
         ("case", title[..].into()),
         ("layers at y", list(layers)[..].into()),
         ("peaks of θ over π/8", list(tilts)[..].into()),
-        ("iterations", estimate(dynamics, "iterations_per_step")?.value.into()),
-        ("halved steps", estimate(dynamics, "halved_steps")?.value.into()),
-        ("sd(nu)", estimate(dynamics, "nu_sd")?.value.into()),
+        ("iterations", number(dynamics, "iterations_per_step")?.into()),
+        ("halved steps", number(dynamics, "halved_steps")?.into()),
+        ("sd(nu)", number(dynamics, "nu_sd")?.into()),
         ("minutes of gDC", comparison.dynamics_minutes.into()),
         ("minutes of Monte Carlo", comparison.sample_minutes.into()),
     ])

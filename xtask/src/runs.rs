@@ -213,10 +213,16 @@ pub fn side_by_side<J: Sync, T: Send>(
     Ok(results.into_iter().map(|(_, result)| result).collect())
 }
 
-/// The single number with this name in an analysis.
+/// The single number with this name in an analysis, and its standard error.
 pub fn estimate(analysis: &Analysis, name: &str) -> Result<Estimate> {
-    let found = analysis.estimate(name).with_context(|| format!("the analysis has no {name}"))?;
-    Ok(Estimate { value: found.value, error: found.error.unwrap_or(0.0) })
+    let error = analysis.estimate(name).and_then(|found| found.error);
+    let value = number(analysis, name)?;
+    Ok(Estimate { value, error: error.with_context(|| format!("{name} has no standard error"))? })
+}
+
+/// The single number with this name in an analysis, such as a count, which need not have an error.
+pub fn number(analysis: &Analysis, name: &str) -> Result<f64> {
+    Ok(analysis.estimate(name).with_context(|| format!("the analysis has no {name}"))?.value)
 }
 
 /// The table with this name in an analysis.

@@ -13,14 +13,21 @@ use super::case::{BoxSide, Case, Forcing, Grid, Outcome, Potential, fluidity};
 use super::{structure, viscosity, widths};
 use crate::checklist::{CONTROL, Checklist};
 use crate::report::Row;
-use crate::runs::{Options, Runs, Size, curve, estimate, side_by_side};
+use crate::runs::{Options, Runs, Size, curve, number, side_by_side};
 
-/// The forcings, from the weakest to the strongest. The half box's shear rates promise them strains of 3.6 to 26.
-const FORCINGS: [Forcing; 3] = [
-    Forcing { force_density: 0.08, steps: 4200 },
-    Forcing { force_density: 0.16, steps: 2400 },
-    Forcing { force_density: 0.32, steps: 1500 },
-];
+/// The forcings, from the weakest to the strongest. Each lasts for a strain of at least 7.
+fn forcings(potential: Potential) -> [Forcing; 3] {
+    // The barrier halves the shear rate at the weakest forcing.
+    let steps_of_weakest = match potential {
+        Potential::RepelAttract => 4200,
+        Potential::RepelAttractRepel => 8400,
+    };
+    [
+        Forcing { force_density: 0.08, steps: steps_of_weakest },
+        Forcing { force_density: 0.16, steps: 2400 },
+        Forcing { force_density: 0.32, steps: 1500 },
+    ]
+}
 
 /// The share of the half box's fluidity by which the full box may differ, besides the statistical errors.
 ///
@@ -53,7 +60,7 @@ struct HalfBoxResult {
 /// What `cargo xtask rheology --paper` measured in the half box, with gDC and the plain method, as docs/validation.md
 /// gives it. The force densities are 0.08, 0.16, 0.32 and 0.64.
 ///
-/// The stress is f₀/k. So the last three have the stresses of [`FORCINGS`], and the first three their force densities.
+/// The stress is f₀/k. So the last three have the stresses of [`forcings`], and the first three their force densities.
 fn half_box_results(potential: Potential) -> [HalfBoxResult; 4] {
     let rows = match potential {
         Potential::RepelAttract => {
@@ -77,7 +84,7 @@ pub fn run(length: Length, options: Options) -> Result<()> {
     let (runs, mut report) = Runs::open_at("rheology", name, "Rheology of hedgehogs", options)?;
     let mut cases = widths::cases().to_vec();
     for potential in Potential::ALL {
-        cases.extend(FORCINGS.map(|forcing| Case {
+        cases.extend(forcings(potential).map(|forcing| Case {
             potential,
             scheme: "projected-midpoint",
             side: BoxSide::Full,
@@ -88,7 +95,8 @@ pub fn run(length: Length, options: Options) -> Result<()> {
     let outcomes = measure(cases, length, &runs)?;
     let (in_half_box, in_full_box) = outcomes.split_at(widths::cases().len());
     // For each potential, its outcomes from the weakest forcing to the strongest.
-    let flow_curves: Vec<&[Outcome]> = in_full_box.chunks(FORCINGS.len()).collect();
+    let flow_curves: Vec<&[Outcome]> =
+        in_full_box.chunk_by(|one, next| one.case.potential == next.case.potential).collect();
 
     report.section(
         "Viscosity",
@@ -201,8 +209,8 @@ fn summary_row(outcome: &Outcome, half_box: HalfBoxResult) -> Result<Row> {
         ("Half box at the same stress", half_box.viscosity.into()),
         ("Peak of g(r)", height.into()),
         ("At r", peak.into()),
-        ("Iterations", estimate(analysis, "iterations_per_step")?.value.into()),
-        ("Halved steps", estimate(analysis, "halved_steps")?.value.into()),
+        ("Iterations", number(analysis, "iterations_per_step")?.into()),
+        ("Halved steps", number(analysis, "halved_steps")?.into()),
         ("Minutes", outcome.run.minutes.into()),
     ])
 }

@@ -6,7 +6,7 @@ use multiblob_tests::BOUND;
 use super::case::{BoxSide, Case, Forcing, Grid, Outcome, Potential};
 use super::{structure, viscosity};
 use crate::report::Row;
-use crate::runs::{Options, Runs, Size, curve, estimate};
+use crate::runs::{Options, Runs, Size, curve, number};
 
 /// The forcings in the box of half the paper's side. A weak flow needs a longer run, both to rearrange the suspension
 /// and to stand out from the noise.
@@ -102,9 +102,9 @@ fn summary_row(outcome: &Outcome) -> Result<Row> {
         ("viscosity ratio", outcome.viscosity.into()),
         ("peak of g at", peak.into()),
         ("peak of g", height.into()),
-        ("iterations", estimate(analysis, "iterations_per_step")?.value.into()),
-        ("halved steps", estimate(analysis, "halved_steps")?.value.into()),
-        ("sd(nu)", estimate(analysis, "nu_sd").map_or(0.0, |spread| spread.value).into()),
+        ("iterations", number(analysis, "iterations_per_step")?.into()),
+        ("halved steps", number(analysis, "halved_steps")?.into()),
+        ("sd(nu)", number(analysis, "nu_sd").unwrap_or(0.0).into()),
         ("minutes", outcome.run.minutes.into()),
     ])
 }

@@ -101,10 +101,13 @@ pub fn plot(outcomes: &[Outcome], report: &mut Report) -> Result<()> {
         curves.push(Curve { name, style: Style::Line(colour), points });
     }
     let potential = outcomes[0].case.potential.name();
-    let file = format!("pairs-{potential}");
+    let file = match outcomes[0].case.side {
+        BoxSide::Half => format!("pairs-{potential}"),
+        BoxSide::Full => format!("pairs-full-box-{potential}"),
+    };
     report.data(&file, &rows)?;
     let plot = Plot {
-        title: format!("g(r), {potential}"),
+        title: format!("g(r), {potential}, {} bodies", outcomes[0].case.side.bodies()),
         x: Axis::Linear("r (a)".into()),
         y: Axis::Linear("g(r)".into()),
         curves,

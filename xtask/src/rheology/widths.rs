@@ -12,9 +12,9 @@ use crate::report::{Report, Row};
 
 /// The forcing at which the two methods are compared. It is the weakest that becomes steady in a short run, and so the
 /// one at which thermal motion matters most.
-const FORCING: Forcing = Forcing { force_density: 0.16, steps: 4800 };
+const FORCING: Forcing = Forcing { force_density: 0.16, steps: 14_400 };
 /// The forcing of the control, at which the half box's flow curve promises a fluidity that is higher by a half.
-const STRONGER_FORCING: Forcing = Forcing { force_density: 0.22, steps: 2400 };
+const STRONGER_FORCING: Forcing = Forcing { force_density: 0.22, steps: 7200 };
 
 /// A run of fast FCM, a run of the plain method, and the control.
 pub fn cases() -> [Case; 3] {
