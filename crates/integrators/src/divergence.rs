@@ -37,3 +37,47 @@ pub fn of_body(x: &Configuration, body: usize, flows: impl Iterator<Item = Local
     };
     AXES.into_iter().enumerate().map(term).sum()
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use multiblob_lie::{Pose, UnitQuaternion};
+    use multiblob_rigid::{Bodies, Shape};
+
+    use super::*;
+
+    /// u = (sin y + xz, cos z + x², xy), and its derivatives.
+    fn flow_at(Vec3 { x, y, z }: Vec3) -> LocalFlow {
+        LocalFlow {
+            velocity: Vec3::new(y.sin() + x * z, z.cos() + x * x, x * y),
+            derivatives: [
+                Vec3::new(z, 2.0 * x, y),
+                Vec3::new(y.cos(), 0.0, x),
+                Vec3::new(x, -z.sin(), 0.0),
+            ],
+        }
+    }
+
+    #[test]
+    fn the_divergence_is_that_of_a_difference_in_each_coordinate() {
+        const STEP: f64 = 1e-5;
+        let bent = [Vec3::ZERO, 2.5 * Vec3::X, 1.5 * Vec3::Y, Vec3::new(0.5, 1.0, 2.0)];
+        for centres in [&bent[..], &bent[..2], &bent[..1]] {
+            let bodies = Arc::new(Bodies::new([(Shape::new(centres).unwrap(), 1)]));
+            let orientation = UnitQuaternion::exp(Vec3::new(0.3, -0.8, 0.5));
+            let x = Configuration::new(bodies, &[Pose::new(Vec3::new(0.4, 0.7, 1.1), orientation)]);
+            let fit_after = |step: f64, direction: BodyVector| {
+                let mut moved = x.clone();
+                moved.displace(&x, step, &[direction]);
+                let velocity_at = |&position: &Vec3| flow_at(position).velocity;
+                let velocities: Vec<_> = moved.positions().iter().map(velocity_at).collect();
+                moved.nearest_motion(0, &velocities).dot(direction)
+            };
+            let slope = |unit| (fit_after(STEP, unit) - fit_after(-STEP, unit)) / (2.0 * STEP);
+            let expected: f64 = (0..6).map(BodyVector::unit).map(slope).sum();
+            let found = of_body(&x, 0, x.positions().iter().copied().map(flow_at));
+            assert!((found - expected).abs() < 1e-7, "{found} against {expected}");
+        }
+    }
+}

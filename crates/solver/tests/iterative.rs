@@ -16,7 +16,7 @@ use multiblob_ranks::{Link, Ranks};
 use multiblob_rigid::{Bodies, BodyVector, BuiltInShape, Configuration, Shape};
 use multiblob_rpy::{DenseRpy, Kernel, PairwiseRpy};
 use multiblob_simd::VectorPath;
-use multiblob_solver::{Cost, Solver};
+use multiblob_solver::{Cost, Iteration, Solver};
 use multiblob_watch::Watch;
 use ndarray::ArrayViewMut2;
 
@@ -156,6 +156,18 @@ fn overlapping_bodies_of_every_rank_get_the_direct_solution() {
             }
         }
     }
+}
+
+/// Both methods search the same Krylov space, which a direction that is not conjugate would explore more slowly.
+#[test]
+fn conjugate_gradients_keep_pace_with_gmres() {
+    let mut problem = Problem::in_flow(mixture(3.0), |_| Vec3::ZERO);
+    problem.loads = normal(problem.loads.len(), 3);
+    let [conjugate, gmres] = [Iteration::ConjugateGradients, Iteration::Gmres].map(|iteration| {
+        let solver = pairwise(accuracy(1e-6, Precision::Double)).iterating_by(iteration);
+        problem.solve(solver).cost.products
+    });
+    assert!(gmres > 20 && 10 * conjugate <= 11 * gmres, "{conjugate} against {gmres}");
 }
 
 #[test]
