@@ -5,7 +5,8 @@ use std::process::Command;
 use anyhow::Result;
 
 use super::scenarios::{
-    PAPER_FRACTION, PAPER_HEDGEHOGS, direct_boomerangs, hedgehogs, periodic_boomerangs,
+    DEFAULT_SCHEME, PAPER_FRACTION, PAPER_HEDGEHOGS, direct_boomerangs, hedgehogs,
+    periodic_boomerangs,
 };
 use super::table::print_header;
 use super::timing::{Timing, bench, build_command, in_turns};
@@ -16,7 +17,7 @@ pub fn threads() -> Result<()> {
     let systems = [
         ("256 boomerangs, direct", direct_boomerangs(256)),
         ("256 boomerangs, periodic", periodic_boomerangs(256)),
-        ("1,177 hedgehogs", hedgehogs(PAPER_HEDGEHOGS, PAPER_FRACTION).arguments()?),
+        ("1,177 hedgehogs", paper_hedgehogs()?),
     ];
     compare_two_with_one("Threads", &systems, |scenario, threads| {
         bench(&multiblob, &format!("{scenario} --threads {threads}"))
@@ -28,7 +29,7 @@ pub fn ranks() -> Result<()> {
     let systems = [
         ("1,024 boomerangs, direct", direct_boomerangs(1024)),
         ("1,024 boomerangs, periodic", periodic_boomerangs(1024)),
-        ("1,177 hedgehogs", hedgehogs(PAPER_HEDGEHOGS, PAPER_FRACTION).arguments()?),
+        ("1,177 hedgehogs", paper_hedgehogs()?),
     ];
     compare_two_with_one("Ranks", &systems, |scenario, ranks| {
         let each_rank = bench(&multiblob, &format!("{scenario} --threads 1"));
@@ -36,6 +37,11 @@ pub fn ranks() -> Result<()> {
         launcher.arg(each_rank.get_program()).args(each_rank.get_args());
         launcher
     })
+}
+
+/// The arguments of the paper's box of hedgehogs, under the default scheme.
+fn paper_hedgehogs() -> Result<String> {
+    Ok(format!("{} {DEFAULT_SCHEME}", hedgehogs(PAPER_HEDGEHOGS, PAPER_FRACTION).arguments()?))
 }
 
 /// Prints a table of each system, given by its name and arguments, on one and on two of the `workers`.

@@ -46,15 +46,15 @@ pub fn periodic_step(options: &Options) -> Result<()> {
 
     print_header(
         &format!("A step of {} blobs at a wall", timings[0].blobs),
-        "Code and wall | Product (ms) | Step (ms) | Products | Times as fast as the first",
+        "Code and wall | Product (ms) | Step (ms) | Products + coarse ones | Times as fast as the first",
     );
     for (case, timing) in cases.iter().zip(&timings) {
         println!(
-            "| {} | {} | {} | {:.1} | {:.2} |",
+            "| {} | {} | {} | {} | {:.2} |",
             case.name,
             milliseconds(timing.product_seconds),
             milliseconds(timing.step_seconds),
-            timing.products_per_step,
+            timing.products(),
             timings[0].step_seconds / timing.step_seconds
         );
     }
@@ -72,18 +72,18 @@ pub fn linear_time(options: &Options) -> Result<()> {
 
     print_header(
         "Boomerangs at a periodic wall",
-        "Blobs | Product (ms) | Step (ms) | Products | Step for each blob (µs) | Over the least | \
-         Peak memory (MB) | For each blob (kB)",
+        "Blobs | Product (ms) | Step (ms) | Products + coarse ones | Step for each blob (µs) | \
+         Over the least | Peak memory (MB) | For each blob (kB)",
     );
     let seconds_per_blob = |timing: &Timing| timing.step_seconds / timing.blobs;
     let least = timings.iter().map(seconds_per_blob).fold(f64::INFINITY, f64::min);
     for timing in &timings {
         println!(
-            "| {} | {} | {} | {:.1} | {:.1} | {:.2} | {:.0} | {:.2} |",
+            "| {} | {} | {} | {} | {:.1} | {:.2} | {:.0} | {:.2} |",
             timing.blobs,
             milliseconds(timing.product_seconds),
             milliseconds(timing.step_seconds),
-            timing.products_per_step,
+            timing.products(),
             1e6 * seconds_per_blob(timing),
             seconds_per_blob(timing) / least,
             timing.peak_memory_bytes / 1e6,
