@@ -14,10 +14,10 @@ use crate::{RunSettings, Schedule, Suspension, figure};
 
 /// The largest thermal turn in a step, in radians. Beyond it, rotations about different axes no longer add.
 const MAX_THERMAL_TURN: f64 = 0.5;
-/// The number of blobs at which a thousand steps take most of a day on two cores, by the figures in `docs/performance.md`.
+/// The number of blobs at which a thousand steps take seven hours on two cores, by the figures in `docs/performance.md`.
 const MAX_PAIRWISE_BLOBS: usize = 100_000;
 /// The core-seconds of a step in an open domain, over the square of the number of blobs.
-const STEP_SECONDS_PER_PAIR: f64 = 1.2e-8;
+const STEP_SECONDS_PER_PAIR: f64 = 5e-9;
 /// The number of blobs past which the direct sum at a periodic wall takes seconds for a step that the split takes in a
 /// small fraction of one.
 const MAX_PERIODIC_PAIRWISE_BLOBS: usize = 1500;
