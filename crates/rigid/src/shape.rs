@@ -123,15 +123,22 @@ impl Shape {
         self.slip.iter().any(|&slip| slip != Vec3::ZERO)
     }
 
-    /// Whether the slip would be turned by a spin that moves no blob: any spin of a single blob, or the spin of a
-    /// straight chain about its line. Nothing determines such a spin.
-    pub fn slip_needs_spin(&self) -> bool {
-        let turns = |&slip: &Vec3| match self.spin_axes[..] {
-            [] => slip != Vec3::ZERO,
-            [first, second] => slip.dot(first).hypot(slip.dot(second)) > STRAIGHT * slip.norm(),
+    /// Whether a vector in the body's frame would be turned by a spin that moves no blob: any spin of a single blob, or
+    /// the spin of a straight chain about its line. Nothing determines such a spin.
+    pub fn needs_spin(&self, vector: Vec3) -> bool {
+        let turns = match self.spin_axes[..] {
+            [] => vector != Vec3::ZERO,
+            [first, second] => {
+                vector.dot(first).hypot(vector.dot(second)) > STRAIGHT * vector.norm()
+            }
             _ => false,
         };
-        !self.fixed && self.slip.iter().any(turns)
+        !self.fixed && turns
+    }
+
+    /// Whether the slip of any blob [needs a spin](Self::needs_spin) that the body does not have.
+    pub fn slip_needs_spin(&self) -> bool {
+        self.slip.iter().any(|&slip| self.needs_spin(slip))
     }
 
     /// The vectors from the centroid to the blob centres, in the body's frame.

@@ -125,6 +125,20 @@ impl<S: Isa, T: Real> Lanes<S, T> {
         ))
     }
 
+    /// The results of a scalar `function`, which is called for one lane after another.
+    #[inline(always)]
+    pub fn each<const N: usize>(self, function: impl Fn(T) -> [T; N]) -> [Self; N] {
+        let mut arguments = T::Line::default();
+        self.store(arguments.as_mut(), 0);
+        let mut results = [arguments; N];
+        for (lane, &argument) in arguments.as_ref()[..Self::COUNT].iter().enumerate() {
+            for (line, result) in results.iter_mut().zip(function(argument)) {
+                line.as_mut()[lane] = result;
+            }
+        }
+        results.map(|line| Self::load(self.isa, line.as_ref(), 0))
+    }
+
     /// The sum over the lanes.
     #[inline(always)]
     pub fn sum(self) -> T {

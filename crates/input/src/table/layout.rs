@@ -31,14 +31,23 @@ pub(super) enum Quantity {
     Slip,
     Velocity,
     AngularVelocity,
+    Force,
+    Torque,
+    Distance,
+    Energy,
 }
 
 impl Quantity {
     /// The number of columns.
     pub fn width(self) -> usize {
         match self {
-            Self::Radius => 1,
-            Self::Position | Self::Slip | Self::Velocity | Self::AngularVelocity => 3,
+            Self::Radius | Self::Distance | Self::Energy => 1,
+            Self::Position
+            | Self::Slip
+            | Self::Velocity
+            | Self::AngularVelocity
+            | Self::Force
+            | Self::Torque => 3,
             Self::Quaternion => 4,
         }
     }
@@ -82,7 +91,30 @@ pub const MOTIONS: Layout = Layout {
     ..POSES
 };
 
+/// Each body's force and torque.
+pub const LOADS: Layout = Layout {
+    description: "a load is fx fy fz tx ty tz",
+    quantities: &[Quantity::Force, Quantity::Torque],
+    columns: &["fx", "fy", "fz", "tx", "ty", "tz"],
+    ..MOTIONS
+};
+
+/// A potential's energy at each distance.
+pub const ENERGIES: Layout = Layout {
+    description: "a row of a potential is its distance and its energy",
+    quantities: &[Quantity::Distance, Quantity::Energy],
+    columns: &["distance", "energy"],
+    required: 2,
+    max_rows: 100_000,
+    max_mebibytes: text::SMALL_FILE_MIB,
+};
+
 impl Layout {
+    /// Whether the rows start with a velocity.
+    pub fn has_velocity(&self) -> bool {
+        matches!(self.quantities, [Quantity::Slip | Quantity::Velocity, ..])
+    }
+
     /// Whether the rows are the blobs of a shape.
     pub fn is_shape(&self) -> bool {
         self.quantities == BLOBS.quantities

@@ -17,6 +17,10 @@ const SLIP_STEMS: &[&str] =
 const VELOCITY_STEMS: &[&str] = &["v", "u", "vel", "velocity", "linearvelocity", "linear"];
 const ANGULAR_VELOCITY_STEMS: &[&str] =
     &["w", "o", "ω", "om", "omega", "angularvelocity", "angvel", "angular"];
+const FORCE_STEMS: &[&str] = &["f", "force", "forces"];
+const TORQUE_STEMS: &[&str] = &["t", "tq", "τ", "tau", "torque", "torques"];
+const DISTANCES: &[&str] = &["distance", "dist", "separation", "r", "d", "height", "h", "z"];
+const ENERGIES: &[&str] = &["energy", "potential", "potentialenergy", "pe", "u", "v", "e"];
 const QUATERNION_STEMS: &[&str] =
     &["q", "quat", "quaternion", "orientation", "orient", "ori", "o", "rot", "rotation", "e"];
 /// For each part of a quaternion, from the scalar one, what may follow the stem.
@@ -169,7 +173,7 @@ pub fn read<'a>(cells: impl IntoIterator<Item = &'a str>, layout: &Layout) -> Ve
         // The papers on rigid multiblobs write a quaternion as (s, p).
         rename_run(&mut names, &["s", "px", "py", "pz"], &[3, 4, 5, 6]);
         rename_run(&mut names, &["s", "p1", "p2", "p3"], &[3, 4, 5, 6]);
-    } else if !layout.is_shape() {
+    } else if layout.has_velocity() {
         rename_run(&mut names, &["u", "v", "w"], &[0, 1, 2]);
     }
     // R gives the name `X` to the column of row names that it wrote itself.
@@ -299,5 +303,9 @@ fn component_of(key: &str, quantity: Quantity) -> Option<usize> {
         Quantity::Slip => axis(SLIP_STEMS),
         Quantity::Velocity => axis(VELOCITY_STEMS),
         Quantity::AngularVelocity => axis(ANGULAR_VELOCITY_STEMS),
+        Quantity::Force => axis(FORCE_STEMS),
+        Quantity::Torque => axis(TORQUE_STEMS),
+        Quantity::Distance => DISTANCES.contains(&key).then_some(0),
+        Quantity::Energy => ENERGIES.contains(&key).then_some(0),
     }
 }
