@@ -6,7 +6,8 @@ use multiblob_rigid::{BodyVector, Configuration};
 use multiblob_simd::VectorPath;
 
 use crate::interactions::Interactions;
-use crate::neighbours::Neighbours;
+use crate::magnetic_sum::MagneticSum;
+use crate::pair_sum::PairSum;
 
 /// The number of blobs up to which one thread finds their bodies' loads. Waking another would cost more than it saves.
 const SERIAL_BLOBS: usize = 4096;
@@ -17,16 +18,22 @@ pub struct ForceField {
     interactions: Interactions,
     path: VectorPath,
     ranks: Ranks,
-    /// The workspace of the pair forces, if there is a pair potential.
-    neighbours: Option<Neighbours>,
+    /// The workspace of each pair term.
+    pair_sums: Vec<PairSum>,
+    magnetic_sum: MagneticSum,
 }
 
 impl ForceField {
     /// The field of these interactions.
     pub fn new(interactions: Interactions) -> Self {
-        let neighbours =
-            interactions.pair_range().map(|range| Neighbours::new(range, &interactions.boundaries));
-        Self { interactions, path: VectorPath::best(), ranks: Ranks::default(), neighbours }
+        let Interactions { pairs, magnetism, boundaries, .. } = &interactions;
+        Self {
+            pair_sums: pairs.iter().map(|term| PairSum::new(term.clone(), boundaries)).collect(),
+            magnetic_sum: MagneticSum::new(magnetism, boundaries),
+            path: VectorPath::best(),
+            ranks: Ranks::default(),
+            interactions,
+        }
     }
 
     /// This field, evaluated with the vector instructions of `path`, and with each of the `ranks` taking a share
@@ -41,15 +48,28 @@ impl ForceField {
         &self.interactions
     }
 
-    /// Writes each body's force and its torque about the centroid, and returns the total energy. A fixed
-    /// body has no energy with gravity, the walls or other fixed bodies, and feels no force from them.
+    /// Does [`evaluate_at`](Self::evaluate_at) for time 0.
     pub fn evaluate(&mut self, x: &Configuration, loads: &mut [BodyVector]) -> f64 {
+        self.evaluate_at(x, 0.0, loads)
+    }
+
+    /// Writes each body's force and its torque about the centroid at this `time`, and returns the total energy. A fixed
+    /// body has no energy with gravity, the walls or other fixed bodies, and feels no force from them.
+    pub fn evaluate_at(&mut self, x: &Configuration, time: f64, loads: &mut [BodyVector]) -> f64 {
         let mut energy = 0.0;
-        if let Some(neighbours) = self.neighbours.as_mut().filter(|_| has_pairs(x)) {
-            energy += neighbours.evaluate(&self.interactions.pairs, self.path, &self.ranks, x);
+        for sum in self.pair_sums.iter_mut().filter(|_| has_pairs(x)) {
+            energy += sum.evaluate(self.path, &self.ranks, x);
         }
+        // The term between all blobs is the large one, and is added on several threads with the other forces on them.
         self.write_loads(x, 0, loads, &mut energy);
+        for sum in self.pair_sums.iter().filter(|sum| has_pairs(x) && !sum.has_all_blobs()) {
+            sum.add_loads(x, loads);
+        }
         self.add_springs(x, loads, &mut energy);
+        let magnetism = &self.interactions.magnetism;
+        if magnetism.acts() {
+            energy += self.magnetic_sum.add_loads(magnetism, x, time, loads);
+        }
         energy
     }
 
@@ -77,7 +97,7 @@ impl ForceField {
     }
 
     /// Overwrites the load of each body from `first` on with its constant load, plus the forces of gravity, the walls
-    /// and the pairs on its blobs. Adds the energy of the constant forces, gravity and the walls to `energy`.
+    /// and the term between all blobs. Adds the energy of the constant forces, gravity and the walls to `energy`.
     fn write_loads_in_turn(
         &self,
         x: &Configuration,
@@ -86,21 +106,21 @@ impl ForceField {
         energy: &mut f64,
     ) {
         let interactions = &self.interactions;
-        let neighbours = self.neighbours.as_ref().filter(|_| has_pairs(x));
+        let all_blobs = self.pair_sums.iter().find(|sum| has_pairs(x) && sum.has_all_blobs());
         for (body, load) in (first..).zip(loads) {
             *energy += interactions.constant_force_energy(x, body);
-            let about_tracking_point = interactions.constant_load(x.bodies().group_of(body));
+            let about_tracking_point = interactions.constant_load(x.bodies(), body);
             *load = about_tracking_point.load_about(-x.tracking_arm(body));
 
+            let group = x.bodies().group_of(body);
             let is_fixed = x.bodies().shape(body).is_fixed();
             for (blob, &arm) in x.bodies().blobs(body).zip(x.arms_of(body)) {
                 let (external_energy, external_force) = if is_fixed {
                     (0.0, Vec3::ZERO)
                 } else {
-                    interactions.external(x.positions()[blob])
+                    interactions.external(group, x.positions()[blob])
                 };
-                let pair_force =
-                    neighbours.map_or(Vec3::ZERO, |neighbours| neighbours.force_on(blob));
+                let pair_force = all_blobs.map_or(Vec3::ZERO, |sum| sum.force_on(blob));
                 *energy += external_energy;
                 *load += BodyVector::force_at(arm, external_force + pair_force);
             }

@@ -1,11 +1,14 @@
 //! The list of potentials and constant loads in a system, and their terms for one blob or one pair.
 
-use multiblob_geometry::{Boundaries, CellList};
-use multiblob_lie::Vec3;
-use multiblob_rigid::{BodyVector, Configuration};
-use multiblob_simd::{Lanes, Scalar};
+use std::sync::Arc;
 
+use multiblob_geometry::Boundaries;
+use multiblob_lie::Vec3;
+use multiblob_rigid::{Bodies, BodyVector, Configuration};
+
+use crate::magnetism::Magnetism;
 use crate::pair::PairPotential;
+use crate::partners::{PairTerm, Partners, Points};
 use crate::spring::Spring;
 use crate::wall::WallPotential;
 
@@ -18,13 +21,29 @@ pub struct Interactions {
     pub gravity: Vec3,
     /// Potentials between each blob and each wall.
     pub walls: Vec<WallPotential>,
-    /// Potentials between blobs of different bodies.
-    pub pairs: Vec<PairPotential>,
+    /// Central potentials between different bodies. No two terms have the same partners.
+    pub pairs: Vec<PairTerm>,
     /// Springs between tracking points.
     pub springs: Vec<Spring>,
-    /// For each group, the constant force on the tracking point of each of its bodies, and the constant torque.
-    /// The list may be empty. The force has the energy −F·r, and the torque has none.
-    pub constant_loads: Vec<BodyVector>,
+    /// What acts on each group besides. The list may be empty.
+    pub of_groups: Vec<GroupForces>,
+    /// The magnetic moments, and what acts on them.
+    pub magnetism: Magnetism,
+}
+
+/// What acts on the bodies of one group alone.
+///
+/// A constant load acts at the tracking point r. Its force has the energy −F·r, and its torque has none.
+#[derive(Clone, Debug, Default)]
+pub struct GroupForces {
+    /// A further weight of each blob, in energy per blob radius.
+    pub gravity: Vec3,
+    /// Further potentials between each blob and each wall.
+    pub walls: Vec<WallPotential>,
+    /// The constant load on every body.
+    pub load: BodyVector,
+    /// A further constant load for each body, in their order. The list may be empty.
+    pub loads: Arc<[BodyVector]>,
 }
 
 impl Interactions {
@@ -36,20 +55,33 @@ impl Interactions {
             walls: Vec::new(),
             pairs: Vec::new(),
             springs: Vec::new(),
-            constant_loads: Vec::new(),
+            of_groups: Vec::new(),
+            magnetism: Magnetism::default(),
         }
     }
 
-    /// The distance from a wall that every blob centre must exceed, in blob radii. It is a if a wall potential is
+    /// Adds a central potential between these `partners`.
+    pub fn add_pair(&mut self, partners: Partners, potential: PairPotential) {
+        match self.pairs.iter_mut().find(|term| term.partners == partners) {
+            Some(term) => term.potentials.push(potential),
+            None => self.pairs.push(PairTerm { partners, potentials: vec![potential] }),
+        }
+    }
+
+    /// The largest distance from a wall that any blob centre must exceed, in blob radii. It is a if a wall potential is
     /// infinite at contact, and 0 otherwise.
     pub fn min_height(&self) -> f64 {
-        self.walls.iter().map(|wall| wall.min_height()).fold(0.0, f64::max)
+        let of_groups = self.of_groups.iter().flat_map(|forces| &forces.walls);
+        self.walls.iter().chain(of_groups).map(WallPotential::min_height).fold(0.0, f64::max)
     }
 
     /// The distance from a wall that the blob centres of one body must exceed, in blob radii. It is 0 for a fixed
     /// body, which has no energy with the walls.
     pub fn min_height_of(&self, x: &Configuration, body: usize) -> f64 {
-        if x.bodies().shape(body).is_fixed() { 0.0 } else { self.min_height() }
+        if x.bodies().shape(body).is_fixed() {
+            return 0.0;
+        }
+        self.walls_of(x.bodies().group_of(body)).map(WallPotential::min_height).fold(0.0, f64::max)
     }
 
     /// Whether a body's blobs are in the fluid, and have a finite energy with the walls.
@@ -60,24 +92,36 @@ impl Interactions {
             .all(|&position| self.boundaries.clearance(position) > min_height)
     }
 
-    /// The largest cut-off of the pair potentials in blob radii, if there are any.
+    /// The largest cut-off of the potentials between blobs in blob radii, if there are any.
     pub fn pair_range(&self) -> Option<f64> {
-        self.pairs.iter().map(PairPotential::cutoff).reduce(f64::max)
+        let between_blobs = self.pairs.iter().filter(|term| term.partners.points == Points::Blobs);
+        between_blobs.map(PairTerm::range).reduce(f64::max)
     }
 
-    /// An empty list for finding the pairs within range, if there is a pair potential.
-    pub fn cell_list(&self) -> Option<CellList> {
-        self.pair_range().map(|range| CellList::new(range, &self.boundaries))
-    }
-
-    /// The constant load on each body of a group, about its tracking point.
-    pub fn constant_load(&self, group: usize) -> BodyVector {
-        self.constant_loads.get(group).copied().unwrap_or_default()
+    /// The constant load on a body, about its tracking point.
+    #[inline]
+    pub fn constant_load(&self, bodies: &Bodies, body: usize) -> BodyVector {
+        let group = bodies.group_of(body);
+        let Some(forces) = self.of_groups.get(group) else { return BodyVector::ZERO };
+        let own = forces.loads.get(body - bodies.members(group).start);
+        own.map_or(forces.load, |&own| forces.load + own)
     }
 
     /// The energy −F·r of the constant force F on a body's tracking point r.
     pub fn constant_force_energy(&self, x: &Configuration, body: usize) -> f64 {
-        -self.constant_load(x.bodies().group_of(body)).linear.dot(x.tracked_pose(body).position)
+        -self.constant_load(x.bodies(), body).linear.dot(x.tracked_pose(body).position)
+    }
+
+    /// The weight of each blob of a group, in energy per blob radius.
+    #[inline]
+    pub fn gravity_on(&self, group: usize) -> Vec3 {
+        self.of_groups.get(group).map_or(self.gravity, |forces| self.gravity + forces.gravity)
+    }
+
+    /// The sum of gravity and the constant force on a body.
+    pub fn net_force(&self, bodies: &Bodies, body: usize) -> Vec3 {
+        let weight = bodies.blobs(body).len() as f64 * self.gravity_on(bodies.group_of(body));
+        self.constant_load(bodies, body).linear + weight
     }
 
     /// Ties each spring of a starting configuration to its image, which is the nearest unless the spring names one.
@@ -106,20 +150,21 @@ impl Interactions {
         self.springs[index].evaluate(x, image, &self.boundaries)
     }
 
-    /// The energy of one blob with gravity and the walls, and the force on it.
+    /// The energy of one blob of a group with gravity and the walls, and the force on it.
     #[inline]
-    pub fn external(&self, position: Vec3) -> (f64, Vec3) {
-        let (energy, force) = self.with_walls(position);
-        (energy - self.gravity.dot(position), force + self.gravity)
+    pub fn external(&self, group: usize, position: Vec3) -> (f64, Vec3) {
+        let (energy, force) = self.with_walls(group, position);
+        let gravity = self.gravity_on(group);
+        (energy - gravity.dot(position), force + gravity)
     }
 
-    /// The energy of one blob with the walls, and their force on it.
+    /// The energy of one blob of a group with the walls, and their force on it.
     #[inline]
-    pub fn with_walls(&self, position: Vec3) -> (f64, Vec3) {
+    pub fn with_walls(&self, group: usize, position: Vec3) -> (f64, Vec3) {
         let mut energy = 0.0;
         let mut force = Vec3::ZERO;
         for (height, normal) in self.boundaries.walls(position) {
-            for (term, slope) in self.walls.iter().map(|wall| wall.evaluate(height)) {
+            for (term, slope) in self.walls_of(group).map(|wall| wall.evaluate(height)) {
                 energy += term;
                 force -= slope * normal;
             }
@@ -127,13 +172,10 @@ impl Interactions {
         (energy, force)
     }
 
-    /// The sum of the pair potentials between two blobs, whose centres differ by the vector `separation`.
+    /// The potentials between a group's blobs and each wall.
     #[inline]
-    pub fn pair_energy(&self, separation: Vec3) -> f64 {
-        let distance = separation.norm();
-        let [distance, inverse] =
-            [distance, distance.recip()].map(|value| Lanes::splat(Scalar, value));
-        // The potentials are written for vector lanes. Here there is one lane, and its `sum` reads it.
-        self.pairs.iter().map(|pair| pair.evaluate(distance, inverse)[0].sum()).sum()
+    fn walls_of(&self, group: usize) -> impl Iterator<Item = &WallPotential> {
+        let own = self.of_groups.get(group).map_or(&[][..], |forces| &forces.walls);
+        self.walls.iter().chain(own)
     }
 }

@@ -1,4 +1,4 @@
-//! The pair forces on every blob, shared among threads and ranks by layers of cells.
+//! The pair forces on every blob, shared among threads and ranks by layers of cells. A tracking point counts as a blob here.
 //!
 //! Each pair is taken once, and acts on both its blobs. So a layer's [`LayerSum`] has forces for the next layer too. It
 //! keeps them in a segment of its own, and they are added at the end. The order of every sum then depends on the
@@ -9,7 +9,6 @@ use std::ops::Range;
 use multiblob_geometry::{BlobInCell, Boundaries, SortedBlobs};
 use multiblob_lie::Vec3;
 use multiblob_ranks::Ranks;
-use multiblob_rigid::Configuration;
 use multiblob_simd::VectorPath;
 use rayon::prelude::*;
 
@@ -20,17 +19,12 @@ use crate::pair::PairPotential;
 /// The number of blobs up to which one thread does all the work. Waking another would cost more than it saves.
 const SERIAL_BLOBS: usize = 512;
 
-/// The owner of the blobs of all fixed bodies. Blobs with one owner do not act on each other.
-const FIXED_OWNER: u32 = u32::MAX;
-
 /// The workspace for summing the pair potentials over each blob's neighbours.
 #[derive(Clone, Debug)]
 pub struct Neighbours {
     sorted: SortedBlobs,
     /// The largest cut-off, in blob radii.
     range: f64,
-    /// For each blob, the number of its body, or [`FIXED_OWNER`].
-    owners: Vec<u32>,
     /// The site of each entry of `sorted`.
     sites: Vec<Site>,
     /// The entries of `sorted` in each layer.
@@ -51,7 +45,6 @@ impl Neighbours {
         Self {
             sorted: SortedBlobs::new(range, boundaries),
             range,
-            owners: Vec::new(),
             sites: Vec::new(),
             layers: Vec::new(),
             forces: Vec::new(),
@@ -61,17 +54,18 @@ impl Neighbours {
         }
     }
 
-    /// Finds the force on every blob, and returns the energy of all pairs. Each rank sums a share of the layers, and
-    /// all get the result.
+    /// Finds the force on every blob, and returns the energy of all pairs. Blobs with the same entry in `owners` do not
+    /// act on each other. Each rank sums a share of the layers, and all get the result.
     pub fn evaluate(
         &mut self,
         pairs: &[PairPotential],
         path: VectorPath,
         ranks: &Ranks,
-        x: &Configuration,
+        positions: &[Vec3],
+        owners: &[u32],
     ) -> f64 {
-        let count = x.positions().len();
-        self.sort_into_cells(x);
+        let count = positions.len();
+        self.sort_into_cells(positions, owners);
         self.forces.resize(2 * count, Vec3::ZERO);
         self.energies.resize(self.layers.len(), 0.0);
         self.sum_layers(share_of(ranks.own_part(count), &self.layers), pairs, path);
@@ -89,20 +83,15 @@ impl Neighbours {
         self.forces[self.places[blob] as usize]
     }
 
-    /// Rebuilds `sorted`, `layers` and `sites` for the blobs of `x`.
-    fn sort_into_cells(&mut self, x: &Configuration) {
-        let Self { sorted, owners, sites, layers, .. } = self;
-        let count = x.positions().len();
-        sorted.sort(x.positions());
+    /// Rebuilds `sorted`, `layers` and `sites` for these blobs.
+    fn sort_into_cells(&mut self, positions: &[Vec3], owners: &[u32]) {
+        let Self { sorted, sites, layers, .. } = self;
+        let count = positions.len();
+        sorted.sort(positions);
         layers.clear();
         layers.extend(sorted.layers());
-        owners.resize(count, 0);
-        for body in 0..x.bodies().count() {
-            let owner = if x.bodies().shape(body).is_fixed() { FIXED_OWNER } else { body as u32 };
-            owners[x.bodies().blobs(body)].fill(owner);
-        }
         let site = |&BlobInCell { blob, .. }: &BlobInCell| Site {
-            position: sorted.wrapped(x.positions()[blob]),
+            position: sorted.wrapped(positions[blob]),
             owner: owners[blob].into(),
         };
         if count > SERIAL_BLOBS {

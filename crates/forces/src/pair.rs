@@ -1,7 +1,11 @@
-//! Potentials between blobs of different bodies.
+//! Central potentials between points of different bodies.
+
+use std::sync::Arc;
 
 use multiblob_rigid::BLOB_DIAMETER;
 use multiblob_simd::{Isa, Lanes, Scalar};
+
+use crate::spline::Spline;
 
 /// The number of decay lengths over which an exponential falls to 1e-5.
 const CUTOFF_IN_RANGES: f64 = 11.5;
@@ -38,15 +42,18 @@ pub enum PairLaw {
         /// The screening length, in blob radii.
         range: f64,
     },
+    /// U from a table.
+    Table(Arc<Spline>),
 }
 
 impl PairLaw {
     /// The default cut-off in blob radii: 2a + 11.5 ranges, and at least 3.4 widths past each Gaussian's centre.
-    /// By then every term has fallen to 1e-5 of its size at contact, or at its centre.
+    /// By then every term has fallen to 1e-5 of its size at contact, or at its centre. A table ends at its last row.
     pub fn default_cutoff(&self) -> f64 {
         let (range, gaussians) = match self {
             Self::SoftSphere { range, gaussians, .. } => (range, &gaussians[..]),
             Self::Yukawa { range, .. } => (range, &[][..]),
+            Self::Table(spline) => return spline.end(),
         };
         gaussians
             .iter()
@@ -58,6 +65,7 @@ impl PairLaw {
     #[inline(always)]
     fn evaluate<S: Isa>(&self, distance: Lanes<S>, inverse: Lanes<S>) -> [Lanes<S>; 2] {
         match *self {
+            Self::Table(ref spline) => distance.each(|distance| spline.evaluate(distance)),
             Self::SoftSphere { strength, range, ref gaussians } => {
                 // max(r, 2a). Overlapping blobs take the value and the slope at contact.
                 let outside = distance.choose(BLOB_DIAMETER, BLOB_DIAMETER, distance);
@@ -102,6 +110,15 @@ impl PairPotential {
     /// The distance from which the energy is zero, in blob radii.
     pub fn cutoff(&self) -> f64 {
         self.cutoff
+    }
+
+    /// The shifted energy at one `distance`.
+    #[inline]
+    pub(crate) fn energy(&self, distance: f64) -> f64 {
+        let [distance, inverse] =
+            [distance, distance.recip()].map(|value| Lanes::splat(Scalar, value));
+        // The laws are written for vector lanes. Here there is one lane, and its `sum` reads it.
+        self.evaluate(distance, inverse)[0].sum()
     }
 
     /// The shifted energy and its slope dU/dr in each lane, from the `distance` r and its `inverse` 1/r. Both are

@@ -1,9 +1,13 @@
 //! Potentials between a blob and a wall.
 
+use std::sync::Arc;
+
 use multiblob_rigid::BLOB_RADIUS;
 
+use crate::spline::Spline;
+
 /// The energy U(h) of a blob whose centre is at the distance h from a wall. The blob touches the wall at h = a.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum WallPotential {
     /// U = `strength` exp(−(h − a)/`range`)/(h − a), which is infinite for h ≤ a.
     Yukawa {
@@ -26,14 +30,17 @@ pub enum WallPotential {
         /// The height below which the wall repels, in blob radii.
         cutoff: f64,
     },
+    /// U from a table.
+    Table(Arc<Spline>),
 }
 
 impl WallPotential {
     /// The energy U and its derivative dU/dh, at a `height` in blob radii.
     #[inline]
-    pub fn evaluate(self, height: f64) -> (f64, f64) {
+    pub fn evaluate(&self, height: f64) -> (f64, f64) {
         let gap = height - BLOB_RADIUS;
-        match self {
+        match *self {
+            Self::Table(ref spline) => spline.evaluate(height).into(),
             Self::Yukawa { .. } if gap <= 0.0 => (f64::INFINITY, f64::NEG_INFINITY),
             Self::Yukawa { strength, range } => {
                 let energy = strength * (-gap / range).exp() / gap;
@@ -52,10 +59,10 @@ impl WallPotential {
 
     /// The height that a blob centre must exceed, in blob radii. Below it, the energy is infinite or the centre is
     /// beyond the wall.
-    pub(crate) fn min_height(self) -> f64 {
+    pub(crate) fn min_height(&self) -> f64 {
         match self {
             Self::Yukawa { .. } => BLOB_RADIUS,
-            Self::Soft { .. } | Self::Harmonic { .. } => 0.0,
+            Self::Soft { .. } | Self::Harmonic { .. } | Self::Table(_) => 0.0,
         }
     }
 }

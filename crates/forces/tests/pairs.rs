@@ -3,7 +3,7 @@
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::sync::{Arc, Mutex};
 
-use multiblob_forces::{ForceField, Interactions, PairLaw, PairPotential};
+use multiblob_forces::{ForceField, Interactions, PairLaw, PairPotential, PairTerm};
 use multiblob_geometry::Boundaries;
 use multiblob_lie::{Pose, UnitQuaternion, Vec3};
 use multiblob_ranks::{Link, Ranks};
@@ -24,7 +24,10 @@ fn domains() -> [Boundaries; 5] {
 }
 
 fn field(boundaries: Boundaries) -> ForceField {
-    let pairs = vec![PairPotential::new(PairLaw::Yukawa { strength: 2.3, range: 1.7 }, CUTOFF)];
+    let pairs = vec![PairTerm::between_all_blobs(PairPotential::new(
+        PairLaw::Yukawa { strength: 2.3, range: 1.7 },
+        CUTOFF,
+    ))];
     ForceField::new(Interactions { pairs, ..Interactions::new(boundaries) })
 }
 

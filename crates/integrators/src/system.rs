@@ -44,6 +44,8 @@ pub struct System {
     pub(crate) ambient: Ambient,
     /// The time that the current attempt at a step, or at a piece of one, covers.
     pub(crate) interval: Interval,
+    /// The time by which the forces' clock advances in a whole step.
+    step_time: f64,
     /// The thermal energy kT.
     pub(crate) kt: f64,
     /// The longest path that a blob may take in one step, in blob radii.
@@ -60,6 +62,7 @@ impl System {
             driver: None,
             ambient: Ambient::default(),
             interval: Interval { start: 0.0, duration: 1.0 },
+            step_time: 0.0,
             kt,
             max_move,
         }
@@ -70,6 +73,12 @@ impl System {
     pub fn with_flow(mut self, flow: Flow) -> Self {
         self.ambient.flow = flow;
         self
+    }
+
+    /// This system with forces that follow the time, in steps of `dt`. Without that, they stay as they are at time 0.
+    #[must_use]
+    pub fn with_clock(self, dt: f64) -> Self {
+        Self { step_time: dt, ..self }
     }
 
     /// The solver of the mobility problem.
@@ -104,13 +113,13 @@ impl System {
         fraction: f64,
         loads: &mut [BodyVector],
     ) -> Result<(), Interruption> {
-        self.forces.evaluate(x, loads);
+        let steps = self.interval.start + fraction * self.interval.duration;
+        self.forces.evaluate_at(x, steps * self.step_time, loads);
         if let Some(driver) = &self.driver {
-            let time = self.interval.start + fraction * self.interval.duration;
             let driven = &mut self.ambient.driven;
             driven.clear();
             driven.resize(x.bodies().blob_count(), Vec3::ZERO);
-            driver(x, time, loads, driven).map_err(Interruption::Driver)?;
+            driver(x, steps, loads, driven).map_err(Interruption::Driver)?;
         }
         match loads.iter().position(|load| !load.is_finite()) {
             Some(body) => Err(Interruption::BadStep(body, Fault::InfiniteForce)),

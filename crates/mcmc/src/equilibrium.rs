@@ -44,8 +44,7 @@ pub enum NoEquilibrium {
 
 /// Refuses a system in which any body feels a constant torque.
 pub fn check_torques(bodies: &Bodies, interactions: &Interactions) -> Result<(), NoEquilibrium> {
-    let driven =
-        |&body: &usize| interactions.constant_load(bodies.group_of(body)).angular != Vec3::ZERO;
+    let driven = |&body: &usize| interactions.constant_load(bodies, body).angular != Vec3::ZERO;
     (0..bodies.count()).find(driven).map_or(Ok(()), |body| Err(NoEquilibrium::Torque(body)))
 }
 
@@ -61,8 +60,8 @@ pub fn check_force_balance(
         }
         let forces = members.iter().flat_map(|&body| {
             [
-                bodies.blobs(body).len() as f64 * interactions.gravity,
-                interactions.constant_load(bodies.group_of(body)).linear,
+                bodies.blobs(body).len() as f64 * interactions.gravity_on(bodies.group_of(body)),
+                interactions.constant_load(bodies, body).linear,
             ]
         });
         // Forces that are meant to cancel may leave a rounding error.

@@ -114,7 +114,13 @@ fn place_anew(
         let is_outside = |pose| traps.body_to_move(body, pose).is_none();
         let count_near = |position| occupied.count_near(position);
         let candidate = search
-            .best_pose_where(is_outside, bodies.shape(body), region, count_near, trials)
+            .best_pose_where(
+                is_outside,
+                (bodies.group_of(body), bodies.shape(body)),
+                region,
+                count_near,
+                trials,
+            )
             .ok_or(no_room)?;
         misfits += usize::from(candidate.overlaps > 0);
         tracked[body] = candidate.pose;

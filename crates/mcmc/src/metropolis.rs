@@ -8,8 +8,7 @@
 //! A move looks only at its body's springs and neighbouring cells, so its cost does not depend on the
 //! number of bodies.
 
-use multiblob_forces::{Interactions, Spring};
-use multiblob_geometry::CellList;
+use multiblob_forces::{Interactions, Spring, Surroundings};
 use multiblob_lie::{Pose, UnitQuaternion, Vec3};
 use multiblob_mobility::{Key, Purpose};
 use multiblob_rigid::{Bodies, Configuration};
@@ -53,8 +52,8 @@ pub struct Metropolis {
     key: Key,
     /// The current sample.
     x: Configuration,
-    /// The blobs sorted into cells, if any pair potential acts.
-    cells: Option<CellList>,
+    /// The bodies in cells, for their pair terms.
+    surroundings: Surroundings,
     /// For each body, the numbers of the springs that end on it.
     springs_of: Vec<Vec<usize>>,
     /// The free bodies and clusters, in the order of a sweep.
@@ -83,13 +82,13 @@ impl Metropolis {
         let movers = free_movers(bodies, joined, |members| {
             Turning::of(members, &springs_of, &interactions, &x)
         });
-        let cells = cells_as_after_sweep(&interactions, &x, &movers);
+        let surroundings = surroundings_as_after_sweep(&interactions, &x, &movers);
         Self {
             interactions,
             kt,
             key,
             x,
-            cells,
+            surroundings,
             springs_of,
             movers,
             poses_before_move: Vec::new(),
@@ -158,20 +157,16 @@ impl Metropolis {
     fn offer_moves(&mut self, mover: &Mover, generator: &mut impl Rng) {
         // A move does not change the members' energy with each other. So it does no harm that their pair terms
         // are left out while they are not in the cell list, or that their springs are counted from both ends.
-        if let Some(cells) = &mut self.cells {
-            for &body in &mover.members {
-                cells.remove(body, self.x.positions_of(body));
-            }
+        for &body in &mover.members {
+            self.surroundings.remove(&self.x, body);
         }
         let energy = self.energy_of_mover(mover);
         let energy = self.offer(mover, Move::Translation, energy, generator);
         if mover.turning.is_allowed(&mover.members, &self.interactions, &self.x) {
             self.offer(mover, Move::Rotation, energy, generator);
         }
-        if let Some(cells) = &mut self.cells {
-            for &body in &mover.members {
-                cells.insert(body, self.x.positions_of(body));
-            }
+        for &body in &mover.members {
+            self.surroundings.insert(&self.x, body);
         }
     }
 
@@ -230,19 +225,7 @@ impl Metropolis {
     fn energy_of(&self, body: usize) -> f64 {
         let x = &self.x;
         let interactions = &self.interactions;
-        if !interactions.admits(x, body) {
-            return f64::INFINITY;
-        }
-        let mut energy = interactions.constant_force_energy(x, body);
-        for &position in x.positions_of(body) {
-            let (external_energy, _) = interactions.external(position);
-            energy += external_energy;
-            if let Some(cells) = &self.cells {
-                cells.for_each_near(body, position, |_, separation| {
-                    energy += interactions.pair_energy(separation)
-                });
-            }
-        }
+        let energy = self.surroundings.energy_of(interactions, x, body);
         let spring_energies = self.springs_of[body].iter().map(|&spring| {
             let (spring_energy, _) = interactions.spring_term(spring, x);
             spring_energy
@@ -284,20 +267,17 @@ fn free_movers(
     singles.chain(clusters).filter(is_free).collect()
 }
 
-/// The cell list of `x`, if any pair potential acts.
-///
-/// The blobs are in the order that every sweep leaves them in. A resumed chain then adds its energies in the same
-/// order as one that never stopped, and gets the same bits.
-fn cells_as_after_sweep(
+/// The surroundings of the bodies in `x`, with their points in the order that every sweep leaves them in. A resumed chain
+/// then adds its energies in the same order as one that never stopped, and gets the same bits.
+fn surroundings_as_after_sweep(
     interactions: &Interactions,
     x: &Configuration,
     movers: &[Mover],
-) -> Option<CellList> {
-    let mut cells = interactions.cell_list().filter(|_| x.bodies().count() > 1)?;
-    cells.rebuild(x.positions_by_body());
+) -> Surroundings {
+    let mut surroundings = Surroundings::new(interactions, x);
     for &body in movers.iter().flat_map(|mover| &mover.members) {
-        cells.remove(body, x.positions_of(body));
-        cells.insert(body, x.positions_of(body));
+        surroundings.remove(x, body);
+        surroundings.insert(x, body);
     }
-    Some(cells)
+    surroundings
 }

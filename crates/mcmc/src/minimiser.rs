@@ -127,7 +127,7 @@ impl Minimiser {
         let energy = self.forces.evaluate(x, &mut loads);
         for (body, load) in loads.iter_mut().enumerate() {
             let group = x.bodies().group_of(body);
-            load.angular -= self.forces.interactions().constant_load(group).angular;
+            load.angular -= self.forces.interactions().constant_load(x.bodies(), body).angular;
             if let Some(bounds) = self.bounds[group] {
                 let pressing = outward_part(load.linear, x.tracked_pose(body).position, bounds);
                 *load += BodyVector::force_at(x.tracking_arm(body), -pressing);

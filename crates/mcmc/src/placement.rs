@@ -67,7 +67,7 @@ pub fn place(
                 if first_misfit.is_some() { TRIALS_IN_CROWD } else { TRIALS_FOR_FREE_PLACE };
             let count_near = |position| occupied.count_near(position);
             let Candidate { pose, overlaps } = search
-                .best_pose(shape, region, count_near, trials)
+                .best_pose((group, shape), region, count_near, trials)
                 .ok_or(NoRoom { group, placed, obstacle: Obstacle::Wall })?;
             if overlaps > 0 {
                 let no_room = *first_misfit.get_or_insert(NoRoom {

@@ -41,31 +41,32 @@ pub struct PoseSearch<'a, R> {
 }
 
 impl<R: Rng> PoseSearch<'_, R> {
-    /// Tries up to `trials` poses in `region` that are clear of the walls. Returns the first that overlaps no blob,
-    /// or else the one that overlaps least, or `None` if no pose was clear of the walls. `count_near` gives the number
-    /// of blobs that a blob at some position overlaps.
+    /// Tries up to `trials` poses in `region`, for a body of this `group` and `shape`, that are clear of the walls. Returns the
+    /// first that overlaps no blob, or else the one that overlaps least, or `None` if no pose was clear of the walls.
+    /// `count_near` gives the number of blobs that a blob at some position overlaps.
     pub fn best_pose(
         &mut self,
-        shape: &Shape,
+        (group, shape): (usize, &Shape),
         region: Region,
         count_near: impl Fn(Vec3) -> usize,
         trials: usize,
     ) -> Option<Candidate> {
-        self.best_pose_where(|_| true, shape, region, count_near, trials)
+        self.best_pose_where(|_| true, (group, shape), region, count_near, trials)
     }
 
     /// The [best pose](Self::best_pose) among those that are clear of the walls, and for which `is_allowed` is true.
     pub fn best_pose_where(
         &mut self,
         is_allowed: impl Fn(Pose) -> bool,
-        shape: &Shape,
+        (group, shape): (usize, &Shape),
         region: Region,
         count_near: impl Fn(Vec3) -> usize,
         trials: usize,
     ) -> Option<Candidate> {
         let clear_poses = (0..ATTEMPTS).filter_map(|attempt| {
             let pose = self.random_pose(region);
-            (self.is_clear_of_walls(shape, pose, attempt) && is_allowed(pose)).then_some(pose)
+            (self.is_clear_of_walls(group, shape, pose, attempt) && is_allowed(pose))
+                .then_some(pose)
         });
         let mut best: Option<Candidate> = None;
         for pose in clear_poses.take(trials) {
@@ -87,10 +88,16 @@ impl<R: Rng> PoseSearch<'_, R> {
     }
 
     /// Whether no blob touches a wall. An early `attempt` must also have a low energy with the walls.
-    fn is_clear_of_walls(&self, shape: &Shape, tracked: Pose, attempt: usize) -> bool {
+    fn is_clear_of_walls(
+        &self,
+        group: usize,
+        shape: &Shape,
+        tracked: Pose,
+        attempt: usize,
+    ) -> bool {
         let is_careful = attempt < CAREFUL_ATTEMPTS && self.kt > 0.0;
         let grazes = |position: Vec3| {
-            let (energy, _) = self.interactions.with_walls(position);
+            let (energy, _) = self.interactions.with_walls(group, position);
             energy > CAREFUL_WALL_ENERGY * self.kt
         };
         blob_positions(shape, tracked).all(|position| {

@@ -153,7 +153,8 @@ fn replace_worst(
         let Movable { body, region } = worst.movable;
         let shape = crowd.configuration().bodies().shape(body);
         let count_near = |position| crowd.count_near(position);
-        let candidate = search.best_pose(shape, region, count_near, TRIALS_IN_CROWD)?;
+        let group = crowd.configuration().bodies().group_of(body);
+        let candidate = search.best_pose((group, shape), region, count_near, TRIALS_IN_CROWD)?;
         let centroid = shape.centroid_pose(candidate.pose);
         crowd.move_to(body, centroid);
     }

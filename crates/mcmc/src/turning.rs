@@ -4,7 +4,7 @@
 //! springs end on. A move leaves out the members' energy with each other, so it is offered only while no member
 //! can feel another's further images. A turn does not change that condition, which keeps the move symmetric.
 
-use multiblob_forces::Interactions;
+use multiblob_forces::{Interactions, PairTerm, Points};
 use multiblob_lie::Vec3;
 use multiblob_rigid::Configuration;
 
@@ -31,8 +31,17 @@ impl Turning {
             // A single blob has only its three translations.
             return if x.bodies().shape(body).can_turn() { Self::InPlace } else { Self::Never };
         }
+        // An induced moment does not turn with its body, so a turn would change the members' energy with each other.
+        if !interactions.magnetism.dipoles.is_empty() {
+            return Self::Never;
+        }
         if !boundaries.has_images() {
             return Self::InPlace;
+        }
+        // Only the reach of the blobs is checked before a turn, and a tracking point may lie beyond it.
+        let is_between_bodies = |term: &PairTerm| term.partners.points == Points::TrackingPoint;
+        if interactions.pairs.iter().any(is_between_bodies) {
+            return Self::Never;
         }
         // The moves are part of what a stored seed means, and chains in a whole box have no such move.
         if boundaries.box_size().is_some() {

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use multiblob_forces::{
-    ForceField, Gaussian, Interactions, PairLaw, PairPotential, Spring, WallPotential,
+    ForceField, Gaussian, GroupForces, Interactions, PairLaw, PairPotential, PairTerm, Spring,
+    WallPotential,
 };
 use multiblob_geometry::Boundaries;
 use multiblob_lie::{Pose, UnitQuaternion, Vec3};
@@ -42,7 +43,10 @@ fn heavy_boomerangs_come_to_lie_flat_on_a_singular_wall_whatever_their_torque() 
     let interactions = Interactions {
         gravity: -weight * Vec3::Z,
         walls: vec![WallPotential::Yukawa { strength: 2.3, range: 0.6 }],
-        constant_loads: vec![BodyVector { linear: Vec3::ZERO, angular: 30.0 * Vec3::X }],
+        of_groups: vec![GroupForces {
+            load: BodyVector { linear: Vec3::ZERO, angular: 30.0 * Vec3::X },
+            ..GroupForces::default()
+        }],
         ..Interactions::new(Boundaries::above_wall())
     };
     let bodies = Bodies::new([(built_in("boomerang"), 5)]);
@@ -84,7 +88,7 @@ fn forty_steps_take_a_crowd_lower_than_a_thousand_steps_of_relaxation() {
     let gaussians = vec![Gaussian { height: -5.0, centre: 3.0, width: 0.5 }];
     let law = PairLaw::SoftSphere { strength: 20.0, range: 0.5, gaussians };
     let interactions = Interactions {
-        pairs: vec![PairPotential::new(law, 7.75)],
+        pairs: vec![PairTerm::between_all_blobs(PairPotential::new(law, 7.75))],
         ..Interactions::new(Boundaries::periodic([38.825; 3]))
     };
     let bodies = Bodies::new([(built_in("hedgehog"), 147)]);

@@ -1,7 +1,7 @@
 //! Warnings before any work: of results that would look plausible and be wrong, and of needless cost.
 
 use multiblob_formats::Located;
-use multiblob_formats::scenario::{self, Force};
+use multiblob_formats::scenario::{self, Force, ForceTable};
 use multiblob_integrators::SchemeKind;
 use multiblob_mcmc::{Nesting, check_torques, clusters, possible_nesting};
 use multiblob_rigid::BLOB_DIAMETER;
@@ -102,14 +102,18 @@ fn jumps_into_shells(suspension: &Suspension) -> Option<String> {
 }
 
 /// A pair potential that is cut off while one of its terms is above 5% of its size at contact, or at its centre.
-fn short_cutoff(force: &Located<Force>, blob_radius: f64) -> Option<String> {
-    let (range, gaussians, cutoff) = match &force.value {
+fn short_cutoff(force: &Located<ForceTable>, blob_radius: f64) -> Option<String> {
+    let (range, gaussians, cutoff) = match &force.value.force {
         Force::SoftSphere { range, gaussians, cutoff, .. } => (range, &gaussians[..], (*cutoff)?),
         Force::Yukawa { range, cutoff, .. } => (range, &[][..], (*cutoff)?),
         Force::Gravity { .. }
         | Force::WallYukawa { .. }
         | Force::WallSoft { .. }
         | Force::WallHarmonic { .. }
+        | Force::WallTable { .. }
+        | Force::Table { .. }
+        | Force::MagneticField { .. }
+        | Force::Dipole { .. }
         | Force::Spring { .. } => return None,
     };
     let extent = gaussians

@@ -1,6 +1,6 @@
 //! Whether the bodies and the forces fit into the box. Lengths here are in the scenario's units.
 
-use multiblob_formats::scenario::{self, Force};
+use multiblob_formats::scenario::{self, Force, ForceTable};
 use multiblob_formats::{InputError, Located, Place};
 use multiblob_geometry::Axis;
 use multiblob_rigid::{BLOB_DIAMETER, Bodies};
@@ -8,6 +8,9 @@ use multiblob_rpy::MIN_PERIOD;
 
 use crate::domain::MobilityKind;
 use crate::{Domain, MAX_DISTANCE, Units, figure};
+
+/// What stands for the cut-off of a table in a message. Unlike the other limits, it is not a key.
+const LAST_DISTANCE: &str = "last distance";
 
 /// Refuses a box in which a body would overlap its own image, or a blob would feel two images of another, a
 /// period too short for the sum over a wall's images, and a channel that is narrower than a blob.
@@ -85,23 +88,30 @@ impl Side {
         )))
     }
 
-    fn check_force(self, force: &Located<Force>) -> Result<(), InputError> {
-        let (key, distance) = match force.value {
+    fn check_force(self, force: &Located<ForceTable>) -> Result<(), InputError> {
+        let (key, distance) = match force.value.force {
             Force::SoftSphere { cutoff, .. } | Force::Yukawa { cutoff, .. } => {
                 ("cutoff", cutoff.unwrap_or(0.0))
+            }
+            Force::Dipole { cutoff, .. } => ("cutoff", cutoff),
+            Force::Table { ref values } => {
+                (LAST_DISTANCE, values.last().map_or(0.0, |row| row.value[0]))
             }
             Force::Spring { length, .. } => ("length", length),
             Force::Gravity { .. }
             | Force::WallYukawa { .. }
             | Force::WallSoft { .. }
-            | Force::WallHarmonic { .. } => return Ok(()),
+            | Force::WallHarmonic { .. }
+            | Force::WallTable { .. }
+            | Force::MagneticField { .. } => return Ok(()),
         };
         if !exceeds(2.0 * distance, self.length) {
             return Ok(());
         }
+        let named = if key == LAST_DISTANCE { key.to_owned() } else { format!("`{key}`") };
         Err(force.place.error(format!(
             "the box is {} along {}, too small for this {key} of {}; make every periodic side of domain.size at \
-             least {}, or give a `{key}` of at most {}",
+             least {}, or give a {named} of at most {}",
             figure(self.length), self.axis, figure(distance), figure(2.0 * distance), figure(0.5 * self.length)
         )))
     }

@@ -1,17 +1,19 @@
 //! A scenario's forces, in internal units.
 
-use multiblob_forces::{Gaussian, Interactions, PairLaw, PairPotential, Spring, WallPotential};
-use multiblob_formats::scenario::{self, BodyGroup, Force};
+use std::sync::Arc;
+
+use multiblob_forces::{
+    Dipoles, Gaussian, Interactions, Magnet, MagneticField, PairLaw, PairPotential, Spline, Spring,
+    WallPotential,
+};
+use multiblob_formats::scenario::{self, Force};
 use multiblob_formats::{InputError, Located, Place};
 use multiblob_geometry::{Axis, Boundaries};
 use multiblob_lie::Vec3;
-use multiblob_rigid::{Bodies, BodyVector, Shape};
+use multiblob_rigid::Bodies;
 
-use crate::{Units, spring_images};
-
-/// The refusal of a torque on a body of one blob.
-pub const TORQUE_ON_A_BLOB: &str =
-    "a single blob cannot turn; remove the torque, or use a shape such as sphere-12";
+use crate::force_scope::Scope;
+use crate::{Units, group_forces, spring_images};
 
 /// Builds the interactions, and records in `file` the default cut-offs, and the springs' images in any starting frame.
 pub fn build(
@@ -23,16 +25,13 @@ pub fn build(
     spring_images::take_from_start(file, &boundaries.scaled(units.length));
     let mut all = Interactions::new(boundaries);
     for (group, (shape, _)) in file.bodies.iter().zip(bodies.groups()) {
-        all.constant_loads.push(constant_load(group, shape, units)?);
+        all.of_groups.push(group_forces::constant_loads(group, shape, units)?);
+        all.magnetism.magnets.push(group_forces::magnet(group, shape, units)?);
     }
-    for Located { value: force, place } in &mut file.forces {
-        add(&mut all, force, units);
-        if !all.boundaries.has_walls() && !all.walls.is_empty() {
-            return Err(place.error(
-                "this domain has no wall; remove this force, or set domain.kind to \"wall\", \
-                 \"periodic-wall\" or \"slip-channel\"",
-            ));
-        }
+    for Located { value: table, place } in &mut file.forces {
+        let scope = Scope::new(table, &file.bodies)?;
+        let force = &mut table.force;
+        Target { all: &mut all, scope, place }.add(force, units)?;
         if let Force::Spring { bodies: [first, second], .. } = *force
             && (first == second || first.max(second) >= bodies.count() as u64)
         {
@@ -59,73 +58,138 @@ fn check_image(image: [i32; 3], boundaries: &Boundaries, place: &Place) -> Resul
     })
 }
 
-/// A group's `force` and `torque`, which act on each of its bodies at the tracking point.
-fn constant_load(group: &BodyGroup, shape: &Shape, units: Units) -> Result<BodyVector, InputError> {
-    if let Some(torque) = &group.torque
-        && shape.is_free_blob()
-        && torque.value != [0.0; 3]
-    {
-        return Err(torque.place.error(TORQUE_ON_A_BLOB));
-    }
-    let [fx, fy, fz] = group.force.unwrap_or_default();
-    let [tx, ty, tz] = group.torque.as_ref().map_or([0.0; 3], |torque| torque.value);
-    Ok(units.load_in([fx, fy, fz, tx, ty, tz]))
+/// The interactions that one of `[[forces]]` is added to, with what that force acts on, and its place for errors.
+struct Target<'a> {
+    all: &'a mut Interactions,
+    scope: Scope,
+    place: &'a Place,
 }
 
-/// Converts one of `[[forces]]`, and adds it to `all`.
-fn add(all: &mut Interactions, force: &mut Force, units: Units) {
-    let energy = |value: f64| value / units.energy;
-    let length = |value: f64| value / units.length;
-    match *force {
-        Force::Gravity { per_blob } => all.gravity += Vec3::from(per_blob) / units.force(),
-        Force::WallYukawa { strength, range } => {
-            all.walls
-                .push(WallPotential::Yukawa { strength: energy(strength), range: length(range) });
+impl Target<'_> {
+    /// Converts the force, and adds it.
+    fn add(&mut self, force: &mut Force, units: Units) -> Result<(), InputError> {
+        let energy = |value: f64| value / units.energy;
+        let length = |value: f64| value / units.length;
+        let spline = |values: &[Located<[f64; 2]>]| {
+            let row = |row: &Located<[f64; 2]>| [length(row.value[0]), energy(row.value[1])];
+            Arc::new(Spline::new(&values.iter().map(row).collect::<Vec<_>>()))
+        };
+        match *force {
+            Force::Gravity { per_blob } => self.add_gravity(Vec3::from(per_blob) / units.force()),
+            Force::WallYukawa { strength, range } => self.add_wall(WallPotential::Yukawa {
+                strength: energy(strength),
+                range: length(range),
+            })?,
+            Force::WallSoft { strength, range } => self.add_wall(WallPotential::Soft {
+                strength: energy(strength),
+                range: length(range),
+            })?,
+            Force::WallHarmonic { stiffness, cutoff } => {
+                self.add_wall(WallPotential::Harmonic {
+                    stiffness: stiffness / units.stiffness(),
+                    cutoff: length(cutoff),
+                })?
+            }
+            Force::WallTable { ref values } => {
+                self.add_wall(WallPotential::Table(spline(values)))?
+            }
+            Force::SoftSphere { strength, range, ref gaussians, ref mut cutoff } => {
+                let scaled = |g: &scenario::Gaussian| Gaussian {
+                    height: energy(g.height),
+                    centre: length(g.centre),
+                    width: length(g.width),
+                };
+                let gaussians = gaussians.iter().map(scaled).collect();
+                let law = PairLaw::SoftSphere {
+                    strength: energy(strength),
+                    range: length(range),
+                    gaussians,
+                };
+                self.add_pair(law, cutoff, units)?;
+            }
+            Force::Yukawa { strength, range, ref mut cutoff } => {
+                let law = PairLaw::Yukawa { strength: energy(strength), range: length(range) };
+                self.add_pair(law, cutoff, units)?;
+            }
+            Force::Table { ref values } => {
+                self.add_pair(PairLaw::Table(spline(values)), &mut None, units)?;
+            }
+            Force::MagneticField { field, angular_velocity } => {
+                self.check_magnets()?;
+                self.all.magnetism.fields.push(MagneticField {
+                    start: field.map(energy).into(),
+                    angular_velocity: units.time * Vec3::from(angular_velocity.unwrap_or_default()),
+                    groups: self.scope.groups().collect(),
+                });
+            }
+            Force::Dipole { strength, cutoff } => {
+                self.check_magnets()?;
+                self.all.magnetism.dipoles.push(Dipoles {
+                    strength: energy(strength) / units.length.powi(3),
+                    cutoff: length(cutoff),
+                    groups: self.scope.partners()?.groups,
+                });
+            }
+            Force::Spring { bodies, stiffness, length: rest, image } => {
+                self.all.springs.push(Spring {
+                    bodies: bodies.map(|body| body as usize),
+                    stiffness: stiffness / units.stiffness(),
+                    length: length(rest),
+                    starting_image: image,
+                });
+            }
         }
-        Force::WallSoft { strength, range } => {
-            all.walls
-                .push(WallPotential::Soft { strength: energy(strength), range: length(range) });
-        }
-        Force::WallHarmonic { stiffness, cutoff } => {
-            all.walls.push(WallPotential::Harmonic {
-                stiffness: stiffness / units.stiffness(),
-                cutoff: length(cutoff),
-            });
-        }
-        Force::SoftSphere { strength, range, ref gaussians, ref mut cutoff } => {
-            let scaled = |g: &scenario::Gaussian| Gaussian {
-                height: energy(g.height),
-                centre: length(g.centre),
-                width: length(g.width),
-            };
-            let gaussians = gaussians.iter().map(scaled).collect();
-            all.pairs.push(pair(
-                PairLaw::SoftSphere { strength: energy(strength), range: length(range), gaussians },
-                cutoff,
-                units,
-            ));
-        }
-        Force::Yukawa { strength, range, ref mut cutoff } => {
-            all.pairs.push(pair(
-                PairLaw::Yukawa { strength: energy(strength), range: length(range) },
-                cutoff,
-                units,
-            ));
-        }
-        Force::Spring { bodies, stiffness, length: rest, image } => {
-            let bodies = bodies.map(|body| body as usize);
-            all.springs.push(Spring {
-                bodies,
-                stiffness: stiffness / units.stiffness(),
-                length: length(rest),
-                starting_image: image,
-            });
+        Ok(())
+    }
+
+    fn add_gravity(&mut self, weight: Vec3) {
+        if self.scope.is_general() {
+            self.all.gravity += weight;
+        } else {
+            for group in self.scope.groups() {
+                self.all.of_groups[group].gravity += weight;
+            }
         }
     }
-}
 
-/// A law with its cut-off. If the scenario gives no `cutoff`, the default is written there, in the scenario's units.
-fn pair(law: PairLaw, cutoff: &mut Option<f64>, units: Units) -> PairPotential {
-    let cutoff = *cutoff.get_or_insert(units.length * law.default_cutoff());
-    PairPotential::new(law, cutoff / units.length)
+    fn add_wall(&mut self, potential: WallPotential) -> Result<(), InputError> {
+        if !self.all.boundaries.has_walls() {
+            return Err(self.place.error(
+                "this domain has no wall; remove this force, or set domain.kind to \"wall\", \
+                 \"periodic-wall\" or \"slip-channel\"",
+            ));
+        }
+        if self.scope.is_general() {
+            self.all.walls.push(potential);
+        } else {
+            for group in self.scope.groups() {
+                self.all.of_groups[group].walls.push(potential.clone());
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds a law with its cut-off. If the scenario gives no `cutoff`, the default is written there, in the scenario's units.
+    fn add_pair(
+        &mut self,
+        law: PairLaw,
+        cutoff: &mut Option<f64>,
+        units: Units,
+    ) -> Result<(), InputError> {
+        let cutoff = *cutoff.get_or_insert(units.length * law.default_cutoff());
+        self.all.add_pair(self.scope.partners()?, PairPotential::new(law, cutoff / units.length));
+        Ok(())
+    }
+
+    /// Refuses a magnetic force whose groups have nothing for it to act on.
+    fn check_magnets(&self) -> Result<(), InputError> {
+        let magnets = &self.all.magnetism.magnets;
+        if self.scope.groups().any(|group| magnets[group] != Magnet::default()) {
+            return Ok(());
+        }
+        Err(self.place.error(
+            "no body that this force acts on is magnetic; give a group a `moment` or a \
+             `susceptibility`, or remove this force",
+        ))
+    }
 }

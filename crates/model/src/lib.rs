@@ -19,6 +19,8 @@ mod domain;
 mod earlier_run;
 mod fit;
 mod flow;
+mod force_scope;
+mod group_forces;
 mod hydrodynamics;
 mod interactions;
 mod method;
@@ -38,8 +40,8 @@ mod units;
 
 pub use bodies::{Group, SLIP_NEEDS_SPIN};
 pub use domain::Domain;
+pub use group_forces::TORQUE_ON_A_BLOB;
 pub use hydrodynamics::Hydrodynamics;
-pub use interactions::TORQUE_ON_A_BLOB;
 pub use method::Task;
 pub use model::Model;
 pub use poses::configuration_at;

@@ -39,6 +39,11 @@ pub fn check_sampling(
         return Err(place.error("there is no equilibrium to sample with an active slip; remove it"));
     }
     let Suspension { bodies, interactions, .. } = suspension;
+    if interactions.magnetism.is_turning() {
+        return Err(file.place.error(
+            "there is no equilibrium to sample in a magnetic field that turns; remove its angular_velocity",
+        ));
+    }
     check_torques(bodies, interactions).and(check_force_balance(bodies, interactions)).map_err(
         |reason| file.place.error(format!("there is no equilibrium to sample: {reason}")),
     )?;

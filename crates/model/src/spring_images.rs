@@ -16,7 +16,7 @@ pub fn bonds(file: &scenario::Scenario, boundaries: &Boundaries, x: &Configurati
     let bond = |(bodies, &image)| Bond { bodies, shift: boundaries.image_shift(image).into() };
     file.forces
         .iter()
-        .filter_map(|force| ends(&force.value))
+        .filter_map(|force| ends(&force.value.force))
         .zip(x.spring_images())
         .map(bond)
         .collect()
@@ -37,10 +37,10 @@ pub fn take_from_start(file: &mut scenario::Scenario, boundaries: &Boundaries) {
     }
     let positions = starting_positions(file);
     for force in &mut file.forces {
-        let Some(bodies) = ends(&force.value) else { continue };
+        let Some(bodies) = ends(&force.value.force) else { continue };
         let Some(queue) = shifts.get_mut(&bodies) else { continue };
         let shift = if queue.len() > 1 { queue.pop_front() } else { queue.front().copied() };
-        if let (Force::Spring { image, .. }, Some(shift)) = (&mut force.value, shift) {
+        if let (Force::Spring { image, .. }, Some(shift)) = (&mut force.value.force, shift) {
             let kept = boundaries.in_periods(shift).map(f64::round);
             let apart = boundaries.in_periods(positions[bodies[0]] - positions[bodies[1]]);
             let is_nearest = (0..3).all(|axis| (apart[axis] - kept[axis]).abs() < CLEARLY_NEAREST);
@@ -62,7 +62,7 @@ pub fn unknown_image(file: &scenario::Scenario, boundaries: &Boundaries) -> Opti
         Some(boundaries.in_periods(separation).map(|periods| periods.round() as i32))
     };
     file.forces.iter().find_map(|force| {
-        let Force::Spring { bodies, image: None, .. } = force.value else { return None };
+        let Force::Spring { bodies, image: None, .. } = force.value.force else { return None };
         let bodies = bodies.map(|body| body as usize);
         let at_first = nearest(&first_positions, bodies)?;
         let now = nearest(&positions, bodies)?;

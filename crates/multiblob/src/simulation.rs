@@ -162,10 +162,11 @@ impl Simulation {
     ) -> Result<Self, Error> {
         let run = scenario.model().run_settings().ok();
         let dt = run.map_or(0.0, |run| run.dt);
-        let system = scenario.system()?;
+        let internal_dt = dt / scenario.suspension().units.time;
+        let system = scenario.system()?.with_clock(internal_dt);
         let scheme = run.map_or(SchemeKind::ALL[0], |run| run.scheme).build(&system, &x);
         let key = scenario.starts().key(replica);
-        let stepper = Stepper::new(system, scheme, x, dt / scenario.suspension().units.time, key);
+        let stepper = Stepper::new(system, scheme, x, internal_dt, key);
         let mut simulation =
             Self { scenario: scenario.clone(), replica, dt, stepper: stepper.after(health) };
         simulation.connect_drives();

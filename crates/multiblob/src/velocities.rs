@@ -50,7 +50,7 @@ pub(crate) fn solve(
     let hydrodynamics = scenario.agreed_hydrodynamics(task)?;
 
     let mut loads = vec![BodyVector::ZERO; x.bodies().count()];
-    let energy = hydrodynamics.forces().evaluate(x, &mut loads);
+    let energy = hydrodynamics.forces().evaluate_at(x, time / units.time, &mut loads);
     let mut blobs = vec![Vec3::ZERO; x.bodies().blob_count()];
     scenario.apply_drives(x, time, &mut loads, &mut blobs)?;
     suspension.flow.add_to(x, &mut blobs);
@@ -81,10 +81,11 @@ pub(crate) fn forces(
     time: f64,
 ) -> Result<Vec<[f64; 6]>, Error> {
     let mut loads = vec![BodyVector::ZERO; x.bodies().count()];
-    scenario.hydrodynamics_of_steps()?.forces().evaluate(x, &mut loads);
+    let units = scenario.suspension().units;
+    scenario.hydrodynamics_of_steps()?.forces().evaluate_at(x, time / units.time, &mut loads);
     let mut slips = vec![Vec3::ZERO; x.bodies().blob_count()];
     scenario.apply_drives(x, time, &mut loads, &mut slips)?;
-    Ok(loads_out(scenario.suspension().units, x, &loads))
+    Ok(loads_out(units, x, &loads))
 }
 
 /// Converts `loads` about the centroids to loads about the tracking points, in the scenario's units.

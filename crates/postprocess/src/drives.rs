@@ -1,6 +1,6 @@
 //! What drives the bodies of a run, and so keeps a component of their motion from being diffusion.
 
-use multiblob_forces::Interactions;
+use multiblob_forces::{GroupForces, Interactions};
 use multiblob_geometry::Axis;
 use multiblob_lie::Vec3;
 use multiblob_model::Suspension;
@@ -23,7 +23,7 @@ const NEGLIGIBLE_WORK: f64 = 0.02;
 /// They hold for all groups alike, since the fluid carries any body's drift to all the others.
 #[derive(Clone, Copy)]
 pub struct Drives {
-    /// Whether there is thermal noise, no body is active, and no program added forces or slips.
+    /// Whether there is thermal noise, no body is active, no field turns, and no program added forces or slips.
     is_brownian: bool,
     /// Whether a torque or the flow turns the bodies.
     drives_rotation: bool,
@@ -38,9 +38,10 @@ impl Drives {
         let is_sheared = suspension.flow.is_moving();
         let mut drives_rotation = is_sheared;
         let mut drives_translation = Axis::ALL.map(|axis| is_sheared && axis == FLOW_AXIS);
-        for group in free_groups(suspension) {
-            let force = net_force(suspension, group);
-            drives_rotation |= interactions.constant_load(group).angular != Vec3::ZERO;
+        for body in free_bodies(suspension) {
+            let force = interactions.net_force(&suspension.bodies, body);
+            drives_rotation |=
+                interactions.constant_load(&suspension.bodies, body).angular != Vec3::ZERO;
             for axis in Axis::ALL {
                 drives_translation[axis.index()] |= axis.of(force) != 0.0;
             }
@@ -49,12 +50,14 @@ impl Drives {
         if drives_rotation && interactions.boundaries.has_walls() {
             drives_translation = [true; 3];
         }
-        Self {
+        let drives = Self {
             is_brownian: suspension.is_thermal() && !has_active_bodies(suspension),
             drives_rotation,
             drives_translation,
             wall_axis: interactions.boundaries.wall_axis(),
-        }
+        };
+        // A field that turns may roll the bodies, and stir them through their dipoles, in any direction.
+        if interactions.magnetism.is_turning() { drives.with_program() } else { drives }
     }
 
     /// A copy that also has the forces or slips of a program, which may move any body in any way.
@@ -112,25 +115,40 @@ pub fn driving_loads(suspension: &Suspension, survey: &Survey) -> Option<Interac
 
     let mut loads = Interactions::new(all.boundaries);
     loads.gravity = unborne(all.gravity);
-    loads.constant_loads = all.constant_loads.iter().map(unborne_load).collect();
-    let is_loaded = loads.gravity != Vec3::ZERO
-        || free_groups(suspension).any(|group| loads.constant_load(group) != BodyVector::ZERO);
+    let of_group = |forces: &GroupForces| GroupForces {
+        gravity: unborne(forces.gravity),
+        walls: Vec::new(),
+        load: unborne_load(&forces.load),
+        loads: forces.loads.iter().map(unborne_load).collect(),
+    };
+    loads.of_groups = all.of_groups.iter().map(of_group).collect();
+    let is_loaded = has_constant_loads(suspension, &loads);
     (is_loaded || suspension.flow.is_moving() || has_active_bodies(suspension)).then_some(loads)
 }
 
 /// Whether anything from outside the suspension holds or pushes a body, or a body swims.
 pub fn has_external_forces(suspension: &Suspension) -> bool {
     let interactions = &suspension.interactions;
-    interactions.gravity != Vec3::ZERO
-        || interactions.constant_loads.iter().any(|&load| load != BodyVector::ZERO)
+    has_constant_loads(suspension, interactions)
+        || !interactions.magnetism.fields.is_empty()
         || suspension.bodies.groups().any(|(shape, _)| shape.is_fixed() || shape.is_active())
 }
 
-/// The sum of gravity and the constant force on each body of a group, in internal units.
-pub fn net_force(suspension: &Suspension, group: usize) -> Vec3 {
-    let shape = suspension.bodies.shape(suspension.bodies.members(group).start);
-    let interactions = &suspension.interactions;
-    interactions.constant_load(group).linear + shape.arms().len() as f64 * interactions.gravity
+/// Whether gravity or a constant load of `interactions` acts on any free body.
+fn has_constant_loads(suspension: &Suspension, interactions: &Interactions) -> bool {
+    let bodies = &suspension.bodies;
+    free_bodies(suspension).any(|body| {
+        interactions.gravity_on(bodies.group_of(body)) != Vec3::ZERO
+            || interactions.constant_load(bodies, body) != BodyVector::ZERO
+    })
+}
+
+/// The largest sum of gravity and the constant force along `axis` on any body of a group, with its sign and in internal
+/// units.
+pub fn strongest_force(suspension: &Suspension, group: usize, axis: Axis) -> f64 {
+    let Suspension { bodies, interactions, .. } = suspension;
+    let forces = bodies.members(group).map(|body| axis.of(interactions.net_force(bodies, body)));
+    forces.max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0)
 }
 
 /// Whether any group follows its force along the walls' `normal` clearly, and fast enough to matter.
@@ -138,7 +156,7 @@ fn is_settling(suspension: &Suspension, survey: &Survey, normal: Axis) -> bool {
     let negligible = NEGLIGIBLE_WORK * survey.mean_intervals();
     free_groups(suspension).any(|group| {
         let rise = survey.rises[group];
-        let work = normal.of(net_force(suspension, group)) * rise.mean;
+        let work = strongest_force(suspension, group, normal) * rise.mean;
         work * (rise.count as f64).sqrt() > SETTLING_WORK && work > negligible
     })
 }
@@ -147,6 +165,10 @@ fn is_settling(suspension: &Suspension, survey: &Survey, normal: Axis) -> bool {
 fn free_groups(suspension: &Suspension) -> impl Iterator<Item = usize> {
     let groups = suspension.bodies.groups().enumerate();
     groups.filter(|(_, (shape, _))| !shape.is_fixed()).map(|(group, _)| group)
+}
+
+fn free_bodies(suspension: &Suspension) -> impl Iterator<Item = usize> {
+    free_groups(suspension).flat_map(|group| suspension.bodies.members(group))
 }
 
 fn has_active_bodies(suspension: &Suspension) -> bool {

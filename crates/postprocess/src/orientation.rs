@@ -102,7 +102,7 @@ fn reference_axis(suspension: &Suspension) -> Axis {
     let boundaries = suspension.interactions.boundaries;
     match boundaries.wall_axis() {
         Some(normal) => normal,
-        None if boundaries.has_open_axis() || suspension.interactions.gravity.z != 0.0 => Axis::Z,
+        None if boundaries.has_open_axis() || has_weight_along_z(suspension) => Axis::Z,
         None => Axis::Y,
     }
 }
@@ -219,4 +219,9 @@ impl Observer for Orientations {
             findings.table(ORDER_TRACE, name, self.order_trace.points(), None);
         }
     }
+}
+
+/// Whether gravity pulls any group along z.
+fn has_weight_along_z(suspension: &Suspension) -> bool {
+    (0..suspension.groups.len()).any(|group| suspension.interactions.gravity_on(group).z != 0.0)
 }

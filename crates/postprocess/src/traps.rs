@@ -3,7 +3,7 @@
 use multiblob_geometry::{Axis, Boundaries};
 use multiblob_model::Suspension;
 
-use crate::drives::net_force;
+use crate::drives::strongest_force;
 
 /// The fraction of the value at which a mean square levels off, up to which the motion is surely still free.
 const FREE_FRACTION: f64 = 0.1;
@@ -15,7 +15,9 @@ pub struct Traps {
     /// Whether any body is fixed, and so may enclose or hinder the others.
     has_obstacles: bool,
     has_springs: bool,
-    /// The constant force across the walls on each body, which is zero without a wall.
+    /// Whether a field or a dipole acts on any moment.
+    is_magnetic: bool,
+    /// The largest constant force across the walls on a body, which is zero without a wall.
     weight: f64,
     /// If springs join any of the group's bodies to a fixed body, the largest sum of the stiffnesses on such a body.
     tether: Option<f64>,
@@ -32,9 +34,10 @@ impl Traps {
             boundaries,
             has_obstacles,
             has_springs,
+            is_magnetic: suspension.interactions.magnetism.acts(),
             weight: boundaries
                 .wall_axis()
-                .map_or(0.0, |axis| axis.of(net_force(suspension, group))),
+                .map_or(0.0, |axis| strongest_force(suspension, group, axis)),
             tether: tethers[suspension.bodies.members(group)]
                 .iter()
                 .flatten()
@@ -56,7 +59,7 @@ impl Traps {
 
     /// Whether anything could hold the bodies at an angle.
     pub fn may_orient(&self) -> bool {
-        self.has_obstacles || self.has_springs || self.boundaries.has_walls()
+        self.has_obstacles || self.has_springs || self.is_magnetic || self.boundaries.has_walls()
     }
 
     /// Whether a mean `square` along `axis` is large enough for the two walls of a channel to show in it. Across a width

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use multiblob_forces::{ForceField, Interactions, PairLaw, PairPotential};
+use multiblob_forces::{ForceField, Interactions, PairLaw, PairPotential, PairTerm};
 use multiblob_geometry::Boundaries;
 use multiblob_lie::{Pose, UnitQuaternion, Vec3};
 use multiblob_rigid::{Bodies, BodyVector, Configuration, Shape};
@@ -40,7 +40,7 @@ fn a_large_lattice_has_its_exact_loads_and_energy_on_any_threads() {
     let law = PairLaw::Yukawa { strength: 2.3, range: 1.7 };
     let interactions = Interactions {
         gravity: -0.6 * Vec3::Z,
-        pairs: vec![PairPotential::new(law, cutoff)],
+        pairs: vec![PairTerm::between_all_blobs(PairPotential::new(law, cutoff))],
         ..Interactions::new(Boundaries::periodic_wall([Some(SIDE as f64 * SPACING), None]))
     };
     let x = lattice();

@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use super::rows;
 use crate::document::{Node, Table, Value, serialize_rows};
-use crate::table::layout::{BLOBS, POSES, SLIPS};
+use crate::table::layout::{BLOBS, LOADS, POSES, SLIPS};
 use crate::table::{self, Row};
 use crate::{InputError, Located, Place, unknown_name};
 
@@ -36,6 +36,12 @@ pub struct BodyGroup {
     pub force: Option<[f64; 3]>,
     /// A constant torque on each body, in the lab frame (force · length).
     pub torque: Option<Located<[f64; 3]>>,
+    /// A further constant force and torque for each body.
+    pub loads: Option<Located<Loads>>,
+    /// A permanent magnetic moment, in the shape's frame (energy/field).
+    pub moment: Option<Located<[f64; 3]>>,
+    /// The moment that the applied field induces along itself, over that field (energy/field²).
+    pub susceptibility: Option<f64>,
     /// The direction in the shape's frame that analysis follows. It is not zero, and not yet
     /// normalised.
     pub axis: Option<Located<[f64; 3]>>,
@@ -45,6 +51,11 @@ pub struct BodyGroup {
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub fixed: bool,
 }
+
+/// A force and a torque for each body of a group, in the lab frame. Copies of the scenario share them.
+#[derive(Clone, Debug, Serialize)]
+#[serde(transparent)]
+pub struct Loads(#[serde(serialize_with = "serialize_rows")] pub Arc<Vec<Located<[f64; 6]>>>);
 
 /// A shape, by its name or by its blobs.
 #[derive(Clone, Debug, Serialize)]
@@ -144,7 +155,19 @@ fn make_names_unique(entries: &mut [GroupEntry]) -> Result<(), InputError> {
 
 fn read_group(node: &Node, folder: &Path, blob_radius: f64) -> Result<GroupEntry, InputError> {
     let table = node.table()?.allow(&[
-        "name", "shape", "poses", "count", "region", "force", "torque", "axis", "slip", "fixed",
+        "name",
+        "shape",
+        "poses",
+        "count",
+        "region",
+        "force",
+        "torque",
+        "loads",
+        "moment",
+        "susceptibility",
+        "axis",
+        "slip",
+        "fixed",
     ])?;
     let shape = table.required("shape")?;
     let shape_name = shape.text().ok().and_then(|text| Path::new(text).file_stem()?.to_str());
@@ -154,14 +177,26 @@ fn read_group(node: &Node, folder: &Path, blob_radius: f64) -> Result<GroupEntry
         placement: read_placement(&table, folder)?,
         force: table.optional("force", Node::vector)?,
         torque: table.optional("torque", |torque| Ok(torque.locate(torque.vector()?)))?,
+        loads: table.optional("loads", |loads| read_loads(loads, folder))?,
+        moment: table.optional("moment", |moment| Ok(moment.locate(moment.vector()?)))?,
+        susceptibility: table.optional("susceptibility", Node::number)?,
         axis: table.optional("axis", read_axis)?,
         slip: table.optional("slip", |slip| read_slip(slip, folder))?,
         fixed: table.optional("fixed", Node::flag)?.unwrap_or(false),
     };
-    if let Some(load) = table.get("force").or(table.get("torque")).filter(|_| group.fixed) {
+    let load = ["force", "torque", "loads"].into_iter().find_map(|key| table.get(key));
+    if let Some(load) = load.filter(|_| group.fixed) {
         return Err(load
             .place
             .error("a fixed body does not answer to this; remove it, or remove `fixed`"));
+    }
+    let count = group.placement.value.count();
+    if let Some(loads) = group.loads.as_ref().filter(|loads| loads.value.0.len() != count) {
+        return Err(loads.place.error(format!(
+            "there are {} loads, but the group has {count} bodies; give one for each body, or use \
+             `force` and `torque` for a load on all of them",
+            loads.value.0.len()
+        )));
     }
     Ok(GroupEntry { group, name_place: table.get("name").map(|name| name.place.clone()) })
 }
@@ -233,6 +268,12 @@ fn pose(row: Row) -> Result<Located<[f64; 7]>, InputError> {
         return Err(row.place.error("the quaternion is zero; write 1 0 0 0 for no rotation"));
     }
     Ok(rows::leading(row))
+}
+
+fn read_loads(node: &Node, folder: &Path) -> Result<Located<Loads>, InputError> {
+    let what = "a file, or a load for each body, [[fx, fy, fz, tx, ty, tz], …]";
+    let rows = rows::read(node, folder, &LOADS, what)?;
+    Ok(node.locate(Loads(Arc::new(rows.into_iter().map(rows::leading).collect()))))
 }
 
 fn read_slip(node: &Node, folder: &Path) -> Result<Located<Vec<[f64; 3]>>, InputError> {

@@ -16,9 +16,9 @@ mod settings;
 mod start;
 mod twins;
 
-pub use bodies::{BUILT_IN_SHAPES, BodyGroup, Placement, ShapeSource};
+pub use bodies::{BUILT_IN_SHAPES, BodyGroup, Loads, Placement, ShapeSource};
 pub use domain::{DEFAULT_GRID_TOLERANCE, Domain, Flow, GriddedBox};
-pub use forces::{Force, Gaussian};
+pub use forces::{Between, Force, ForceTable, Gaussian};
 pub use problems::{Field, Resistance};
 pub use root::Scenario;
 pub use settings::{Fluid, Iteration, Method, Precision, Run, Sample, Solver, Summation};

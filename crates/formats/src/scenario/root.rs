@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::bodies::{self, BodyGroup};
 use super::domain::{Domain, Flow};
 use super::file;
-use super::forces::Force;
+use super::forces::ForceTable;
 use super::problems::{Field, Resistance};
 use super::settings::{Fluid, Iteration, Method, Run, Sample, Solver, Summation};
 use super::start::{self, StartFrame};
@@ -31,7 +31,7 @@ pub struct Scenario {
     /// One or more groups. Bodies are numbered from 0, through the groups in order.
     pub bodies: Vec<BodyGroup>,
     /// The potentials, whose forces add.
-    pub forces: Vec<Located<Force>>,
+    pub forces: Vec<Located<ForceTable>>,
     /// The settings of Brownian dynamics, for `multiblob run`.
     pub run: Option<Run>,
     /// The settings of Monte Carlo, for `multiblob sample`.
@@ -130,8 +130,8 @@ impl Scenario {
             "solver",
         ])?;
         let fluid = Fluid::read(root.required("fluid")?)?;
-        let forces =
-            |node: &Node| node.list("a list of tables, each headed [[forces]]", Force::read);
+        let force = |node: &Node| ForceTable::read(node, folder);
+        let forces = |node: &Node| node.list("a list of tables, each headed [[forces]]", force);
         let mut scenario = Self {
             place: root.place.clone(),
             seed: root.optional("seed", |seed| seed.count(0, i64::MAX as u64))?,
