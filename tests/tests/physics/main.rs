@@ -20,6 +20,7 @@ mod free_blobs;
 mod grid;
 mod halving;
 mod hollow_bodies;
+mod magnets;
 mod many_bodies;
 mod obstacles;
 mod periodic_wall;

@@ -9,6 +9,7 @@ mod conversion;
 mod documentation;
 mod extensions;
 mod files;
+mod forces;
 mod import;
 mod interruption;
 #[cfg(feature = "mpi")]
