@@ -73,8 +73,8 @@ impl Forces {
             tables += &blob_pairs(options, &implementation, repulsion, radii);
         }
         let has_pairs = structures.body_count() > 1;
-        if let Some(implementation) = between_bodies.filter(|_| has_pairs) {
-            tables += &body_pairs(options, &implementation, repulsion, structures, radii);
+        if between_bodies.is_some() && has_pairs {
+            tables += &body_pairs(repulsion, radii);
         }
         Ok(Self { tables, has_pairs })
     }
@@ -143,24 +143,9 @@ fn blob_pairs(
     repulsion.table("soft-sphere")
 }
 
-/// The force between tracking points, with the energy strength · exp(−r/range)/r. It is our
-/// `yukawa` if each body is one blob at its tracking point.
-fn body_pairs(
-    options: &mut Options,
-    implementation: &Located<String>,
-    repulsion: Repulsion,
-    structures: &Structures,
-    radii: &Radii,
-) -> String {
-    if structures.list.iter().all(|structure| structure.blobs == [[0.0; 3]]) {
-        // The energy of `yukawa` has a further factor of the blob radius.
-        let strength = repulsion.strength / radii.scenario;
-        return Repulsion { strength, ..repulsion }.table("yukawa");
-    }
-    options.notes.add_lost(
-        &implementation.place,
-        "this adds a Yukawa repulsion between the bodies' tracking points, which the scenario \
-         lacks, since our pair forces act between blobs",
-    );
-    String::new()
+/// The force between tracking points, with the energy strength · exp(−r/range)/r.
+fn body_pairs(repulsion: Repulsion, radii: &Radii) -> String {
+    // The energy of `yukawa` has a further factor of the blob radius.
+    let strength = repulsion.strength / radii.scenario;
+    Repulsion { strength, ..repulsion }.table("yukawa") + "between = 'bodies'\n"
 }

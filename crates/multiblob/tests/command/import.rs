@@ -206,6 +206,9 @@ fn the_built_in_forces_give_the_same_velocities() {
     let import = Import::of(&[FLUID, between_bodies, "structure blob.vertex c.clones"]);
     import.assert_velocity(&[0.000009717, 0.000061543, 0.016010953]);
     import.assert_lost(&[]);
+    let import = Import::of(&[FLUID, between_bodies, PAIR]);
+    import.assert_velocity(&[-0.000392042, 0.009786045, 0.016160589, -0.003193102]);
+    import.assert_lost(&[]);
 }
 
 #[test]
@@ -390,7 +393,6 @@ fn each_kind_of_lost_physics_is_named() {
         (format!("{product} numba; periodic_length 9 9 9"), "not periodic along z"),
         (format!("{open}; repulsion_strength_wall 0; periodic_length 9 9 0"), "not periodic,"),
         (format!("{REPULSION}; periodic_length 9 9 0"), "only the pair forces are periodic"),
-        ("body_body_force_torque_implementation python".into(), "Yukawa"),
         ("articulated a.list_vertex a.clones a.const".into(), "articulated"),
         ("structure c.vertex far.clones c.Laplace".into(), "c.Laplace"),
         ("scheme stochastic_Slip_Mid_DLA; structure c.vertex far.clones c.slip".into(), "sign"),
