@@ -21,6 +21,7 @@ const ORDER: &[&str] = &[
     "rpy",
     "split",
     "fcm",
+    "lubrication",
     "rigid",
     "solver",
     "forces",
