@@ -4,6 +4,7 @@
 //! η are 1, so lengths are in blob radii, and M is in units of 1/(η a).
 //!
 //! [`PairwiseRpy`] is matrix-free. [`DenseRpy`] also factorises M, which is faster for few blobs.
+//! [`SphereKernel`] is for spheres of unequal radii, which also carry torques.
 
 mod assembly;
 mod block;
@@ -19,6 +20,7 @@ mod packet;
 mod pairwise;
 mod product;
 mod span;
+mod spheres;
 mod tensor;
 mod tile;
 mod tiles;
@@ -33,5 +35,6 @@ pub use kernel::Kernel;
 pub use lattice::nearest_whole;
 pub use packet::Vectors;
 pub use pairwise::PairwiseRpy;
+pub use spheres::SphereKernel;
 pub use tensor::{BLOB_RADIUS, CONTACT_DISTANCE, IMAGE_SUM_COST, MIN_PERIOD, Tensor};
 pub use tiles::{Pairs, UNTHREADED_BLOBS};

@@ -43,8 +43,9 @@ impl<T: Real> Packet<T> {
         )
     }
 
+    /// Overwrites one blob's vector, rounded to `T`.
     #[inline(always)]
-    fn set(&mut self, slot: usize, vector: Vec3) {
+    pub fn set(&mut self, slot: usize, vector: Vec3) {
         let [x, y, z] = &mut self.0;
         x.as_mut()[slot] = T::of(vector.x);
         y.as_mut()[slot] = T::of(vector.y);
