@@ -14,6 +14,8 @@ use crate::{RunSettings, Schedule, Suspension, figure};
 
 /// The largest thermal turn in a step, in radians. Beyond it, rotations about different axes no longer add.
 const MAX_THERMAL_TURN: f64 = 0.5;
+/// The largest turn of a magnetic field in a step, in radians. A step sees the field at one or two instants only.
+const MAX_FIELD_TURN: f64 = 0.5;
 /// The number of blobs at which a thousand steps take seven hours on two cores, by the figures in `docs/performance.md`.
 const MAX_PAIRWISE_BLOBS: usize = 100_000;
 /// The core-seconds of a step in an open domain, over the square of the number of blobs.
@@ -77,6 +79,7 @@ pub fn before_run(
         }
     }
     warnings.extend(too_many_pairs(file, suspension));
+    warnings.extend(fast_field(suspension, run.dt));
     if suspension.is_thermal() {
         warnings.extend(costly_or_wrong_scheme(suspension, run.scheme));
         warnings.extend(large_turns(suspension, run.dt));
@@ -197,6 +200,19 @@ fn too_many_pairs(file: &scenario::Scenario, suspension: &Suspension) -> Option<
          with {remedy}",
         cost * STEP_SECONDS_PER_PAIR * (blobs as f64).powi(2)
     ))
+}
+
+/// A magnetic field that turns too far in a step of `dt`. One that turns full circle would even pass for steady.
+fn fast_field(suspension: &Suspension, dt: f64) -> Option<String> {
+    let fields = suspension.interactions.magnetism.fields.iter();
+    let rate = fields.map(|field| field.angular_velocity.norm()).reduce(f64::max)?;
+    let turn = rate * dt / suspension.units.time;
+    (turn > MAX_FIELD_TURN).then(|| {
+        format!(
+            "a magnetic field turns by {} radians a step, too far for a step to follow; lower run.dt",
+            figure(turn)
+        )
+    })
 }
 
 /// Steps or sweeps after the last frame, whose work is lost. `length_key` is their key in `table`.

@@ -6,6 +6,7 @@ use serde::Serialize;
 
 use super::rows;
 use crate::document::{Node, Table, serialize_rows};
+use crate::table::LARGEST;
 use crate::table::layout::ENERGIES;
 use crate::{InputError, Located};
 
@@ -277,9 +278,9 @@ fn energies(node: &Node, folder: &Path) -> Result<Vec<Located<[f64; 2]>>, InputE
         ));
     }
     for (earlier, row) in rows.iter().zip(&rows[1..]) {
-        if row.value[0] <= earlier.value[0] * (1.0 + LEAST_RISE) {
+        if row.value[0] <= earlier.value[0] * (1.0 + LEAST_RISE) + 1.0 / LARGEST {
             return Err(row.place.error(format!(
-                "the distance {} is not above the {} before it; sort the rows by distance, and give \
+                "the distance {:?} is not clearly above the {:?} before it; sort the rows by distance, and give \
                  each distance once",
                 row.value[0], earlier.value[0]
             )));

@@ -75,6 +75,7 @@ fn bad_groups_tables_loads_and_moments_are_refused_with_their_place() {
         ("forces.4.between=bodies", "unknown key `between`"),
         ("forces.2.values=unsorted.csv", "unsorted.csv, line 3"),
         ("forces.2.values=[[1,4]]", "at least two"),
+        ("forces.2.values=[[0,4],[1e-320,0]]", "not clearly above"),
         ("forces.2.values=[[-1,4],[1,0]]", "negative"),
         ("forces.2.values=[[1,4],[5,0]]", "too small for this last distance"),
         ("forces.1.cutoff=5", "too small for this cutoff"),
@@ -87,4 +88,13 @@ fn bad_groups_tables_loads_and_moments_are_refused_with_their_place() {
         desk.fail(&format!("velocities s.toml --set {assignment}"), 2, &[expected]);
     }
     desk.fail("sample s.toml --out chain", 2, &["magnetic field that turns"]);
+}
+
+#[test]
+fn a_field_that_outruns_the_time_step_gets_a_warning() {
+    let desk = desk();
+    for (rate, is_too_fast) in [(3, false), (120, true)] {
+        let run = format!("run s.toml --out {rate} --set forces.0.angular_velocity=[0,{rate},0]");
+        assert_eq!(desk.succeed(&run).stderr.contains("field turns by 6 radians"), is_too_fast);
+    }
 }
