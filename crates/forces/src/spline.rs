@@ -1,9 +1,11 @@
 //! A smooth energy through the rows of a table.
 
-/// A cubic spline U(r). It continues linearly below its first row, and is constant from its last row on.
+/// A cubic Hermite spline U(r), whose slope is continuous. It continues linearly below its first row, and is constant from
+/// its last row on.
 ///
-/// Its slope at each end is that of the polynomial through the four nearest rows. So it reproduces any cubic, and its error
-/// falls with the fourth power of the rows' spacing, also near the ends.
+/// The slope at a row is that of the polynomial through the five nearest rows, so the error falls with the fourth power of
+/// their spacing. A spline with a continuous curvature would couple all rows, and the huge energies of a repulsive core
+/// would make it ring throughout the well.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Spline {
     knots: Vec<Knot>,
@@ -23,12 +25,14 @@ impl Spline {
     pub fn new(rows: &[[f64; 2]]) -> Self {
         assert!(rows.len() >= 2 && rows.is_sorted_by(|a, b| a[0] < b[0]), "rising distances");
         let [_, shift] = rows[rows.len() - 1];
-        let knot = |(&[distance, energy], slope): (&[f64; 2], f64)| Knot {
+        let secant = |pair: &[[f64; 2]]| (pair[1][1] - pair[0][1]) / (pair[1][0] - pair[0][0]);
+        let secants: Vec<f64> = rows.windows(2).map(secant).collect();
+        let knot = |(row, &[distance, energy]): (usize, &[f64; 2])| Knot {
             distance,
             energy: energy - shift,
-            slope,
+            slope: limited(polynomial_slope(rows, row), &secants, row),
         };
-        Self { knots: rows.iter().zip(slopes(rows)).map(knot).collect() }
+        Self { knots: rows.iter().enumerate().map(knot).collect() }
     }
 
     /// The distance of the last row, from which the energy is zero.
@@ -57,38 +61,29 @@ impl Spline {
     }
 }
 
-/// The slope s at each row that makes the curvature continuous. With the widths h and the secants d of the intervals
-/// before and after an inner row i, that takes
+/// The `slope` at a `row`, held within the bounds that keep the spline from overshooting. `secants` has the slope of the
+/// straight line from each row to the next.
 ///
-/// ```text
-/// h₊ sᵢ₋₁ + 2 (h₋ + h₊) sᵢ + h₋ sᵢ₊₁ = 3 (h₊ d₋ + h₋ d₊)
-/// ```
-fn slopes(rows: &[[f64; 2]]) -> Vec<f64> {
-    let last = rows.len() - 1;
-    let mut slopes = vec![0.0; rows.len()];
-    slopes[0] = slope_at_first(rows.iter());
-    slopes[last] = slope_at_first(rows.iter().rev());
-
-    // Elimination leaves sᵢ + upper[i] sᵢ₊₁ = slopes[i].
-    let mut upper = vec![0.0; rows.len()];
-    for i in 1..last {
-        let [before, after] = [i - 1, i].map(|row| rows[row + 1][0] - rows[row][0]);
-        let [rise_before, rise_after] = [i - 1, i].map(|row| rows[row + 1][1] - rows[row][1]);
-        let right_side = 3.0 * (after * rise_before / before + before * rise_after / after);
-        let pivot = 2.0 * (before + after) - after * upper[i - 1];
-        upper[i] = before / pivot;
-        slopes[i] = (right_side - after * slopes[i - 1]) / pivot;
-    }
-    for i in (1..last).rev() {
-        slopes[i] -= upper[i] * slopes[i + 1];
-    }
-    slopes
+/// A cubic is monotone if the slopes at its ends are from 0 to 3 times its secant (Fritsch and Carlson, SIAM J. Numer. Anal.
+/// 17, 1980). That would flatten a smooth well, so near a turning point the bounds are widened by the least change
+/// between nearby secants.
+fn limited(slope: f64, secants: &[f64], row: usize) -> f64 {
+    let within = |reach: usize| &secants[row.saturating_sub(reach)..secants.len().min(row + reach)];
+    let changes = within(2).windows(2).map(|pair| (pair[1] - pair[0]).abs());
+    let turns = within(2).windows(2).any(|pair| pair[0] * pair[1] <= 0.0);
+    let slack = changes.reduce(f64::min).filter(|_| turns).unwrap_or(0.0);
+    let lowest = within(1).iter().map(|secant| 3.0 * secant.min(0.0)).fold(f64::MIN, f64::max);
+    let highest = within(1).iter().map(|secant| 3.0 * secant.max(0.0)).fold(f64::MAX, f64::min);
+    slope.max(lowest - slack).min(highest + slack)
 }
 
-/// The slope, at the first of the `rows`, of the polynomial through up to four of them, from Newton's divided differences.
-fn slope_at_first<'a>(rows: impl Iterator<Item = &'a [f64; 2]>) -> f64 {
+/// The slope at a `row` of the polynomial through it and up to four rows around it, from Newton's divided differences.
+fn polynomial_slope(rows: &[[f64; 2]], row: usize) -> f64 {
+    let count = rows.len().min(5);
+    let first = row.saturating_sub(2).min(rows.len() - count);
+    let others = (first..first + count).filter(|&other| other != row);
     let (distances, mut differences): (Vec<f64>, Vec<f64>) =
-        rows.take(4).map(|&[distance, energy]| (distance, energy)).unzip();
+        [row].into_iter().chain(others).map(|index| <(f64, f64)>::from(rows[index])).unzip();
     let mut slope = 0.0;
     let mut product = 1.0;
     for order in 1..distances.len() {
@@ -119,6 +114,22 @@ mod tests {
         let below = energy(0.5) - energy(3.0) - 0.3 * slope(0.5);
         assert!((spline.evaluate(0.2)[0] - below).abs() < 1e-12);
         assert_eq!(spline.evaluate(3.0), [0.0; 2]);
+    }
+
+    #[test]
+    fn a_steep_core_leaves_the_well_of_lennard_and_jones_whole() {
+        let energy = |r: f64| 4.0 * (r.powi(-12) - r.powi(-6));
+        for (spacing, bound) in [(0.02, 1e-3), (0.06, 3e-2), (0.13, 0.5)] {
+            let rows: Vec<_> =
+                (1..=150).map(|row| spacing * f64::from(row)).map(|r| [r, energy(r)]).collect();
+            let spline = Spline::new(&rows);
+            for r in (110..250).map(|step| 0.01 * f64::from(step)) {
+                let error = spline.evaluate(r)[0] + energy(spline.end()) - energy(r);
+                assert!(error.abs() < bound, "{error} at {r}, with rows {spacing} apart");
+            }
+            let core = (1..100).map(|step| spline.evaluate(0.01 * f64::from(step))[0]);
+            assert!(core.into_iter().all(|energy| energy > -1.0), "rows {spacing} apart");
+        }
     }
 
     #[test]
