@@ -98,6 +98,17 @@ impl Interactions {
         between_blobs.map(PairTerm::range).reduce(f64::max)
     }
 
+    /// Whether a table gives the energy of a group's blobs with the walls.
+    pub fn has_wall_table(&self, group: usize) -> bool {
+        self.walls_of(group).any(|wall| matches!(wall, WallPotential::Table(_)))
+    }
+
+    /// Whether a table gives the energy of a group's bodies with any others.
+    pub fn has_pair_table(&self, group: usize) -> bool {
+        let own = self.pairs.iter().filter(|term| term.partners.includes(group));
+        own.flat_map(|term| &term.potentials).any(PairPotential::is_tabulated)
+    }
+
     /// The constant load on a body, about its tracking point.
     #[inline]
     pub fn constant_load(&self, bodies: &Bodies, body: usize) -> BodyVector {

@@ -112,6 +112,11 @@ impl PairPotential {
         self.cutoff
     }
 
+    /// Whether the energy comes from a table.
+    pub(crate) fn is_tabulated(&self) -> bool {
+        matches!(self.law, PairLaw::Table(_))
+    }
+
     /// The shifted energy at one `distance`.
     #[inline]
     pub(crate) fn energy(&self, distance: f64) -> f64 {

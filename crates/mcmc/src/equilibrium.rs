@@ -31,7 +31,7 @@ pub enum NoEquilibrium {
     /// No net force towards the wall.
     #[error(
         "nothing holds body {0} near the wall, so its height has no distribution; \
-         add gravity towards the wall"
+         add gravity towards the wall, since even a deep well ends somewhere"
     )]
     Unheld(usize),
     /// A net force along a periodic axis.

@@ -1,5 +1,6 @@
 //! Warnings before any work: of results that would look plausible and be wrong, and of needless cost.
 
+use multiblob_forces::Magnetism;
 use multiblob_formats::Located;
 use multiblob_formats::scenario::{self, Force, ForceTable};
 use multiblob_integrators::SchemeKind;
@@ -50,6 +51,7 @@ pub fn always(
     warnings.extend(own_images(suspension));
     warnings.extend(coarse_grid(suspension));
     warnings.extend(thin_in_shear(suspension));
+    warnings.extend(dipoles_without_moments(suspension));
     warnings
 }
 
@@ -200,6 +202,16 @@ fn too_many_pairs(file: &scenario::Scenario, suspension: &Suspension) -> Option<
          with {remedy}",
         cost * STEP_SECONDS_PER_PAIR * (blobs as f64).powi(2)
     ))
+}
+
+/// Dipoles between bodies that have only a susceptibility, and no field to induce a moment.
+fn dipoles_without_moments(suspension: &Suspension) -> Option<String> {
+    let Magnetism { magnets, fields, dipoles } = &suspension.interactions.magnetism;
+    let has_moment = magnets.iter().any(|magnet| magnet.moment.norm() > 0.0);
+    (!dipoles.is_empty() && fields.is_empty() && !has_moment).then(|| {
+        "the force `dipole` does nothing, since no field induces a moment; add a `magnetic-field`"
+            .to_owned()
+    })
 }
 
 /// A magnetic field that turns too far in a step of `dt`. One that turns full circle would even pass for steady.

@@ -154,7 +154,9 @@ impl Motion {
     /// that lies on a wall is. Free rotation about the other axes would hide that in their sum.
     fn is_held_at_an_angle(&self, level: usize) -> bool {
         let is_held = |axis: Axis| {
-            self.lags.grows_too_slowly(Displacements::ROTATION_ABOUT + axis.index(), level)
+            let index = Displacements::ROTATION_ABOUT + axis.index();
+            self.lags.grows_too_slowly(index, level)
+                || (self.traps.may_be_aligned() && !self.lags.grows_freely(index, level))
         };
         self.traps.may_orient() && Axis::ALL.into_iter().any(is_held)
     }

@@ -1,6 +1,7 @@
 //! What may hold a body near one place or one orientation, so that its mean square levels off.
 
 use multiblob_geometry::{Axis, Boundaries};
+use multiblob_lie::Vec3;
 use multiblob_model::Suspension;
 
 use crate::drives::strongest_force;
@@ -15,8 +16,12 @@ pub struct Traps {
     /// Whether any body is fixed, and so may enclose or hinder the others.
     has_obstacles: bool,
     has_springs: bool,
-    /// Whether a field or a dipole acts on any moment.
+    /// Whether the bodies have a permanent moment that a field or a dipole may hold.
     is_magnetic: bool,
+    /// Whether a table may give the walls a well, of any width.
+    has_wall_table: bool,
+    /// Whether a table or a dipole may bind a body to an obstacle, in a well of any width.
+    may_be_bound: bool,
     /// The largest constant force across the walls on a body, which is zero without a wall.
     weight: f64,
     /// If springs join any of the group's bodies to a fixed body, the largest sum of the stiffnesses on such a body.
@@ -30,11 +35,16 @@ impl Traps {
         let has_obstacles = suspension.bodies.groups().any(|(shape, _)| shape.is_fixed());
         let has_springs = !suspension.interactions.springs.is_empty();
         let tethers = tethers(suspension);
+        let interactions = &suspension.interactions;
+        let magnetism = &interactions.magnetism;
         let of_group = |group: usize| Self {
             boundaries,
             has_obstacles,
             has_springs,
-            is_magnetic: suspension.interactions.magnetism.acts(),
+            is_magnetic: magnetism.acts() && magnetism.magnets[group].moment != Vec3::ZERO,
+            has_wall_table: interactions.has_wall_table(group),
+            may_be_bound: has_obstacles
+                && (interactions.has_pair_table(group) || !magnetism.dipoles.is_empty()),
             weight: boundaries
                 .wall_axis()
                 .map_or(0.0, |axis| strongest_force(suspension, group, axis)),
@@ -62,6 +72,11 @@ impl Traps {
         self.has_obstacles || self.has_springs || self.is_magnetic || self.boundaries.has_walls()
     }
 
+    /// Whether the mean square of the rotation may have levelled off at any value, however small.
+    pub fn may_be_aligned(&self) -> bool {
+        self.is_magnetic
+    }
+
     /// Whether a mean `square` along `axis` is large enough for the two walls of a channel to show in it. Across a width
     /// w, it levels off at w²/6.
     pub fn reaches_walls(&self, axis: Axis, square: f64) -> bool {
@@ -70,9 +85,14 @@ impl Traps {
     }
 
     /// Whether a mean `square` along `axis` is large enough that a weight or a tether may show in it. It can level off as
-    /// low as 2 (kT/F)² under a weight F on a hard wall, and at 2 kT/k on a spring of stiffness k.
+    /// low as 2 (kT/F)² under a weight F on a hard wall, and at 2 kT/k on a spring of stiffness k. In a well of
+    /// unknown width, it can do so at any value.
     pub fn may_be_level(&self, axis: Axis, square: f64) -> bool {
-        let weight = if self.boundaries.wall_axis() == Some(axis) { self.weight } else { 0.0 };
+        let is_across_walls = self.boundaries.wall_axis() == Some(axis);
+        if self.may_be_bound || (self.has_wall_table && is_across_walls) {
+            return true;
+        }
+        let weight = if is_across_walls { self.weight } else { 0.0 };
         let stiffness = (weight * weight).max(self.tether.unwrap_or(0.0));
         stiffness * square > FREE_FRACTION * 2.0
     }

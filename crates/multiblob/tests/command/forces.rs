@@ -98,3 +98,44 @@ fn a_field_that_outruns_the_time_step_gets_a_warning() {
         assert_eq!(desk.succeed(&run).stderr.contains("field turns by 6 radians"), is_too_fast);
     }
 }
+
+/// In each trap, the frames are several relaxation times apart.
+#[test]
+fn motion_in_a_tabulated_well_or_a_steady_field_is_not_called_diffusion() {
+    let well = "values = [[0, 40], [1, 10], [2, 0], [3, 10], [4, 40]]";
+    let blob = "{ shape = 'blob', poses = [[0, 0, 2, 1, 0, 0, 0]] }";
+    let obstacle = "{ shape = 'blob', fixed = true, poses = [[0, 0, 4, 1, 0, 0, 0]] }";
+    let needle = "{ shape = [[-0.4, 0, 0], [0.4, 0, 0]], poses = [[0, 0, 3, 1, 0, 0, 0]], moment = [1.5, 0, 0] }";
+    for (domain, bodies, force, held, free) in [
+        (
+            "wall",
+            blob.to_owned(),
+            format!("'wall-table', {well}"),
+            "diffusion_z",
+            Some("diffusion_x"),
+        ),
+        (
+            "unbounded",
+            format!("{blob}, {obstacle}"),
+            "'table', values = [[0, 0], [1, 10], [2, 40], [3, 90]]".to_owned(),
+            "translational_diffusion",
+            None,
+        ),
+        (
+            "unbounded",
+            needle.to_owned(),
+            "'magnetic-field', field = [10, 0, 0]".to_owned(),
+            "rotational_diffusion",
+            Some("translational_diffusion"),
+        ),
+    ] {
+        let desk = Desk::new(&format!(
+            "seed = 3\nfluid = {{ viscosity = 2.3, kT = 0.7, blob_radius = 0.37 }}\n\
+             domain.kind = '{domain}'\nbodies = [{bodies}]\nforces = [{{ kind = {force} }}]\n\
+             run = {{ dt = 0.01, steps = 100000, save_every = 500 }}"
+        ));
+        desk.succeed("run s.toml --out run");
+        let found = desk.succeed("analyze run --skip 20").stdout;
+        assert!(!found.contains(held) && free.is_none_or(|free| found.contains(free)), "{found}");
+    }
+}
